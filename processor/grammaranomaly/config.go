@@ -1,0 +1,156 @@
+package grammaranomaly
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/config/configoptional"
+	"go.uber.org/zap"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/key"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/intake"
+)
+
+const (
+	modeHold    = "hold"
+	modeSummary = "summary"
+)
+
+// Config is the processor's configuration. README.md describes every option.
+type Config struct {
+	Model    ModelConfig    `mapstructure:"model"`
+	Event    EventConfig    `mapstructure:"event"`
+	Sequence SequenceConfig `mapstructure:"sequence"`
+	Limits   LimitsConfig   `mapstructure:"limits"`
+	// Mode is "hold", which delays records until their sequence has a verdict,
+	// or "summary", which passes them on and adds one record for each sequence.
+	Mode string `mapstructure:"mode"`
+	// Threshold is the score from which a sequence is detected.
+	Threshold float64 `mapstructure:"threshold"`
+	// MetadataKeys names the client metadata that tells tenants apart.
+	MetadataKeys []string `mapstructure:"metadata_keys"`
+	// MetadataCardinalityLimit caps the tenants that have data here at one time.
+	MetadataCardinalityLimit int `mapstructure:"metadata_cardinality_limit"`
+	// Storage names the extension that keeps accepted data across restarts.
+	Storage *component.ID `mapstructure:"storage"`
+
+	hasBuiltInModel bool
+}
+
+// ModelConfig says where the model comes from.
+type ModelConfig struct {
+	// Path is the model file. It is reloaded when it changes.
+	Path string `mapstructure:"path"`
+	// Learn makes the processor write the file if there is none.
+	Learn configoptional.Optional[LearnConfig] `mapstructure:"learn"`
+
+	_ struct{}
+}
+
+// LearnConfig says what to learn from. Learning ends at whichever of Sequences
+// and Duration comes first; zero leaves one unset.
+type LearnConfig struct {
+	Sequences int           `mapstructure:"sequences"`
+	Duration  time.Duration `mapstructure:"duration"`
+	// PartitionBy names an attribute whose values each get a grammar of their own.
+	PartitionBy string `mapstructure:"partition_by"`
+
+	_ struct{}
+}
+
+// EventConfig says what a record's event is.
+type EventConfig struct {
+	// Attribute holds the event. Without it, the model decides.
+	Attribute string `mapstructure:"attribute"`
+
+	_ struct{}
+}
+
+// SequenceConfig says which records form a sequence, and when it closes.
+type SequenceConfig struct {
+	// GroupBy names the fields that make the key.
+	GroupBy []string `mapstructure:"group_by"`
+	// KeyPattern takes the key from the body instead.
+	KeyPattern string `mapstructure:"key_pattern"`
+	// IdleTimeout closes a sequence that has had no record for this long.
+	IdleTimeout time.Duration `mapstructure:"idle_timeout"`
+	// MaxAge cuts a sequence that has been open for this long.
+	MaxAge time.Duration `mapstructure:"max_age"`
+	// EndWhen holds OTTL conditions; a record that meets one ends its sequence.
+	EndWhen []string `mapstructure:"end_when"`
+
+	_ struct{}
+}
+
+// LimitsConfig bounds memory and the batches that go out.
+type LimitsConfig struct {
+	OpenSequences   int `mapstructure:"open_sequences"`
+	SequenceRecords int `mapstructure:"sequence_records"`
+	BufferedBytes   int `mapstructure:"buffered_bytes"`
+	BatchRecords    int `mapstructure:"batch_records"`
+
+	_ struct{}
+}
+
+// Validate reports every bad option by its key.
+func (c *Config) Validate() error {
+	var errs []error
+	require := func(ok bool, format string, args ...any) {
+		if !ok {
+			errs = append(errs, fmt.Errorf(format, args...))
+		}
+	}
+
+	learn := c.Model.Learn.Get()
+	require(c.Model.Path != "" || (c.hasBuiltInModel && learn == nil), "model.path is required")
+	if learn != nil {
+		require(learn.Sequences >= 0, "model.learn.sequences must not be negative")
+		require(learn.Duration >= 0, "model.learn.duration must not be negative")
+	}
+
+	require(c.Mode == modeHold || c.Mode == modeSummary, "mode must be %q or %q, not %q", modeHold, modeSummary, c.Mode)
+	require(c.Threshold > 0 && !math.IsInf(c.Threshold, 0), "threshold must be a positive number")
+
+	require(c.Limits.OpenSequences > 0, "limits.open_sequences must be positive")
+	require(c.Limits.SequenceRecords > 0, "limits.sequence_records must be positive")
+	require(c.Limits.BufferedBytes > 0, "limits.buffered_bytes must be positive")
+	require(c.Limits.BatchRecords > 0, "limits.batch_records must be positive")
+
+	require(c.MetadataCardinalityLimit > 0, "metadata_cardinality_limit must be positive")
+	seen := map[string]bool{}
+	for _, name := range c.MetadataKeys {
+		require(name != "", "metadata_keys has an empty name")
+		require(!seen[strings.ToLower(name)], "metadata_keys has %q twice (letter case does not count)", name)
+		seen[strings.ToLower(name)] = true
+	}
+
+	sequence := c.Sequence
+	require(len(sequence.GroupBy) > 0 || sequence.KeyPattern != "", "sequence.group_by or sequence.key_pattern is required")
+	require(len(sequence.GroupBy) == 0 || sequence.KeyPattern == "", "sequence.group_by and sequence.key_pattern exclude each other")
+	require(!slices.Contains(sequence.GroupBy, ""), "sequence.group_by has an empty name")
+	require(sequence.IdleTimeout > 0, "sequence.idle_timeout must be positive")
+	require(sequence.MaxAge > 0, "sequence.max_age must be positive")
+	_, err := sequence.rules(component.TelemetrySettings{Logger: zap.NewNop()})
+	return errors.Join(append(errs, err)...)
+}
+
+func (c SequenceConfig) rules(telemetry component.TelemetrySettings) (intake.Rules, error) {
+	rules := intake.Rules{GroupBy: c.GroupBy}
+	var patternErr, endErr error
+	if c.KeyPattern != "" {
+		if rules.KeyPattern, patternErr = key.Compile(c.KeyPattern); patternErr != nil {
+			patternErr = fmt.Errorf("sequence.key_pattern: %w", patternErr)
+		}
+	}
+	if len(c.EndWhen) > 0 {
+		if rules.EndWhen, endErr = intake.ParseEndWhen(c.EndWhen, telemetry); endErr != nil {
+			endErr = fmt.Errorf("sequence.end_when: %w", endErr)
+		}
+	}
+	return rules, errors.Join(patternErr, endErr)
+}
