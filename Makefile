@@ -1,0 +1,69 @@
+VERSION ?= 0.1.0
+TOOLS := $(CURDIR)/.tools
+GOLANGCI_LINT_VERSION := v2.15.0
+
+# These match ocb's own flags, so that every build shares one cache.
+export GOFLAGS := -trimpath -buildvcs=false
+export CGO_ENABLED := 0
+
+SOURCES := go.mod go.sum $(shell find cmd internal processor -type f -not -name '*_test.go' -not -path '*/testdata/*')
+
+# The race detector needs a C compiler.
+RACE ?= $(if $(shell command -v $$(go env CC)),-race)
+
+.DEFAULT_GOAL := help
+.DELETE_ON_ERROR:
+.PHONY: help build test demo lint vet generate check-generated accuracy bench clean
+
+help: ## List the targets
+	@grep -hE '^[a-z0-9-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | sort | expand -t 18
+
+build: bin/grammaranomaly bin/otelcol-grammaranomaly ## Build the command line and the collector into bin/
+
+bin/grammaranomaly: $(SOURCES)
+	go build -ldflags '-X main.version=$(VERSION)' -o $@ ./cmd/grammaranomaly
+
+bin/otelcol-grammaranomaly: builder-config.yaml $(SOURCES) $(TOOLS)/builder
+	@mkdir -p bin build
+	$(TOOLS)/builder --config builder-config.yaml
+	mv build/collector/otelcol-grammaranomaly $@
+
+test: ## Run the unit tests
+	CGO_ENABLED=$(if $(RACE),1,0) go test $(RACE) ./...
+
+demo: build ## Find faulty requests in synthetic logs with the real collector
+	@go run ./internal/demo
+
+vet: ## Type-check and vet both modules
+	go build ./...
+	go vet ./...
+	go -C test vet ./...
+
+lint: $(TOOLS)/golangci-lint ## Run golangci-lint on all code, tests too
+	$(TOOLS)/golangci-lint run ./...
+	cd test && $(TOOLS)/golangci-lint run ./...
+
+generate: $(TOOLS)/mdatagen ## Rewrite the files made from metadata.yaml
+	PATH="$(TOOLS):$$PATH" go generate ./...
+
+check-generated: ## Fail if generated files or go.mod are out of date
+	@rm -rf build/before && mkdir -p build && cp -R processor build/before
+	$(MAKE) generate
+	diff -r build/before processor
+	@rm -rf build/before
+	go mod tidy -diff
+
+accuracy: ## Print the accuracy table (needs the public data, see docs/accuracy.md)
+	@go -C test run ./accuracy
+
+clean: ## Remove what was built
+	rm -rf bin build dist $(TOOLS)
+
+$(TOOLS)/builder $(TOOLS)/mdatagen: tools/go.mod
+	go -C tools build -o $@ go.opentelemetry.io/collector/cmd/$(@F)
+	@touch $@
+
+$(TOOLS)/golangci-lint:
+	GOBIN=$(TOOLS) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+
+include $(wildcard make/*.mk)

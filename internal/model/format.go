@@ -1,0 +1,135 @@
+package model
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"errors"
+	"fmt"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/wire"
+)
+
+// A file is the magic, the format version (4 bytes), the payload's length
+// (8 bytes), the payload, and the SHA-256 of all that. Only the payload may
+// change between versions. See docs/model-file.md.
+const (
+	magic         = "grammaranomaly\r\n"
+	formatVersion = 1
+	headerSize    = len(magic) + 4 + 8
+)
+
+// Encode returns the bytes of the model's file. Equal training input gives equal bytes.
+func (m *Model) Encode() []byte {
+	var w wire.Writer
+	writeSettings(&w, m.settings)
+	w.Int(len(m.parts))
+	for _, part := range m.parts {
+		// A vocabulary is encoded into memory, which cannot fail.
+		vocabulary, _ := part.Vocabulary.MarshalBinary()
+		w.Bytes([]byte(part.Name))
+		w.Bytes(vocabulary)
+		part.detector.Write(&w)
+	}
+	return seal(formatVersion, w.Data)
+}
+
+func seal(version uint32, payload []byte) []byte {
+	data := binary.LittleEndian.AppendUint32([]byte(magic), version)
+	data = binary.LittleEndian.AppendUint64(data, uint64(len(payload)))
+	data = append(data, payload...)
+	sum := sha256.Sum256(data)
+	return append(data, sum[:]...)
+}
+
+func checksumOf(file []byte) string { return hex.EncodeToString(file[len(file)-sha256.Size:]) }
+
+// Decode reads the bytes of a model file. The model does not keep them.
+func Decode(data []byte) (*Model, error) {
+	version, payload, err := unseal(data)
+	if err != nil {
+		return nil, err
+	}
+	m, err := readPayload(wire.NewReader(payload))
+	if err != nil {
+		return nil, fmt.Errorf("the file is corrupt: %w", err)
+	}
+	m.version, m.checksum = version, checksumOf(data)
+	return m, nil
+}
+
+func unseal(data []byte) (version int, payload []byte, err error) {
+	switch {
+	case len(data) == 0:
+		return 0, nil, errors.New("the file is empty")
+	case !bytes.HasPrefix([]byte(magic), data[:min(len(data), len(magic))]):
+		return 0, nil, errors.New("the file is not a grammaranomaly model, or its start is corrupt")
+	case len(data) < headerSize+sha256.Size:
+		return 0, nil, fmt.Errorf("the file is cut short: it has only %d bytes", len(data))
+	}
+	stated := binary.LittleEndian.Uint32(data[len(magic):])
+	if stated > formatVersion {
+		return 0, nil, fmt.Errorf("the file has format version %d, newer than this release's %d: upgrade grammaranomaly", stated, formatVersion)
+	}
+	end := len(data) - sha256.Size
+	if want, have := binary.LittleEndian.Uint64(data[len(magic)+4:]), uint64(end-headerSize); want > have {
+		return 0, nil, fmt.Errorf("the file is cut short: %d bytes are missing", want-have)
+	}
+	if sum := sha256.Sum256(data[:end]); !bytes.Equal(sum[:], data[end:]) || stated == 0 {
+		return 0, nil, errors.New("the file is corrupt: its checksum does not match")
+	}
+	return int(stated), data[headerSize:end], nil
+}
+
+func readPayload(r *wire.Reader) (*Model, error) {
+	settings := readSettings(r)
+	parts := make([]*Part, r.Int(MaxParts))
+	if err := r.Err(); err != nil {
+		return nil, err
+	}
+	if len(parts) == 0 || settings.PartitionBy == "" && len(parts) > 1 {
+		return nil, fmt.Errorf("it has %d parts", len(parts))
+	}
+	for i := range parts {
+		name := string(r.Bytes())
+		vocabulary, err := event.UnmarshalVocabulary(bytes.Clone(r.Bytes()))
+		if err != nil {
+			return nil, errors.Join(r.Err(), err)
+		}
+		detector, err := verdict.Read(r, vocabulary.Len())
+		if err != nil {
+			return nil, err
+		}
+		parts[i] = &Part{Name: name, Vocabulary: vocabulary, detector: detector}
+	}
+	settings.Event = parts[0].Vocabulary.Spec()
+	return newModel(settings, parts), r.Close()
+}
+
+// writeSettings leaves out Settings.Event, which each vocabulary holds.
+func writeSettings(w *wire.Writer, s Settings) {
+	for _, text := range settingsTexts(&s) {
+		w.Bytes([]byte(*text))
+	}
+	w.Int(len(s.Input.GroupBy))
+	for _, field := range s.Input.GroupBy {
+		w.Bytes([]byte(field))
+	}
+}
+
+func readSettings(r *wire.Reader) (s Settings) {
+	for _, text := range settingsTexts(&s) {
+		*text = string(r.Bytes())
+	}
+	for range r.Len() {
+		s.Input.GroupBy = append(s.Input.GroupBy, string(r.Bytes()))
+	}
+	return s
+}
+
+func settingsTexts(s *Settings) []*string {
+	return []*string{&s.Input.Format, &s.Input.KeyPattern, &s.Input.MessageField, &s.Input.TimeField, &s.PartitionBy}
+}

@@ -1,0 +1,44 @@
+package model
+
+import (
+	"fmt"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+)
+
+const maxStrangest = 10
+
+// Report is what the user should know about the training data.
+type Report struct {
+	// Strangest is the new sequences that the others explain least, strangest first.
+	Strangest []Strange
+	Warnings  []string
+}
+
+// Strange is a training sequence as a model without it would judge it.
+type Strange struct {
+	Part, Key string
+	Length    int
+	Score     float64
+	Reason    string
+}
+
+func (r *Report) add(part *Part, findings verdict.Findings, keys []string) {
+	for _, s := range findings.Strangest {
+		r.Strangest = append(r.Strangest, Strange{Part: part.Name, Key: keys[s.Sample], Length: s.Length, Score: s.Score, Reason: s.Reason})
+	}
+	warn := func(format string, values ...any) {
+		warning := fmt.Sprintf(format, values...)
+		if part.Name != "" {
+			warning = fmt.Sprintf("part %q: %s", part.Name, warning)
+		}
+		r.Warnings = append(r.Warnings, warning)
+	}
+	if n := part.Stats().Sequences; n < verdict.EnoughSequences {
+		warn("too little data to back the default threshold of %g: that takes %d sequences and there are %d, so higher scores are extrapolated",
+			verdict.DefaultThreshold, verdict.EnoughSequences, n)
+	}
+	if findings.SetAside > 0 {
+		warn("%d training sequences are so unlike the rest that they do not count as normal; if they are, teach them with train --from", findings.SetAside)
+	}
+}

@@ -1,0 +1,153 @@
+package model
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+)
+
+// ErrTooManyParts reports one value too many of the partition field.
+var ErrTooManyParts = fmt.Errorf("more than %d parts: partition by a field with fewer values", MaxParts)
+
+// Trainer collects sequences and makes a model of them. It is not safe for
+// concurrent use.
+type Trainer struct {
+	settings Settings
+	old      *Model // the model being extended, if any
+	lessons  map[string]*lesson
+}
+
+// A lesson is the new sequences of one part.
+type lesson struct {
+	miner     *event.Miner
+	sequences corpus
+}
+
+// NewTrainer starts a model from nothing.
+func NewTrainer(settings Settings) (*Trainer, error) {
+	if _, err := event.NewMiner(settings.Event); err != nil {
+		return nil, err
+	}
+	return &Trainer{settings: settings, old: newModel(settings, nil), lessons: map[string]*lesson{}}, nil
+}
+
+// Extend starts a model that knows all that m knows.
+func (m *Model) Extend() *Trainer {
+	return &Trainer{settings: m.settings, old: m, lessons: map[string]*lesson{}}
+}
+
+func (t *Trainer) partName(value string) string {
+	if t.settings.PartitionBy == "" {
+		return ""
+	}
+	return value
+}
+
+// Event returns the event of a message, for Add to the same part.
+func (t *Trainer) Event(part string, message event.Message) (event.Draft, error) {
+	name := t.partName(part)
+	l, ok := t.lessons[name]
+	if !ok {
+		miner, err := t.newMiner(name)
+		if err != nil {
+			return 0, err
+		}
+		l = &lesson{miner: miner}
+		t.lessons[strings.Clone(name)] = l
+	}
+	return l.miner.Add(message)
+}
+
+func (t *Trainer) newMiner(name string) (*event.Miner, error) {
+	if old := t.old.byName[name]; old != nil {
+		return old.Vocabulary.Extend(), nil
+	}
+	if len(t.partNames()) >= MaxParts {
+		return nil, ErrTooManyParts
+	}
+	return event.NewMiner(t.settings.Event)
+}
+
+func (t *Trainer) partNames() []string {
+	names := slices.AppendSeq(slices.Collect(maps.Keys(t.lessons)), maps.Keys(t.old.byName))
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// Add takes one whole sequence, in time order. Equal sequences take room once.
+func (t *Trainer) Add(part, key string, events []event.Draft) {
+	if len(events) == 0 {
+		return
+	}
+	symbols := make([]grammar.Symbol, len(events))
+	for i, draft := range events {
+		symbols[i] = grammar.Symbol(draft)
+	}
+	t.lessons[t.partName(part)].sequences.add(key, verdict.Sample{Events: symbols, Count: 1})
+}
+
+// Train makes the model. The function progress may be nil.
+func (t *Trainer) Train(ctx context.Context, progress func(done, total int)) (*Model, Report, error) {
+	var parts []*Part
+	var report Report
+	names, taught := t.partNames(), false
+	for i, name := range names {
+		part := t.old.byName[name]
+		if l := t.lessons[name]; l != nil && len(l.sequences.samples) > 0 {
+			var err error
+			part, err = l.teach(ctx, name, part, &report, func(done, total int) {
+				if progress != nil {
+					progress(i*total+done, len(names)*total)
+				}
+			})
+			if err != nil {
+				return nil, Report{}, err
+			}
+			taught = true
+		}
+		if part != nil {
+			parts = append(parts, part)
+		}
+	}
+	if !taught {
+		return nil, Report{}, errors.New("there are no sequences to train on")
+	}
+	slices.SortStableFunc(report.Strangest, func(a, b Strange) int { return cmp.Compare(b.Score, a.Score) })
+	report.Strangest = report.Strangest[:min(len(report.Strangest), maxStrangest)]
+	m := newModel(t.settings, parts)
+	m.checksum = checksumOf(m.Encode())
+	return m, report, nil
+}
+
+// teach trains a part on the sequences of its old self, which may be nil, and the lesson's.
+func (l *lesson) teach(ctx context.Context, name string, old *Part, report *Report, progress func(done, total int)) (*Part, error) {
+	vocabulary, ids := l.miner.Freeze()
+	var all corpus
+	if old != nil {
+		for _, sample := range old.detector.Samples() {
+			all.add("", sample)
+		}
+	}
+	for i, sample := range l.sequences.samples {
+		symbols := make([]grammar.Symbol, len(sample.Events))
+		for at, draft := range sample.Events {
+			symbols[at] = grammar.Symbol(ids[draft])
+		}
+		all.add(l.sequences.keys[i], verdict.Sample{Events: symbols, Count: sample.Count, Fresh: sample.Count})
+	}
+	detector, findings, err := verdict.Train(ctx, all.samples, verdict.Options{Events: vocabulary.Len(), Name: vocabulary.Name, Strangest: maxStrangest, Progress: progress})
+	if err != nil {
+		return nil, err
+	}
+	part := &Part{Name: name, Vocabulary: vocabulary, detector: detector}
+	report.add(part, findings, all.keys)
+	return part, nil
+}
