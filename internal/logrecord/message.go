@@ -1,0 +1,41 @@
+package logrecord
+
+import (
+	"go.opentelemetry.io/collector/pdata/plog"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/event"
+)
+
+// Message returns what the record's event is made from: the named field, or
+// the body and level if eventAttribute is "". It reports false if the field is
+// absent. A map body is given as JSON, which the event package takes apart as
+// it does a JSON line. A record with no body is known by its event name.
+func (r Record) Message(eventAttribute string) (event.Message, bool) {
+	if eventAttribute != "" {
+		value := r.Field(eventAttribute)
+		return event.Message{Text: value}, value != ""
+	}
+	text := r.Body()
+	if text == "" {
+		text = r.Log.EventName()
+	}
+	return event.Message{Text: text, Level: r.level()}, true
+}
+
+// level also looks where a parser leaves the level when nothing is configured
+// to turn it into a severity.
+func (r Record) level() event.Level {
+	const numbersPerLevel = 4
+	if n := r.Log.SeverityNumber(); plog.SeverityNumberTrace <= n && n <= plog.SeverityNumberFatal4 {
+		return event.Trace + event.Level((n-plog.SeverityNumberTrace)/numbersPerLevel)
+	}
+	if text := r.Log.SeverityText(); text != "" {
+		return event.ParseLevel(text)
+	}
+	for name, value := range r.Log.Attributes().All() {
+		if name == "level" || name == "severity" || name == "log.level" {
+			return event.ParseLevel(value.AsString())
+		}
+	}
+	return 0
+}
