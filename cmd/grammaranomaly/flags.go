@@ -1,0 +1,104 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/input"
+	"github.com/grammaranomaly/grammaranomaly/internal/key"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+)
+
+// checked is a flag whose value is refused while the arguments are parsed.
+type checked struct {
+	text string
+	set  func(string) error
+}
+
+func (c *checked) String() string { return c.text }
+func (c *checked) Type() string   { return "string" }
+
+func (c *checked) Set(text string) error {
+	c.text = text
+	return c.set(text)
+}
+
+// addChoice adds a flag that takes one of some words.
+func addChoice(cmd *cobra.Command, target *string, name, usage string, choices ...string) {
+	cmd.Flags().Var(&checked{text: *target, set: func(text string) error {
+		if *target = text; !slices.Contains(choices, text) {
+			return fmt.Errorf("use one of %s", strings.Join(choices, ", "))
+		}
+		return nil
+	}}, name, usage+": "+strings.Join(choices, ", "))
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
+}
+
+// addPositive adds a flag that takes a finite number over zero.
+func addPositive(cmd *cobra.Command, target *float64, name, usage string) {
+	cmd.Flags().Var(&checked{text: fmt.Sprint(*target), set: func(text string) (err error) {
+		if *target, err = strconv.ParseFloat(text, 64); err != nil || !(*target > 0) || math.IsInf(*target, 0) {
+			return errors.New("use a number over 0")
+		}
+		return nil
+	}}, name, usage)
+}
+
+func addInputFlags(cmd *cobra.Command, console *console) *input.Options {
+	options := &input.Options{Stdin: os.Stdin, Progress: console.reading}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.Var(&checked{text: "auto", set: func(text string) (err error) {
+		options.Named.Format, err = input.ParseFormat(text)
+		return err
+	}}, "format", "`FORMAT` of the files: auto, text, jsonl, csv, otlp, sequences, pairs")
+	flags.StringSliceVar(&options.Named.GroupBy, "group-by", nil, "`FIELD` whose value is the key of a sequence; repeat for a compound key")
+	flags.Var(&checked{set: func(text string) error {
+		options.Named.KeyPattern = text
+		_, err := key.Compile(text)
+		return err
+	}}, "key-pattern", "`REGEX` that finds the key in the message: its first group, else its match")
+	flags.StringVar(&options.Named.MessageField, "message-field", "", "`FIELD` of jsonl or csv that holds the message")
+	flags.StringVar(&options.EventField, "event-field", "", "`FIELD` whose value is the event, in place of the message's template")
+	flags.StringVar(&options.Named.TimeField, "time-field", "", "`FIELD` of jsonl or csv that orders a sequence")
+	cmd.PreRunE = func(*cobra.Command, []string) error {
+		if len(options.Named.GroupBy) > 0 && options.Named.KeyPattern != "" {
+			return errors.New("--group-by and --key-pattern both name the key; give one")
+		}
+		return nil
+	}
+	return options
+}
+
+func addMaskFlag(cmd *cobra.Command) *[]string {
+	return cmd.Flags().StringArray("mask", nil, "`REGEX` for text that is a value and makes no new event; may be repeated")
+}
+
+func addModelFlag(cmd *cobra.Command) *string {
+	defer require(cmd, "model")
+	return cmd.Flags().String("model", "", "the `MODEL` file to score against (required)")
+}
+
+func addThresholdFlag(cmd *cobra.Command) *float64 {
+	threshold := float64(verdict.DefaultThreshold)
+	addPositive(cmd, &threshold, "threshold", "detect at this `SCORE`; about 1 normal sequence in 10^SCORE reaches it")
+	return &threshold
+}
+
+func require(cmd *cobra.Command, flag string) {
+	cobra.CheckErr(cmd.MarkFlagRequired(flag))
+}
+
+func needFiles(_ *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return errors.New("no input; name files, folders or globs, or - for standard input")
+	}
+	return nil
+}

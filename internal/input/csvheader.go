@@ -1,0 +1,98 @@
+package input
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// maxTitleLines is how far down a file its CSV header may be.
+const maxTitleLines = 20
+
+var (
+	separators = []string{",", "\t", ";", "|"}
+	columnName = regexp.MustCompile(`^[\pL_@#][^=:"{}]{0,80}$`)
+)
+
+type header struct {
+	line      int
+	separator string
+	names     []string
+	width     int // counts unnamed columns at the end too
+}
+
+// possibleHeaders lists each way to read one of the first lines as a header.
+func possibleHeaders(head []headLine) []header {
+	var headers []header
+	for _, line := range head[:min(len(head), maxTitleLines)] {
+		for _, separator := range separators {
+			cells, _, isOpen := splitCells(line.text, separator, nil)
+			names, plausible := trimEmpty(cells), 0
+			for _, name := range names {
+				if columnName.MatchString(name) {
+					plausible++
+				}
+			}
+			if !isOpen && 2*plausible > len(names) {
+				headers = append(headers, header{line.number, separator, names, len(cells)})
+			}
+		}
+	}
+	return headers
+}
+
+// findHeader returns the line that names the most columns that we look for.
+// The lines below must be rows like it, or it is just a message with a comma.
+func (r *reader) findHeader(head []headLine) (best header, ok bool) {
+	named := slices.Concat(r.layout.GroupBy, []string{r.layout.MessageField, r.layout.TimeField, r.EventField, r.PartitionBy})
+	usual := slices.Concat(usualMessageFields, usualTimeFields, usualLevelFields, []string{"event"})
+	bestRank := 0
+	for _, h := range possibleHeaders(head) {
+		rank := 2*h.countColumns(named) + h.countColumns(usual)
+		if rank > bestRank && len(h.names) > 1 && h.fits(head) {
+			best, bestRank = h, rank
+		}
+	}
+	return best, bestRank > 0
+}
+
+// guessHeader returns the first of the widest lines that could be a header.
+func guessHeader(head []headLine) (best header, ok bool) {
+	for _, h := range possibleHeaders(head) {
+		if len(h.names) > len(best.names) && h.fits(head) {
+			best, ok = h, true
+		}
+	}
+	return best, ok
+}
+
+func (h header) countColumns(wanted []string) int {
+	count := 0
+	for _, name := range wanted {
+		outer, _, _ := strings.Cut(name, ".")
+		if name != "" && slices.ContainsFunc(h.names, func(column string) bool { return sameName(column, name) || sameName(column, outer) }) {
+			count++
+		}
+	}
+	return count
+}
+
+// fits is true if at least half of the rows below have the header's columns.
+func (h header) fits(head []headLine) bool {
+	rows, wide, inQuotes := 0, 0, false
+	for _, line := range head {
+		if line.number <= h.line {
+			continue
+		}
+		if inQuotes {
+			inQuotes = strings.Count(line.text, `"`)%2 == 0
+			continue
+		}
+		var cells []string
+		cells, _, inQuotes = splitCells(line.text, h.separator, nil)
+		if rows++; inQuotes || len(cells) >= len(h.names) {
+			wide++
+		}
+	}
+	return 2*wide >= rows
+}

@@ -1,0 +1,131 @@
+package input
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// field is a CSV cell or a member of a JSON object.
+type field struct {
+	name  string
+	value string
+	// encoded is set when value is still JSON, to be decoded if it is needed.
+	encoded bool
+}
+
+func (f field) text() string {
+	if f.encoded {
+		return jsonText(f.value)
+	}
+	return f.value
+}
+
+type fields []field
+
+// maxDepth limits how far a field path reaches into nested objects.
+const maxDepth = 16
+
+// find returns the field with a name, or at a dotted path into nested objects.
+// An exact name wins over one that differs in case or separators.
+func (all fields) find(name string) (found field, ok bool, err error) {
+	return all.findWithin(name, maxDepth)
+}
+
+func (all fields) findWithin(name string, depth int) (found field, ok bool, err error) {
+	for _, same := range []func(a, b string) bool{func(a, b string) bool { return a == b }, sameName} {
+		for _, f := range all {
+			if !same(f.name, name) {
+				continue
+			}
+			if ok && found.text() != f.text() {
+				return field{}, false, fmt.Errorf("%s could be the field %s or %s, whose values differ; name one exactly, or rename one",
+					quote(name), quote(found.name), quote(f.name))
+			}
+			found, ok = f, true
+		}
+		if ok {
+			return found, true, nil
+		}
+	}
+	for dot := range len(name) {
+		if name[dot] != '.' || depth == 0 {
+			continue
+		}
+		for _, f := range all {
+			if sameName(f.name, name[:dot]) {
+				if found, ok, err = f.members().findWithin(name[dot+1:], depth-1); ok || err != nil {
+					return found, ok, err
+				}
+			}
+		}
+	}
+	return field{}, false, nil
+}
+
+// members returns the fields of a nested object, also of one that a container
+// runtime or a CSV export has wrapped in a string.
+func (f field) members() fields {
+	members, _ := parseObject(f.text(), nil)
+	return members
+}
+
+// flattened lists nested fields under their dotted paths.
+func (all fields) flattened() fields {
+	const depth = 3
+	var flat fields
+	var walk func(prefix string, level fields, depth int)
+	walk = func(prefix string, level fields, depth int) {
+		for _, f := range level {
+			if members := f.members(); len(members) > 0 && depth > 0 {
+				walk(prefix+f.name+".", members, depth-1)
+			} else {
+				flat = append(flat, field{name: prefix + f.name, value: f.text()})
+			}
+		}
+	}
+	walk("", all, depth)
+	return flat
+}
+
+func (all fields) names() []string {
+	names := make([]string, len(all))
+	for i, f := range all {
+		names[i] = f.name
+	}
+	return names
+}
+
+// sameName compares field names without regard to case or separators, so that
+// trace_id, traceId and "Trace ID" are one name.
+func sameName(a, b string) bool {
+	for {
+		var x, y rune
+		x, a = nextLetter(a)
+		y, b = nextLetter(b)
+		if x != y || x < 0 {
+			return x == y
+		}
+	}
+}
+
+// nextLetter returns the first character that is no separator, in lower case,
+// or -1 at the end.
+func nextLetter(name string) (rune, string) {
+	for name != "" {
+		char, size := utf8.DecodeRuneInString(name)
+		name = name[size:]
+		switch char {
+		case '_', '-', '.', ' ', '@', '\u00a0':
+		default:
+			return unicode.ToLower(char), name
+		}
+	}
+	return -1, ""
+}
+
+// endsWithID is true of names such as request_id, TraceID and uuid.
+func endsWithID(name string) bool {
+	return strings.HasSuffix(strings.ToLower(name), "id")
+}

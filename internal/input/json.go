@@ -1,0 +1,155 @@
+package input
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+
+	"go.opentelemetry.io/collector/pdata/pcommon"
+)
+
+var errNotObject = errors.New("it is not an object")
+
+// parseObject appends the members of a JSON object to into. Their values stay
+// encoded, since most are never needed.
+func parseObject(text string, into fields) (fields, error) {
+	text = strings.TrimSpace(text)
+	if !strings.HasPrefix(text, "{") {
+		return into, errNotObject
+	}
+	if !json.Valid([]byte(text)) {
+		return into, json.Unmarshal([]byte(text), new(json.RawMessage))
+	}
+	for at := skipSpace(text, 1); text[at] == '"'; {
+		nameEnd := stringEnd(text, at)
+		start := skipSpace(text, skipSpace(text, nameEnd)+len(":"))
+		end := valueEnd(text, start)
+		into = append(into, field{name: unquote(text[at:nameEnd]), value: strings.TrimSpace(text[start:end]), encoded: true})
+		if text[end] == '}' {
+			break
+		}
+		at = skipSpace(text, end+len(","))
+	}
+	return into, nil
+}
+
+func skipSpace(text string, at int) int {
+	for at < len(text) && text[at] <= ' ' {
+		at++
+	}
+	return at
+}
+
+// stringEnd returns the index after the quote that closes the string at start,
+// or -1.
+func stringEnd(text string, start int) int {
+	for at := start + 1; at < len(text); at++ {
+		switch text[at] {
+		case '\\':
+			at++
+		case '"':
+			return at + 1
+		}
+	}
+	return -1
+}
+
+// valueEnd returns the index of the comma or brace that follows a member's
+// value, in valid JSON.
+func valueEnd(text string, at int) int {
+	for depth := 0; ; at++ {
+		switch text[at] {
+		case '"':
+			at = stringEnd(text, at) - 1
+		case '{', '[':
+			depth++
+		case '}', ']':
+			if depth--; depth < 0 {
+				return at
+			}
+		case ',':
+			if depth == 0 {
+				return at
+			}
+		}
+	}
+}
+
+func unquote(quoted string) string {
+	text := quoted[1 : len(quoted)-1]
+	if strings.Contains(text, `\`) {
+		_ = json.Unmarshal([]byte(quoted), &text) // an escape that JSON lacks stays as written
+	}
+	return text
+}
+
+// jsonText gives a value the text that it would have as an attribute, so 42,
+// 42.0 and "42" are one key. Integers keep every digit.
+func jsonText(value string) string {
+	switch first := value[0]; {
+	case first == '"':
+		return unquote(value)
+	case value == "null":
+		return ""
+	case first != '-' && (first < '0' || first > '9') || !strings.ContainsAny(value, ".eE"):
+		return value
+	}
+	if whole, fraction, _ := strings.Cut(value, "."); fraction != "" && strings.Trim(fraction, "0") == "" {
+		return whole
+	}
+	var number float64
+	if json.Unmarshal([]byte(value), &number) != nil {
+		return value
+	}
+	return pcommon.NewValueDouble(number).AsString()
+}
+
+// eachObject visits the outermost objects of JSON that is indented, or wrapped
+// in an array, or both. It only matches braces; visit checks the rest.
+func (l *lines) eachObject(visit func(object string) error) error {
+	l.limit = maxBatchBytes
+	var earlier strings.Builder // the open object's part on earlier lines
+	depth := 0
+	for l.next() {
+		start := 0
+		for at := 0; at < len(l.text); at++ {
+			char := l.text[at]
+			if depth == 0 {
+				if char <= ' ' || char == '[' || char == ']' || char == ',' {
+					continue
+				}
+				if l.recordStart, start = l.number, at; char != '{' {
+					return l.errorf("%s is not a JSON object", quote(l.text[at:]))
+				}
+			}
+			switch char {
+			case '"':
+				if at = stringEnd(l.text, at) - 1; at < 0 {
+					return fmt.Errorf("%s:%d: the JSON is cut short in the middle of a string", l.name, l.number)
+				}
+			case '{':
+				depth++
+			case '}':
+				if depth--; depth == 0 {
+					object := earlier.String() + l.text[start:at+1]
+					earlier.Reset()
+					if err := visit(object); err != nil {
+						return err
+					}
+				}
+			}
+		}
+		if depth > 0 {
+			earlier.WriteString(l.text[start:])
+			earlier.WriteByte('\n')
+		}
+		if earlier.Len() > l.limit {
+			return l.errorf("the JSON object that starts here is longer than the limit of %d MiB", l.limit>>20)
+		}
+	}
+	if err := l.err(); err != nil || depth == 0 {
+		return err
+	}
+	return l.errorf("the JSON object that starts here is cut short")
+}

@@ -1,0 +1,95 @@
+package input
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+)
+
+// losses accounts for every record that is read but not delivered.
+type losses struct {
+	keyless         tally
+	survey          keySurvey
+	eventless       tally
+	eventlessFields []string
+	warnings        []string
+}
+
+// tally counts lines, and remembers where the first was.
+type tally struct {
+	count int
+	first string
+}
+
+func (t *tally) add(at *lines) {
+	if t.count++; t.count == 1 {
+		t.first = at.place()
+	}
+}
+
+func (l *losses) warn(format string, args ...any) {
+	l.warnings = append(l.warnings, fmt.Sprintf(format, args...))
+}
+
+// conclude reports the losses: as warnings, or as an error if nothing is left.
+func (r *reader) conclude() error {
+	if r.delivered == 0 {
+		return errors.New(strings.Join(append([]string{r.whyNothing()}, r.warnings...), "\n"))
+	}
+	total := r.delivered + r.keyless.count + r.eventless.count
+	if r.keyless.count > 0 {
+		r.warn("skipped %d of %d records without a key (the first is at %s)", r.keyless.count, total, r.keyless.first)
+	}
+	if r.eventless.count > 0 {
+		r.warn("skipped %d of %d records without the event field %q (the first is at %s)",
+			r.eventless.count, total, r.EventField, r.eventless.first)
+	}
+	return nil
+}
+
+func (r *reader) whyNothing() string {
+	switch {
+	case r.eventless.count > 0:
+		return fmt.Sprintf("%s: events are taken from the field %q, not from messages, and no record has that field%s",
+			r.eventless.first, r.EventField, listFields(r.eventlessFields))
+	case r.keyless.count == 0:
+		return "the input holds no records"
+	}
+	cause := "no key is named; say what groups records into a sequence with --group-by FIELD or --key-pattern REGEX"
+	if r.pattern != nil {
+		cause = fmt.Sprintf("no record has a key: none of the %d matches the pattern '%s'", r.keyless.count, r.layout.KeyPattern)
+	} else if len(r.layout.GroupBy) > 0 {
+		cause = fmt.Sprintf("no record has a key: none of the %d has the field %s", r.keyless.count, quoteAll(r.layout.GroupBy, " with "))
+	}
+	return r.keyless.first + ": " + cause + r.survey.advice()
+}
+
+const maxListedFields = 20
+
+// listFields ends a message with the fields that a user could name instead.
+func listFields(names []string) string {
+	if len(names) == 0 {
+		return ""
+	}
+	if len(names) > maxListedFields {
+		return "; the fields are " + quoteAll(names[:maxListedFields], ", ") + " and more"
+	}
+	return "; the fields are " + quoteAll(names, ", ")
+}
+
+func quoteAll(values []string, separator string) string {
+	quoted := make([]string, len(values))
+	for i, value := range values {
+		quoted[i] = quote(value)
+	}
+	return strings.Join(quoted, separator)
+}
+
+// quote makes a user's value safe and short enough for a message.
+func quote(value string) string {
+	const limit = 60
+	if len(value) > limit {
+		return fmt.Sprintf("%q...", strings.ToValidUTF8(value[:limit], ""))
+	}
+	return fmt.Sprintf("%q", value)
+}
