@@ -1,0 +1,29 @@
+# Keep every line of a detected sequence and drop the normal ones.
+receivers:
+  otlp:
+    protocols:
+      grpc: {endpoint: "localhost:4317"}
+      http: {endpoint: "localhost:4318"}
+
+processors:
+  grammar_anomaly:
+    model:
+      path: checkout.model
+    sequence:
+      group_by: [request.id]
+      end_when: ['IsMatch(log.body, "request done")']
+  filter:
+    # Records without a verdict, and sequences that were seen only in part, are kept too.
+    log_conditions:
+      - log.attributes["anomaly.detected"] == false and log.attributes["anomaly.partial"] == nil
+
+exporters:
+  otlp_http:
+    endpoint: http://backend:4318
+
+service:
+  pipelines:
+    logs:
+      receivers: [otlp]
+      processors: [grammar_anomaly, filter]
+      exporters: [otlp_http]

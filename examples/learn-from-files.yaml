@@ -1,0 +1,28 @@
+# Learn from text files, then score them. Needs no model and no backend.
+receivers:
+  file_log:
+    include: [logs/*.log]
+    start_at: beginning
+    # Without this the receiver drops what the processor asks it to send later.
+    retry_on_failure: {enabled: true, max_elapsed_time: 0}
+
+processors:
+  grammar_anomaly:
+    model:
+      path: checkout.model
+      learn: {sequences: 10000}
+    sequence:
+      key_pattern: 'req-[0-9a-f]+'
+      end_when: ['IsMatch(log.body, "request done")']
+
+exporters:
+  file:
+    path: scored.jsonl
+    append: true
+
+service:
+  pipelines:
+    logs:
+      receivers: [file_log]
+      processors: [grammar_anomaly]
+      exporters: [file]

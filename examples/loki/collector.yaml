@@ -1,0 +1,25 @@
+# Send scored logs to Loki 3. docs/querying.md has the queries and Loki's limits.
+receivers:
+  otlp:
+    protocols:
+      grpc: {endpoint: "localhost:4317"}
+      http: {endpoint: "localhost:4318"}
+
+processors:
+  grammar_anomaly:
+    model:
+      path: checkout.model
+    sequence:
+      group_by: [request.id]
+      end_when: ['IsMatch(log.body, "request done")']
+
+exporters:
+  otlp_http:
+    endpoint: http://loki:3100/otlp
+
+service:
+  pipelines:
+    logs:
+      receivers: [otlp]
+      processors: [grammar_anomaly]
+      exporters: [otlp_http]

@@ -1,0 +1,33 @@
+VICTORIALOGS_VERSION := v1.52.2
+VICTORIALOGS := $(TOOLS)/victorialogs-$(VICTORIALOGS_VERSION)/victoria-logs
+RELEASE := grammaranomaly-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
+
+# Most of these tests wait for other processes, so more run at once than there are cores.
+# ARGS adds flags, as in: make e2e ARGS='-run Kafka'
+E2E = go -C test test ./e2e -count 1 -v -parallel 4
+
+.PHONY: e2e soak bench-binary install-check dist
+
+e2e: build $(VICTORIALOGS) ## Test the built programs, with VictoriaLogs and a stand-in for Kafka
+	$(E2E) -skip '^TestInstall' -bin $(CURDIR)/bin -victorialogs $(VICTORIALOGS) $(ARGS)
+
+soak: build ## Run the long form of the load and crash tests
+	$(E2E) -timeout 20m -run 'UnderLoad|AcrossRestarts|Outage|Tenants|MemoryCap' -bin $(CURDIR)/bin -soak $(ARGS)
+
+bench-binary: build ## Measure the built collector's CPU time a record
+	go -C test test ./e2e -run '^$$' -bench Binary -benchtime 10x -bin $(CURDIR)/bin $(ARGS)
+
+install-check: dist $(TOOLS)/builder ## Install from a git URL and from the archive, and run the result
+	$(E2E) -run '^TestInstall' -builder $(TOOLS)/builder -archive $(CURDIR)/dist/$(RELEASE).tar.gz $(ARGS)
+
+dist: build ## Pack both programs, the manual and the examples into dist/
+	rm -rf build/$(RELEASE)
+	mkdir -p dist build/$(RELEASE)/bin build/$(RELEASE)/processor/grammaranomaly
+	cp bin/grammaranomaly bin/otelcol-grammaranomaly build/$(RELEASE)/bin
+	cp -R LICENSE *.md docs examples build/$(RELEASE)
+	cp processor/grammaranomaly/*.md build/$(RELEASE)/processor/grammaranomaly
+	tar -czf dist/$(RELEASE).tar.gz -C build $(RELEASE)
+	rm -rf build/$(RELEASE)
+
+$(VICTORIALOGS):
+	GOBIN=$(@D) go install github.com/VictoriaMetrics/VictoriaLogs/app/victoria-logs@$(VICTORIALOGS_VERSION)

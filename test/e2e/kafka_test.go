@@ -1,0 +1,227 @@
+package e2e
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kfake"
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
+)
+
+const (
+	partitions    = 8
+	consumerGroup = "grammaranomaly"
+)
+
+// cluster runs the two Kafka recipes, with kfake standing in for the broker.
+type cluster struct {
+	t        *testing.T
+	bin      programs
+	model    model
+	broker   string
+	admin    *kadm.Client
+	producer *collector
+	backends []*backend // one for each scorer
+}
+
+func startCluster(t *testing.T, producerConfigs ...string) *cluster {
+	t.Helper()
+	bin := built(t)
+	broker, err := kfake.NewCluster(kfake.NumBrokers(1), kfake.SeedTopics(partitions, "logs"))
+	require.NoError(t, err)
+	t.Cleanup(broker.Close)
+	client, err := kgo.NewClient(kgo.SeedBrokers(broker.ListenAddrs()...))
+	require.NoError(t, err)
+	t.Cleanup(client.Close)
+
+	k := &cluster{t: t, bin: bin, model: shopModel(t, bin.cli), broker: broker.ListenAddrs()[0], admin: kadm.NewClient(client)}
+	k.producer = newCollector(t, bin.collector, nil, append([]string{recipe(t, "kafka-producer.yaml")}, producerConfigs...)...)
+	k.producer.hosts["kafka:9092"] = k.broker
+	k.producer.start()
+	return k
+}
+
+// addScorer returns once the group has given every scorer its share.
+func (k *cluster) addScorer(configs ...string) *collector {
+	k.t.Helper()
+	backend := startBackend(k.t)
+	configs = append([]string{recipe(k.t, "kafka-consumer.yaml"), "receivers: {kafka: {heartbeat_interval: 200ms}}"}, configs...)
+	c := newCollector(k.t, k.bin.collector, backend, configs...).withModel(k.model)
+	c.hosts["kafka:9092"] = k.broker
+	c.env = []string{fmt.Sprintf("SCORER_ID=scorer-%d", len(k.backends))}
+	k.backends = append(k.backends, backend)
+	c.start().waitFor("the group to balance", k.balanced)
+	return c
+}
+
+func (k *cluster) balanced() bool {
+	groups, err := k.admin.DescribeGroups(k.t.Context(), consumerGroup)
+	require.NoError(k.t, err)
+	group := groups[consumerGroup]
+	for _, member := range group.Members {
+		assigned, ok := member.Assigned.AsConsumer()
+		if !ok || len(assigned.Topics) != 1 || len(assigned.Topics[0].Partitions) != partitions/len(k.backends) {
+			return false
+		}
+	}
+	return group.State == "Stable" && len(group.Members) == len(k.backends)
+}
+
+func (k *cluster) delivered() []delivery {
+	var all []delivery
+	for _, backend := range k.backends {
+		all = append(all, backend.all()...)
+	}
+	return all
+}
+
+func (k *cluster) await(n int) {
+	k.t.Helper()
+	waitFor(k.t, fmt.Sprintf("%d records from the scorers", n), func() bool { return len(k.delivered()) >= n })
+}
+
+func (k *cluster) keysAt(scorer int) map[string]bool {
+	keys := map[string]bool{}
+	for _, d := range k.backends[scorer].all() {
+		keys[d.Key] = true
+	}
+	return keys
+}
+
+// requireAsOneCollector requires that two scorers shared the work and gave one collector's verdicts.
+func (k *cluster) requireAsOneCollector(sent []record) {
+	k.t.Helper()
+	backend := startBackend(k.t)
+	single := newCollector(k.t, k.bin.collector, backend, otlpToOTLP).withModel(k.model).start()
+	single.send(sent)
+	want := map[string]verdict{}
+	for _, d := range backend.await(len(sent)) {
+		want[d.Key] = d.verdict
+	}
+
+	requireExactlyOnce(k.t, sent, k.delivered())
+	requireVerdicts(k.t, want, k.delivered())
+	first, second := len(k.keysAt(0)), len(k.keysAt(1))
+	require.Equal(k.t, len(want), first+second)
+	require.Greater(k.t, min(first, second), len(want)/4)
+}
+
+func TestKafkaByAttributeScoresAsOneCollector(t *testing.T) {
+	t.Parallel()
+	k := startCluster(t)
+	scorers := []*collector{k.addScorer(noTimeouts), k.addScorer(noTimeouts)}
+	log := faultyLog(2, 500)
+	sent := records(log, 0)
+	// Neither the trace id nor the resource follows the key, and both must come out as they went in.
+	for i := range sent {
+		if i%3 > 0 {
+			sent[i].TraceID = traceIDOf(fmt.Sprint(i))
+		}
+		sent[i].Service = fmt.Sprint("service-", i/batchSize)
+	}
+
+	k.producer.send(sent)
+	k.await(len(sent))
+	for _, c := range scorers {
+		c.stop()
+	}
+
+	k.requireAsOneCollector(sent)
+	requireFaultsFound(t, log, k.delivered())
+}
+
+func TestKafkaByTraceIDScoresAsOneCollector(t *testing.T) {
+	t.Parallel()
+	k := startCluster(t, "service: {pipelines: {logs: {processors: []}}}")
+	byTrace := []string{
+		noTimeouts, options("sequence: {group_by: [trace_id]}"), "service: {pipelines: {logs: {processors: [grammar_anomaly]}}}",
+	}
+	scorers := []*collector{k.addScorer(byTrace...), k.addScorer(byTrace...)}
+	sent := records(faultyLog(2, 500), 0)
+	for i := range sent {
+		sent[i].TraceID = traceIDOf(sent[i].Key)
+	}
+
+	k.producer.send(sent)
+	k.await(len(sent))
+	for _, c := range scorers {
+		c.stop()
+	}
+
+	k.requireAsOneCollector(sent)
+}
+
+// halves splits a log so that every request is open between the two parts.
+func halves(all []record) (heads, tails []record) {
+	seen := map[string]int{}
+	for _, r := range all {
+		if seen[r.Key]++; seen[r.Key] <= 3 && !strings.Contains(r.Body, synthetic.LastMessage) {
+			heads = append(heads, r)
+		} else {
+			tails = append(tails, r)
+		}
+	}
+	return heads, tails
+}
+
+func TestKafkaScorerRestartSplitsNoSequence(t *testing.T) {
+	t.Parallel()
+	k := startCluster(t)
+	staying, restarting := k.addScorer(noTimeouts), k.addScorer(noTimeouts)
+	sent := records(faultyLog(2, 300), 0)
+	heads, tails := halves(sent)
+
+	k.producer.send(heads)
+	staying.waitFor("the heads", func() bool { return staying.accepted()+restarting.accepted() == len(heads) })
+	restarting.stop()
+	k.producer.send(tails)
+	restarting.start()
+	k.await(len(sent))
+	staying.stop()
+	restarting.stop()
+
+	k.requireAsOneCollector(sent)
+}
+
+func TestKafkaRebalanceSplitsOnlyTheSequencesThatMove(t *testing.T) {
+	t.Parallel()
+	k := startCluster(t)
+	first := k.addScorer(noTimeouts)
+	sent := records(synthetic.Generate(synthetic.Options{Seed: 2, Requests: 300}), 0)
+	heads, tails := halves(sent)
+
+	k.producer.send(heads)
+	first.waitFor("the heads", func() bool { return first.accepted() == len(heads) })
+	second := k.addScorer(noTimeouts)
+	k.producer.send(tails)
+	first.waitFor("the tails", func() bool { return first.accepted()+second.accepted() >= len(sent) })
+	// The heads that were left behind end by idle_timeout. It is shortened only now, so that it closes nothing else.
+	first.stop()
+	first.configs = append(first.configs, options("sequence: {idle_timeout: 1s}"))
+	first.start()
+	k.await(len(sent))
+	first.stop()
+	second.stop()
+
+	requireExactlyOnce(t, sent, k.delivered())
+	moved, whole := k.keysAt(1), k.model.scoreRecords(sent)
+	require.InDelta(t, len(whole)/2, len(moved), float64(len(whole))/4)
+	hasMoved := func(d delivery) bool { return moved[d.Key] }
+	isMoved := func(r record) bool { return moved[r.Key] }
+
+	stayed := slices.DeleteFunc(k.delivered(), hasMoved)
+	maps.DeleteFunc(whole, func(key string, _ verdict) bool { return moved[key] })
+	requireVerdicts(t, whole, stayed)
+
+	// Neither scorer can know that it saw only a piece, so each scores its piece as a whole sequence.
+	requireVerdicts(t, k.model.scoreRecords(where(heads, isMoved)), where(k.backends[0].all(), hasMoved))
+	requireVerdicts(t, k.model.scoreRecords(where(tails, isMoved)), k.backends[1].all())
+	require.NotEmpty(t, where(k.backends[1].all(), func(d delivery) bool { return d.Detected }), "docs/scaling.md warns of false alarms")
+}

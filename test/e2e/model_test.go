@@ -1,0 +1,82 @@
+package e2e
+
+import (
+	"encoding/json"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"go.opentelemetry.io/collector/pdata/plog"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
+)
+
+const trainingRequests = 3000
+
+// healthyLog is the shop's normal behaviour, for training.
+func healthyLog() synthetic.Log {
+	return synthetic.Generate(synthetic.Options{Seed: 1, Requests: trainingRequests})
+}
+
+// faultyLog has one request with each kind of fault.
+func faultyLog(seed uint64, requests int) synthetic.Log {
+	return synthetic.Generate(synthetic.Options{Seed: seed, Requests: requests, Faults: everyFault})
+}
+
+var everyFault = []synthetic.Fault{synthetic.Skipped, synthetic.Repeated, synthetic.Swapped, synthetic.NewError}
+
+// model is a model file, with the command line that reads it.
+type model struct {
+	tb        testing.TB
+	cli, path string
+}
+
+func train(tb testing.TB, cli string, args ...string) model {
+	tb.Helper()
+	m := model{tb, cli, filepath.Join(tb.TempDir(), "trained.model")}
+	run(tb, exec.Command(cli, append([]string{"train", "-o", m.path}, args...)...))
+	return m
+}
+
+// shopModel is trained on the healthy log as OTLP records.
+func shopModel(tb testing.TB, cli string) model {
+	tb.Helper()
+	return train(tb, cli, "--group-by", synthetic.KeyField, otlpFile(tb, records(healthyLog(), 0)))
+}
+
+// score returns the command line's verdict for each key.
+func (m model) score(args ...string) map[string]verdict {
+	m.tb.Helper()
+	verdicts := map[string]verdict{}
+	output := run(m.tb, exec.Command(m.cli, append([]string{"score", "--model", m.path, "--output", "jsonl"}, args...)...))
+	for _, line := range lines(output) {
+		var row struct {
+			Key string
+			verdict
+		}
+		require.NoError(m.tb, json.Unmarshal([]byte(line), &row))
+		require.Positive(m.tb, row.Info, line)
+		verdicts[row.Key] = row.verdict
+	}
+	return verdicts
+}
+
+func (m model) scoreRecords(records []record) map[string]verdict {
+	m.tb.Helper()
+	return m.score(otlpFile(m.tb, records))
+}
+
+// otlpFile writes records as the file exporter would.
+func otlpFile(tb testing.TB, records []record) string {
+	tb.Helper()
+	var text strings.Builder
+	for batch := range slices.Chunk(records, batchSize) {
+		line, err := new(plog.JSONMarshaler).MarshalLogs(toLogs(batch))
+		require.NoError(tb, err)
+		text.Write(append(line, '\n'))
+	}
+	return tempFile(tb, "otlp.jsonl", text.String())
+}

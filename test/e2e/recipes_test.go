@@ -1,0 +1,183 @@
+package e2e
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+	"go.opentelemetry.io/collector/pdata/pcommon"
+	"go.opentelemetry.io/collector/pdata/plog"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
+)
+
+// The tenants, durable, Kafka and VictoriaLogs recipes run in the tests of those subjects.
+
+func TestRecipesValidateAndAreListed(t *testing.T) {
+	t.Parallel()
+	bin := built(t)
+	backend := startBackend(t)
+	paths, err := filepath.Glob(filepath.Join(checkout, "examples", "*.yaml"))
+	require.NoError(t, err)
+	names := []string{"loki/collector.yaml"}
+	for _, path := range paths {
+		names = append(names, filepath.Base(path))
+	}
+	for _, name := range names {
+		t.Run(name, func(t *testing.T) {
+			require.Contains(t, recipe(t, "README.md"), "("+name+")")
+			c := newCollector(t, bin.collector, backend, recipe(t, name))
+			for _, host := range []string{"kafka:9092", "loki:3100", "victorialogs:9428"} {
+				c.hosts[host] = backend.address
+			}
+			run(t, c.command("validate"))
+		})
+	}
+}
+
+func TestLearnFromFilesRecipe(t *testing.T) {
+	t.Parallel()
+	c := newCollector(t, built(t).collector, nil, recipe(t, "learn-from-files.yaml"), noTimeouts)
+	history := written(t, synthetic.Generate(synthetic.Options{Seed: 1, Requests: 10_000}).WriteText)
+	log := faultyLog(2, 1000)
+	today := written(t, log.WriteText)
+
+	writeFile(t, c.path("logs/history.log"), history)
+	c.start().waitFor("the learned model", func() bool { return c.ownMetric("model_loads", `outcome="success"`) > 0 })
+	writeFile(t, c.path("logs/today.log"), today)
+	all := lines(history + today)
+	c.waitFor("every line", func() bool { return c.ownMetric("records_out") == len(all) })
+	c.stop()
+
+	var got []delivery
+	for _, line := range lines(readFile(t, c.path("scored.jsonl"))) {
+		logs, err := new(plog.JSONUnmarshaler).UnmarshalLogs([]byte(line))
+		require.NoError(t, err)
+		got = append(got, deliveries(logs)...)
+	}
+	requireEachLineOnce(t, all, got)
+	scored := keyedBy(synthetic.KeyPattern, where(got, func(d delivery) bool { return d.Scored }))
+	requireEachLineOnce(t, lines(today), scored)
+	requireFaultsFound(t, log, scored)
+}
+
+func TestKubernetesRecipe(t *testing.T) {
+	t.Parallel()
+	backend := startBackend(t)
+	// The recipe learns for an hour and waits for silence. A count and a last line make the test quick.
+	c := newCollector(t, built(t).collector, backend, recipe(t, "kubernetes.yaml"),
+		options("model: {learn: {sequences: 6000}}, sequence: {"+endsWithRequest+"}"))
+
+	// Each container's normal traffic is all faults to the other's grammar.
+	podLog := func(container string, restart int, log synthetic.Log, line func(at, text string) string) []string {
+		texts := lines(written(t, log.WriteText))
+		var file strings.Builder
+		for i, text := range texts {
+			file.WriteString(line(log.Records[i].Time.Format(time.RFC3339Nano), text) + "\n")
+		}
+		writeFile(t, c.path(fmt.Sprintf("var/log/pods/shop_%s-7d9c_0b1e4f6a-52c7-4d08-9a3e-7c5d2f81b640/%[1]s/%d.log", container, restart)), file.String())
+		return texts
+	}
+	containerd := func(at, text string) string { return at + " stdout F " + text }
+	docker := func(at, text string) string {
+		line, err := json.Marshal(map[string]string{"time": at, "stream": "stdout", "log": text})
+		require.NoError(t, err)
+		return string(line)
+	}
+	canary := func(seed uint64, requests int, faults []synthetic.Fault) synthetic.Log {
+		return synthetic.Generate(synthetic.Options{Seed: seed, Requests: requests, Faults: faults, Deployed: true})
+	}
+
+	podLog("otelcol", 0, faultyLog(20, 10), containerd)
+	history := append(podLog("checkout", 0, healthyLog(), containerd), podLog("canary", 0, canary(21, trainingRequests, nil), docker)...)
+	c.start().waitFor("the learned model", func() bool { return c.ownMetric("model_loads", `outcome="success"`) > 0 })
+	requireEachLineOnce(t, history, backend.take(len(history)))
+
+	// The stored offsets keep a restart from reading the history again.
+	c.stop()
+	logs := map[string]synthetic.Log{"checkout": faultyLog(22, 500), "canary": canary(23, 500, everyFault)}
+	today := append(podLog("checkout", 1, logs["checkout"], containerd), podLog("canary", 1, logs["canary"], docker)...)
+	c.start()
+	backend.await(len(today))
+	c.stop()
+
+	requireEachLineOnce(t, today, backend.all())
+	for container, log := range logs {
+		got := where(backend.all(), func(d delivery) bool { return d.Others["k8s.container.name"] == container })
+		require.Equal(t, len(log.Records), len(got))
+		requireFaultsFound(t, log, keyedBy(synthetic.KeyPattern, got))
+	}
+}
+
+func traceIDOf(key string) pcommon.TraceID {
+	sum := sha256.Sum256([]byte(key))
+	return pcommon.TraceID(sum[:16])
+}
+
+func TestTraceIDRecipe(t *testing.T) {
+	t.Parallel()
+	bin := built(t)
+	backend := startBackend(t)
+	c := newCollector(t, bin.collector, backend, recipe(t, "trace-id.yaml"), options("sequence: {idle_timeout: 2s}"))
+
+	// Two services write each trace, and only the trace id ties their lines together.
+	keyOf := map[pcommon.TraceID]string{}
+	traced := func(log synthetic.Log) []record {
+		all := records(log, 0)
+		for i, r := range all {
+			all[i].TraceID, all[i].Key = traceIDOf(r.Key), ""
+			keyOf[all[i].TraceID] = r.Key
+			if strings.Contains(r.Body, "card") || strings.Contains(r.Body, "gateway") {
+				all[i].Service = "payments"
+			}
+		}
+		return all
+	}
+	m := train(t, bin.cli, "--group-by", "trace_id", otlpFile(t, traced(healthyLog())))
+	require.NoError(t, os.Link(m.path, c.path("traces.model")))
+	log := faultyLog(2, 500)
+	sent := traced(log)
+
+	// One request, in which each service's lines come together: out of time order, and in time for idle_timeout.
+	require.NoError(t, c.start().sender().post(t.Context(), encode(sent)))
+	backend.await(len(sent))
+	c.stop()
+
+	got := backend.all()
+	requireExactlyOnce(t, sent, got)
+	for i := range got {
+		got[i].Key = got[i].TraceID.String()
+	}
+	requireVerdicts(t, m.scoreRecords(sent), got)
+	for i := range got {
+		got[i].Key = keyOf[got[i].TraceID]
+	}
+	requireFaultsFound(t, log, got)
+}
+
+func TestKeepDetectedRecipe(t *testing.T) {
+	t.Parallel()
+	bin := built(t)
+	m, backend := shopModel(t, bin.cli), startBackend(t)
+	c := newCollector(t, bin.collector, backend, recipe(t, "keep-detected.yaml"), noTimeouts).withModel(m).start()
+	log := faultyLog(2, 1000)
+	sent := records(log, 0)
+	verdicts := m.scoreRecords(sent)
+	keyless := record{ID: len(sent), Body: "cache warmed"}
+	unfinished := record{ID: len(sent) + 1, Key: "req-0", Level: "INFO", Body: "search started from 192.0.2.1"}
+
+	c.send(append(sent, keyless, unfinished))
+	c.stop()
+
+	detected := where(sent, func(r record) bool { return verdicts[r.Key].Detected })
+	requireExactlyOnce(t, append(detected, keyless, unfinished), backend.all())
+	for key := range log.Faulty {
+		require.True(t, verdicts[key].Detected)
+	}
+}

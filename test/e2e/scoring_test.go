@@ -1,0 +1,206 @@
+package e2e
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/dataset"
+	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
+)
+
+// fileToOTLP leaves every limit and timeout at its default.
+const fileToOTLP = `
+receivers:
+  file_log:
+    include: [input.log]
+    start_at: beginning
+    retry_on_failure: {enabled: true, max_elapsed_time: 0}
+processors: {grammar_anomaly: {model: {path: checkout.model}}}
+exporters: {otlp_http: {endpoint: "http://backend:4318"}}
+service: {pipelines: {logs: {receivers: [file_log], processors: [grammar_anomaly], exporters: [otlp_http]}}}
+`
+
+const endsWithRequest = `idle_timeout: 30m, max_age: 1h, end_when: ['IsMatch(log.body, "request done")']`
+
+// collectFile has a collector read a file of n lines, and returns what it exports.
+func collectFile(t *testing.T, program string, m model, text string, configs ...string) []delivery {
+	t.Helper()
+	backend := startBackend(t)
+	c := newCollector(t, program, backend, append([]string{fileToOTLP}, configs...)...).withModel(m)
+	writeFile(t, c.path("input.log"), text)
+	c.start()
+	backend.await(len(lines(text)))
+	c.stop()
+	return backend.all()
+}
+
+func TestRawHDFSScoresAsInTheCommandLine(t *testing.T) {
+	t.Parallel()
+	const block = `blk_-?\d+`
+	bin := built(t)
+	testLog := dataset.Path(t, "raw/hdfs/test.log.gz")
+	m := train(t, bin.cli, "--key-pattern", block, dataset.Path(t, "raw/hdfs/train.log.gz"))
+	input, err := dataset.Lines(testLog)
+	require.NoError(t, err)
+
+	got := collectFile(t, bin.collector, m, strings.Join(input, "\n")+"\n",
+		options("sequence: {key_pattern: '"+block+"'}"),
+		"receivers: {file_log: {preserve_trailing_whitespaces: true}}")
+
+	requireEachLineOnce(t, input, got)
+	requireVerdicts(t, m.score(testLog), keyedBy(block, got))
+}
+
+func TestSyntheticTextScoresAsInTheCommandLine(t *testing.T) {
+	t.Parallel()
+	runMainJob(t, built(t))
+}
+
+// runMainJob trains on a text file, and finds the faults in another with the collector.
+func runMainJob(t *testing.T, bin programs) {
+	t.Helper()
+	m := train(t, bin.cli, "--key-pattern", synthetic.KeyPattern, tempFile(t, "healthy.log", written(t, healthyLog().WriteText)))
+	log := faultyLog(2, 2000)
+	text := written(t, log.WriteText)
+
+	got := keyedBy(synthetic.KeyPattern, collectFile(t, bin.collector, m, text, textOptions))
+
+	requireEachLineOnce(t, lines(text), got)
+	requireVerdicts(t, m.score(tempFile(t, "today.log", text)), got)
+	requireFaultsFound(t, log, got)
+}
+
+var textOptions = options(fmt.Sprintf("sequence: {key_pattern: '%s', %s}", synthetic.KeyPattern, endsWithRequest))
+
+// parseJSONLines turns each line into the record that an SDK would have sent.
+const parseJSONLines = `
+receivers:
+  file_log:
+    operators:
+      - type: json_parser
+        timestamp: {parse_from: attributes.time, layout_type: gotime, layout: "2006-01-02T15:04:05.999Z"}
+        severity: {parse_from: attributes.level}
+      - {type: move, from: attributes.message, to: body}
+`
+
+// exportToFile returns the file that the collector's file exporter writes for a log.
+func exportToFile(t *testing.T, program string, log synthetic.Log) string {
+	t.Helper()
+	c := newCollector(t, program, nil, `
+receivers: {otlp: {protocols: {http: {endpoint: "localhost:4318"}}}}
+exporters: {file: {path: exported.jsonl}}
+service: {pipelines: {logs: {receivers: [otlp], exporters: [file]}}}
+`).start()
+	c.send(records(log, 0))
+	c.stop()
+	return c.path("exported.jsonl")
+}
+
+func TestFormatsScoreTheSame(t *testing.T) {
+	t.Parallel()
+	bin := built(t)
+	healthy, log := healthyLog(), faultyLog(2, 1000)
+	file := func(name string, write func(io.Writer) error) string { return tempFile(t, name, written(t, write)) }
+	byPattern, byField := []string{"--key-pattern", synthetic.KeyPattern}, []string{"--group-by", synthetic.KeyField}
+
+	exported := exportToFile(t, bin.collector, log)
+	otlp := train(t, bin.cli, append(byField, exportToFile(t, bin.collector, healthy))...)
+	want := otlp.score(exported)
+
+	t.Run("otlp", func(t *testing.T) {
+		backend := startBackend(t)
+		c := newCollector(t, bin.collector, backend, otlpToOTLP).withModel(otlp).start()
+		sent := records(log, 0)
+		c.send(sent)
+		backend.await(len(sent))
+		c.stop()
+		requireExactlyOnce(t, sent, backend.all())
+		requireVerdicts(t, want, backend.all())
+		requireFaultsFound(t, log, backend.all())
+	})
+
+	t.Run("text", func(t *testing.T) {
+		m := train(t, bin.cli, append(byPattern, file("healthy.log", healthy.WriteText))...)
+		got := m.score(file("today.log", log.WriteText))
+		requireSameNumbers(t, want, got)
+		requireVerdicts(t, got, keyedBy(synthetic.KeyPattern, collectFile(t, bin.collector, m, written(t, log.WriteText), textOptions)))
+	})
+
+	t.Run("jsonl", func(t *testing.T) {
+		m := train(t, bin.cli, append(byField, file("healthy.jsonl", healthy.WriteJSONL))...)
+		got := m.score(file("today.jsonl", log.WriteJSONL))
+		requireSameNumbers(t, want, got)
+
+		// One model serves the lines as they are, parsed into a map body, and parsed into fields.
+		text := written(t, log.WriteJSONL)
+		grouped := options("sequence: {group_by: [request.id], " + endsWithRequest + "}")
+		intoMap := "receivers: {file_log: {operators: [{type: json_parser, parse_to: body}]}}"
+		requireVerdicts(t, got, keyedBy(synthetic.KeyPattern, collectFile(t, bin.collector, m, text, textOptions)))
+		requireVerdicts(t, got, keyedBy(synthetic.KeyPattern, collectFile(t, bin.collector, m, text, grouped, intoMap)))
+		requireVerdicts(t, got, collectFile(t, bin.collector, m, text, grouped, parseJSONLines))
+	})
+}
+
+// requireSameNumbers leaves out the reasons, which quote each format's own templates.
+func requireSameNumbers(t *testing.T, want, got map[string]verdict) {
+	t.Helper()
+	require.Equal(t, len(want), len(got), "sequences")
+	for key, w := range want {
+		g := got[key]
+		w.Reason, g.Reason = "", ""
+		require.Equal(t, w, g, key)
+	}
+}
+
+func TestSummaryModeScoresAsInTheCommandLine(t *testing.T) {
+	t.Parallel()
+	bin := built(t)
+	m, backend := shopModel(t, bin.cli), startBackend(t)
+	c := newCollector(t, bin.collector, backend, otlpToOTLP, options("mode: summary")).withModel(m).start()
+	sent := records(faultyLog(2, 1000), 0)
+	want := m.scoreRecords(sent)
+
+	c.send(sent)
+	backend.await(len(sent) + len(want))
+	c.stop()
+
+	passed, summaries := splitSummaries(t, backend.all())
+	requireExactlyOnce(t, sent, passed)
+	require.Equal(t, len(want), len(summaries))
+	requireVerdicts(t, want, summaries)
+}
+
+// splitSummaries separates the records that passed, which must have no verdict,
+// from the summaries, which get the keys of their sequences.
+func splitSummaries(t *testing.T, got []delivery) (passed, summaries []delivery) {
+	t.Helper()
+	for _, d := range got {
+		if d.ID >= 0 {
+			require.False(t, d.Scored, "%+v", d)
+			passed = append(passed, d)
+			continue
+		}
+		d.Key = d.Others["anomaly.key"]
+		summaries = append(summaries, d)
+	}
+	return passed, summaries
+}
+
+func TestRecordsWithoutAKeyPassAtOnce(t *testing.T) {
+	t.Parallel()
+	bin := built(t)
+	backend := startBackend(t)
+	c := newCollector(t, bin.collector, backend, otlpToOTLP).withModel(shopModel(t, bin.cli)).start()
+	held := record{ID: 1, Key: "req-1", Body: "cart loaded"}
+	keyless := record{ID: 2, Body: "cache warmed"}
+
+	c.send([]record{held, keyless})
+
+	require.Equal(t, []delivery{{record: keyless}}, backend.await(1))
+	c.stop()
+	requireExactlyOnce(t, []record{held, keyless}, backend.all())
+}
