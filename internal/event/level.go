@@ -16,43 +16,30 @@ const (
 	Fatal
 )
 
-var levelNames = [...]string{"", "TRACE", "DEBUG", "INFO", "WARN", "ERROR", "FATAL"}
+// levelSpellings starts each level with its usual name. The numbers are those
+// of syslog (0 to 7) and pino (10 to 60).
+var levelSpellings = [...]string{
+	Trace: "TRACE trace2 trace3 trace4 trc trce verbose vrb finer finest v 10",
+	Debug: "DEBUG debug2 debug3 debug4 dbg dbug debu fine d 7 20",
+	Info:  "INFO info2 info3 info4 inf information informational notice i 5 6 30",
+	Warn:  "WARN warn2 warn3 warn4 wrn warning w 4 40",
+	Error: "ERROR error2 error3 error4 err erro eror severe e 3 50",
+	Fatal: "FATAL fatal2 fatal3 fatal4 ftl fata critical crit alert emerg emergency panic dpanic f 0 1 2 60",
+}
 
 // String returns the level's usual name, or "" if none was given.
 func (l Level) String() string {
 	if l > Fatal {
 		return ""
 	}
-	return levelNames[l]
+	name, _, _ := strings.Cut(levelSpellings[l], " ")
+	return name
 }
 
 // ParseLevel reads a level's name in any case, its first letter, or its number
 // in syslog (0 to 7) or pino (10 to 60). It returns zero for anything else.
 func ParseLevel(text string) Level {
-	var lower [len("informational")]byte
-	text = strings.TrimSpace(text)
-	if len(text) > len(lower) {
-		return 0
-	}
-	for i := range len(text) {
-		lower[i] = toLower(text[i])
-	}
-	switch string(lower[:len(text)]) {
-	case "trace", "trace2", "trace3", "trace4", "trc", "trce", "verbose", "vrb", "finer", "finest", "t", "v", "10":
-		return Trace
-	case "debug", "debug2", "debug3", "debug4", "dbg", "dbug", "debu", "fine", "d", "7", "20":
-		return Debug
-	case "info", "info2", "info3", "info4", "inf", "information", "informational", "notice", "i", "5", "6", "30":
-		return Info
-	case "warn", "warn2", "warn3", "warn4", "wrn", "warning", "w", "4", "40":
-		return Warn
-	case "error", "error2", "error3", "error4", "err", "erro", "eror", "severe", "e", "3", "50":
-		return Error
-	case "fatal", "fatal2", "fatal3", "fatal4", "ftl", "fata", "critical", "crit", "alert", "emerg", "emergency",
-		"panic", "dpanic", "f", "0", "1", "2", "60":
-		return Fatal
-	}
-	return 0
+	return lookUp(strings.TrimSpace(text)).level
 }
 
 // with joins the levels that one record gives in two places. Info says nothing,
@@ -62,11 +49,4 @@ func (l Level) with(other Level) Level {
 		return l
 	}
 	return max(l, other)
-}
-
-func toLower(c byte) byte {
-	if 'A' <= c && c <= 'Z' {
-		return c + 'a' - 'A'
-	}
-	return c
 }

@@ -1,0 +1,42 @@
+package event
+
+import "math/bits"
+
+// These hashes are stored in model files; see formatVersion before changing them.
+
+// chain returns the hash of a list whose last member is next. It is made for
+// speed and does not stand up to someone who searches for collisions.
+func chain(list, next uint64) uint64 {
+	high, low := bits.Mul64(list^next^0x2545f4914f6cdd1d, 0x9e3779b97f4a7c15)
+	return high ^ low
+}
+
+// levelHash is the hash of a message with no words.
+func levelHash(level Level) uint64 { return chain(0, uint64(level)) }
+
+// hashWord hashes text[start:end], ignoring the case of ASCII letters. It takes
+// the whole text so that it can load eight bytes at once past a word's end.
+func hashWord(text string, start, end int) uint64 {
+	hash := uint64(end-start) * 0xd6e8feb86659fd93
+	for ; end-start > 8; start += 8 {
+		hash = chain(hash, foldCase(load8(text[start:])))
+	}
+	var last uint64
+	if start+8 <= len(text) {
+		last = load8(text[start:])
+	} else {
+		for i := end - 1; i >= start; i-- {
+			last = last<<8 | uint64(text[i])
+		}
+	}
+	return chain(hash, foldCase(last)&(1<<(8*uint(end-start))-1))
+}
+
+func load8(s string) uint64 {
+	_ = s[7]
+	return uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
+		uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
+}
+
+// foldCase sets the lower-case bit of every ASCII byte.
+func foldCase(eight uint64) uint64 { return eight | ^eight>>2&0x2020202020202020 }
