@@ -11,7 +11,8 @@ status:
 tests:
   config:
     model:
-      path: testdata/lifecycle.model
+      path: lifecycle.model
+      learn: {}
     sequence:
       group_by: [request.id]
 

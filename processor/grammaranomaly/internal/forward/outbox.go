@@ -1,0 +1,203 @@
+// Package forward hands closed sequences to the next consumer, and keeps trying
+// until it takes them.
+//
+// Each tenant has its own queue, so that one whose backend fails does not hold
+// up the others. A queue has a few goroutines while it has work, and none else.
+package forward
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"sync"
+	"time"
+
+	"go.opentelemetry.io/collector/consumer"
+	"go.opentelemetry.io/collector/pdata/plog"
+	"go.uber.org/zap"
+
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metrics"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
+)
+
+const (
+	maxSenders = 4 // for one tenant
+	// shutdownPatience is how long Shutdown waits while nothing goes out. The
+	// Collector sets no deadline, and Kubernetes kills after 30 seconds.
+	shutdownPatience = 20 * time.Second
+)
+
+// Settings connect an Outbox to its surroundings.
+type Settings struct {
+	Next consumer.Logs
+	// BatchRecords and BatchBytes bound what a sender takes from its queue at once.
+	BatchRecords, BatchBytes int
+	// Pack turns sequences into batches.
+	Pack func([]*sequence.Sequence) []plog.Logs
+	// Done is told of sequences that have left, or that shutdown gave up on.
+	Done func(sequences []*sequence.Sequence, delivered bool)
+	// Durable is set if storage keeps what shutdown gives up on.
+	Durable bool
+	Metrics *metrics.Metrics
+	Logger  *zap.Logger
+}
+
+// Outbox forwards sequences. It is safe for concurrent use.
+type Outbox struct {
+	Settings
+	ctx      context.Context
+	cancel   context.CancelFunc
+	stopping chan struct{}
+	progress chan struct{} // signalled when a sender finishes a load or ends
+
+	mu      sync.Mutex
+	queues  map[tenant.ID]*queue
+	pending int // records queued, being sent or given up on; summaries do not count
+}
+
+type queue struct {
+	id        tenant.ID
+	sequences []*sequence.Sequence
+	senders   int
+	records   int   // that the sequences go out as
+	failing   int   // senders past their quiet attempts
+	lastError error // of such a sender
+}
+
+// New returns an empty outbox.
+func New(settings Settings) *Outbox {
+	ctx, cancel := context.WithCancel(context.Background())
+	return &Outbox{
+		Settings: settings, ctx: ctx, cancel: cancel,
+		stopping: make(chan struct{}), progress: make(chan struct{}, 1), queues: map[tenant.ID]*queue{},
+	}
+}
+
+// Push queues sequences, and never waits.
+func (o *Outbox) Push(sequences []*sequence.Sequence) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	for _, s := range sequences {
+		q := o.queues[s.Tenant]
+		if q == nil {
+			q = &queue{id: s.Tenant}
+			o.queues[s.Tenant] = q
+		}
+		q.sequences = append(q.sequences, s)
+		q.records += recordsOf(s)
+		o.pending += len(s.Records)
+		// One sender keeps the order; more help only with a backlog.
+		if q.senders == 0 || (q.records > q.senders*o.BatchRecords && q.senders < min(maxSenders, runtime.GOMAXPROCS(0))) {
+			q.senders++
+			go o.drain(q)
+		}
+	}
+}
+
+// recordsOf is the number of records that a sequence goes out as.
+func recordsOf(s *sequence.Sequence) int { return max(len(s.Records), 1) }
+
+// Failure returns an error while retries have not got a tenant's records out.
+func (o *Outbox) Failure(id tenant.ID) error {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if q := o.queues[id]; q != nil && q.failing > 0 {
+		// Not wrapped: that error's status and data are about another batch.
+		return fmt.Errorf("the next consumer keeps failing: %s", q.lastError.Error())
+	}
+	return nil
+}
+
+func (o *Outbox) markFailing(q *queue, err error) (unmark func()) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	q.failing, q.lastError = q.failing+1, err
+	return func() {
+		o.mu.Lock()
+		defer o.mu.Unlock()
+		q.failing--
+	}
+}
+
+func (o *Outbox) drain(q *queue) {
+	ctx := q.id.Context(o.ctx)
+	for load := o.take(q); load != nil; load = o.take(q) {
+		records, left := 0, 0
+		for _, s := range load {
+			records += len(s.Records)
+		}
+		if ctx.Err() != nil {
+			o.Done(load, false)
+			continue
+		}
+		summaries := load[0].Kind == sequence.Summarized
+		for _, logs := range o.Pack(load) {
+			left += o.send(ctx, q, logs, summaries)
+		}
+		o.Done(load, left == 0)
+		o.finish(max(records-left, 0))
+	}
+}
+
+// take returns about a batch's worth of sequences, either all summaries or none.
+// When it returns nil, the sender has been signed off.
+func (o *Outbox) take(q *queue) []*sequence.Sequence {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if len(q.sequences) == 0 {
+		if q.senders--; q.senders == 0 {
+			delete(o.queues, q.id)
+			o.signal()
+		}
+		return nil
+	}
+	first := q.sequences[0]
+	n, records, bytes := 1, recordsOf(first), first.Bytes
+	for _, s := range q.sequences[1:] {
+		if records+recordsOf(s) > o.BatchRecords || bytes+s.Bytes > o.BatchBytes || s.Kind.KeepsRecords() != first.Kind.KeepsRecords() {
+			break
+		}
+		n, records, bytes = n+1, records+recordsOf(s), bytes+s.Bytes
+	}
+	load := append([]*sequence.Sequence(nil), q.sequences[:n]...)
+	clear(q.sequences[:n])
+	q.sequences, q.records = q.sequences[n:], q.records-records
+	return load
+}
+
+func (o *Outbox) finish(records int) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.pending -= records
+	o.signal()
+}
+
+func (o *Outbox) signal() {
+	select {
+	case o.progress <- struct{}{}:
+	default:
+	}
+}
+
+// Shutdown waits for the queues to empty, for as long as ctx allows and records
+// keep going out. It returns the number of records that did not. Call it once.
+func (o *Outbox) Shutdown(ctx context.Context) (left int) {
+	defer o.cancel()
+	close(o.stopping)
+	for {
+		o.mu.Lock()
+		busy, left := len(o.queues) > 0, o.pending
+		o.mu.Unlock()
+		if !busy {
+			return left
+		}
+		select {
+		case <-o.progress:
+		case <-time.After(shutdownPatience):
+			return left
+		case <-ctx.Done():
+			return left
+		}
+	}
+}

@@ -1,0 +1,112 @@
+package intake
+
+import (
+	"cmp"
+	"slices"
+	"sync"
+
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
+)
+
+// Batch is what a Reader found in some logs. Its memory is reused.
+type Batch struct {
+	// Chunks has a key's chunks side by side, and the keys in order of arrival.
+	Chunks []sequence.Chunk
+	// Skipped counts the records that join no sequence.
+	Skipped [Skips]int
+
+	records []keyedRecord // in order of arrival
+	groups  []group
+	byHash  map[uint64]int32 // index in groups
+	items   []*sequence.Item // backs the chunks
+	skipped []skippedRecord
+}
+
+type keyedRecord struct {
+	sequence.Item
+	next int32 // the next record of the group
+	ends bool
+}
+
+// group is the records of one key, as a list through Batch.records.
+type group struct {
+	sequence.Identity
+	first, last, length int32
+	hasEnd              bool
+}
+
+var batches = sync.Pool{New: func() any { return &Batch{byHash: map[uint64]int32{}} }}
+
+func newBatch(records int) *Batch {
+	b := batches.Get().(*Batch)
+	// Neither slice may move once there are pointers into it.
+	b.records = slices.Grow(b.records, records)
+	b.items = slices.Grow(b.items, records)
+	return b
+}
+
+// Release gives the batch up for reuse.
+func (b *Batch) Release() {
+	clear(b.byHash)
+	*b = Batch{Chunks: emptied(b.Chunks), records: emptied(b.records), groups: emptied(b.groups), byHash: b.byHash, items: emptied(b.items), skipped: emptied(b.skipped)}
+	batches.Put(b)
+}
+
+func emptied[T any](values []T) []T {
+	clear(values)
+	return values[:0]
+}
+
+// nextItem returns the item that the next call of keep will keep.
+func (b *Batch) nextItem() *sequence.Item {
+	return &b.records[:len(b.records)+1][len(b.records)].Item
+}
+
+func (b *Batch) keep(g *group, ends bool) {
+	at := int32(len(b.records))
+	b.records = b.records[:at+1]
+	b.records[at].ends = ends
+	if g.length == 0 {
+		g.first = at
+	} else {
+		b.records[g.last].next = at
+	}
+	g.last, g.length, g.hasEnd = at, g.length+1, g.hasEnd || ends
+}
+
+func (b *Batch) group(hash uint64) *group {
+	if i, ok := b.byHash[hash]; ok {
+		return &b.groups[i]
+	}
+	return nil
+}
+
+func (b *Batch) newGroup(identity sequence.Identity) *group {
+	b.byHash[identity.Hash] = int32(len(b.groups))
+	b.groups = append(b.groups, group{Identity: identity})
+	return &b.groups[len(b.groups)-1]
+}
+
+// makeChunks splits each group after every end, and at maxRecords.
+func (b *Batch) makeChunks(maxRecords int) {
+	members := make([]*keyedRecord, 0, 64)
+	for i := range b.groups {
+		g := &b.groups[i]
+		members = members[:0]
+		for at := g.first; len(members) < int(g.length); at = b.records[at].next {
+			members = append(members, &b.records[at])
+		}
+		if g.hasEnd {
+			// A record that comes after the end with an earlier time is still before it.
+			slices.SortStableFunc(members, func(a, b *keyedRecord) int { return cmp.Compare(a.Time, b.Time) })
+		}
+		start := len(b.items)
+		for j, member := range members {
+			b.items = append(b.items, &member.Item)
+			if member.ends || len(b.items)-start == maxRecords || j == len(members)-1 {
+				b.Chunks = append(b.Chunks, sequence.Chunk{Identity: g.Identity, Items: b.items[start:], Ends: member.ends})
+				start = len(b.items)
+			}
+		}
+	}
+}

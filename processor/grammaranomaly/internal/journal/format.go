@@ -1,0 +1,129 @@
+package journal
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/cespare/xxhash/v2"
+	"go.opentelemetry.io/collector/pdata/pcommon"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/wire"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
+)
+
+// formatVersion begins every value. docs/production.md lays out the format.
+const formatVersion = 1
+
+const (
+	headerKey = "header"
+	sealBytes = 1 + 8 // the version and the checksum
+)
+
+func chunkKey(slot sequence.Slot) string { return fmt.Sprintf("chunk/%08x", uint32(slot)) }
+func marksKey(index int) string          { return fmt.Sprintf("closed/%02x", index) }
+
+var errNewerFormat = errors.New("it was written by a newer version of the processor")
+
+// newValue returns a writer that leaves room for the seal.
+func newValue(capacity int) *wire.Writer {
+	return &wire.Writer{Data: make([]byte, sealBytes, sealBytes+capacity)}
+}
+
+func seal(w *wire.Writer) []byte {
+	w.Data[0] = formatVersion
+	binary.LittleEndian.PutUint64(w.Data[1:], checksum(w.Data))
+	return w.Data
+}
+
+// checksum covers the version too, so that damage does not pass for a newer format.
+func checksum(value []byte) uint64 { return xxhash.Sum64(value[sealBytes:]) + uint64(value[0]) }
+
+func unseal(value []byte) (*wire.Reader, error) {
+	switch {
+	case len(value) < sealBytes || binary.LittleEndian.Uint64(value[1:]) != checksum(value):
+		return nil, errors.New("its checksum does not match")
+	case value[0] != formatVersion:
+		return nil, fmt.Errorf("format %d: %w", value[0], errNewerFormat)
+	}
+	return wire.NewReader(value[sealBytes:]), nil
+}
+
+func writeString(w *wire.Writer, text string) {
+	w.Int(len(text))
+	w.Data = append(w.Data, text...)
+}
+
+func writeBool(w *wire.Writer, b bool) {
+	if b {
+		w.Int(1)
+	} else {
+		w.Int(0)
+	}
+}
+
+func writeUint64(w *wire.Writer, n uint64) {
+	w.Int(8)
+	w.Data = binary.LittleEndian.AppendUint64(w.Data, n)
+}
+
+func readString(r *wire.Reader) string { return string(r.Bytes()) }
+func readBool(r *wire.Reader) bool     { return r.Int(1) == 1 }
+
+func readUint64(r *wire.Reader) uint64 {
+	b := r.Bytes()
+	if len(b) != 8 {
+		r.Fail(errors.New("a number has the wrong size"))
+		return 0
+	}
+	return binary.LittleEndian.Uint64(b)
+}
+
+func encodeHeader(slots int) []byte {
+	w := newValue(binary.MaxVarintLen64)
+	w.Int(slots)
+	return seal(w)
+}
+
+func decodeHeader(value []byte) (slots int, err error) {
+	r, err := unseal(value)
+	if err != nil {
+		return 0, err
+	}
+	slots = r.Int(math.MaxInt32)
+	return slots, r.Close()
+}
+
+// closing is the marks of sequences that left together.
+type closing struct {
+	serial uint64
+	at     time.Time
+	marks  []sequence.Mark
+}
+
+func (c closing) encode() []byte {
+	w := newValue(32 + 19*len(c.marks))
+	writeUint64(w, c.serial)
+	writeUint64(w, uint64(c.at.UnixNano()))
+	w.Int(len(c.marks))
+	for _, mark := range c.marks {
+		writeUint64(w, mark.Hash)
+		writeBool(w, mark.Ended)
+		writeUint64(w, uint64(mark.EndTime))
+	}
+	return seal(w)
+}
+
+func decodeClosing(value []byte) (closing, error) {
+	r, err := unseal(value)
+	if err != nil {
+		return closing{}, err
+	}
+	c := closing{serial: readUint64(r), at: time.Unix(0, int64(readUint64(r)))}
+	for range r.Len() {
+		c.marks = append(c.marks, sequence.Mark{Hash: readUint64(r), Ended: readBool(r), EndTime: pcommon.Timestamp(readUint64(r))})
+	}
+	return c, r.Close()
+}

@@ -1,0 +1,162 @@
+// Package learn gathers complete sequences from live logs for a first model.
+package learn
+
+import (
+	"context"
+	"hash/maphash"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
+)
+
+const (
+	// DefaultSequences is the goal when none is given.
+	DefaultSequences = 10_000
+
+	// Learning ends early when the distinct sequences, the only ones that take
+	// room, reach either bound.
+	maxDistinct = 100_000
+	maxEvents   = 1_000_000
+)
+
+// Plan says what to learn and for how long. Zero leaves a goal unset.
+type Plan struct {
+	Settings  model.Settings
+	Sequences int
+	Duration  time.Duration
+	// NeedsEnd is set if only end_when makes a sequence complete.
+	NeedsEnd bool
+}
+
+// Learner is one attempt at learning. It is safe for concurrent use.
+type Learner struct {
+	plan   Plan
+	round  int32
+	logger *zap.Logger
+	ready  chan struct{}
+	seed   maphash.Seed
+
+	mu       sync.Mutex
+	trainer  *model.Trainer
+	finished bool // the trainer takes no more
+	began    time.Time
+	distinct map[uint64]struct{}
+	events   int
+	progress Progress
+}
+
+// Progress counts the sequences that have closed.
+type Progress struct{ Learned, Incomplete int }
+
+// New starts an attempt. Rounds tell the sequences of different attempts apart.
+func New(plan Plan, round int32, logger *zap.Logger) (*Learner, error) {
+	if plan.Sequences == 0 && plan.Duration == 0 {
+		plan.Sequences = DefaultSequences
+	}
+	trainer, err := model.NewTrainer(plan.Settings)
+	return &Learner{
+		plan: plan, round: round, logger: logger, ready: make(chan struct{}), seed: maphash.MakeSeed(),
+		trainer: trainer, distinct: map[uint64]struct{}{},
+	}, err
+}
+
+// Draft gives the chunks' items their provisional events.
+func (l *Learner) Draft(chunks []sequence.Chunk) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.began.IsZero() {
+		l.began = time.Now()
+	}
+	var failure error
+	for i := range chunks {
+		chunk := &chunks[i]
+		chunk.Round = l.round
+		if l.finished {
+			continue
+		}
+		for _, item := range chunk.Items {
+			draft, err := l.trainer.Event(chunk.PartName, item.Message)
+			if err != nil {
+				chunk.Incomplete, failure = true, err
+				break
+			}
+			item.Event = event.ID(draft)
+		}
+	}
+	if failure != nil {
+		l.logger.Warn("Some sequences are left out of learning", zap.Error(failure))
+	}
+}
+
+// Add learns from those closed sequences that are complete.
+func (l *Learner) Add(sequences []*sequence.Sequence) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	var drafts []event.Draft
+	for _, s := range sequences {
+		if l.finished || s.Round != l.round {
+			continue
+		}
+		if s.Partial() || (l.plan.NeedsEnd && s.Cause != sequence.Ended) {
+			l.progress.Incomplete++
+			continue
+		}
+
+		s.SortByTime()
+		drafts = drafts[:0]
+		hash := maphash.String(l.seed, s.PartName)
+		for _, step := range s.Steps {
+			drafts = append(drafts, event.Draft(step.Event))
+			hash = maphash.Comparable(l.seed, [2]uint64{hash, uint64(step.Event)})
+		}
+		l.trainer.Add(s.PartName, s.Key, drafts)
+		l.progress.Learned++
+		if _, known := l.distinct[hash]; !known {
+			l.distinct[hash] = struct{}{}
+			l.events += len(drafts)
+		}
+
+		if l.progress.Learned == l.plan.Sequences {
+			l.finish()
+		} else if len(l.distinct) >= maxDistinct || l.events >= maxEvents {
+			l.logger.Info("Learning ends early, at its memory bound", zap.Int("sequences", l.progress.Learned))
+			l.finish()
+		}
+	}
+}
+
+// CheckTime ends the gathering if its duration is up.
+func (l *Learner) CheckTime() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if !l.finished && l.plan.Duration > 0 && !l.began.IsZero() && time.Since(l.began) >= l.plan.Duration {
+		l.finish()
+	}
+}
+
+func (l *Learner) finish() {
+	l.finished = true
+	close(l.ready)
+}
+
+// Ready is closed when the gathering has ended.
+func (l *Learner) Ready() <-chan struct{} { return l.ready }
+
+// Train makes the model, once Ready. Logs keep flowing meanwhile: nothing else
+// touches the trainer any more.
+func (l *Learner) Train(ctx context.Context) (*model.Model, model.Report, error) {
+	<-l.ready
+	return l.trainer.Train(ctx, nil)
+}
+
+// Progress says how far the gathering has come.
+func (l *Learner) Progress() Progress {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.progress
+}

@@ -1,0 +1,79 @@
+package modelsource
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"go.uber.org/zap"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
+)
+
+func (s *Source) load() error {
+	// Before reading, so that a change meanwhile is noticed next time.
+	s.file, _ = os.Stat(s.Path)
+	m, err := model.Load(s.Path)
+	if err != nil {
+		return err
+	}
+	if state := s.State(); state != nil && state.Model != nil && state.Model.Checksum() == m.Checksum() {
+		return nil
+	}
+	if err := s.use(m); err != nil {
+		return fmt.Errorf("model %s: %w", s.Path, err)
+	}
+	return nil
+}
+
+// reload polls rather than subscribes, which works through swapped symbolic links
+// and on network file systems alike. Each change is tried, and reported, once.
+func (s *Source) reload() {
+	if now, _ := os.Stat(s.Path); unchanged(s.file, now) {
+		return
+	}
+	if err := s.load(); err != nil {
+		s.Metrics.ModelLoaded(err)
+		s.Logger.Error("Cannot reload the model; carrying on as before", zap.Error(err))
+	}
+}
+
+func unchanged(a, b fs.FileInfo) bool {
+	if a == nil || b == nil {
+		return a == nil && b == nil
+	}
+	return os.SameFile(a, b) && a.Size() == b.Size() && a.ModTime().Equal(b.ModTime()) && a.Mode() == b.Mode()
+}
+
+// save writes a learned model, unless someone else has put a file there.
+func (s *Source) save() {
+	if s.file != nil {
+		s.unsaved = nil
+	}
+	if s.unsaved == nil {
+		return
+	}
+	if err := s.unsaved.Save(s.Path); err != nil {
+		s.Throttled.Error("Cannot save the learned model; it is in use, and saving will be tried again", zap.Error(err))
+		return
+	}
+	s.unsaved = nil
+	s.Logger.Info("Learned model saved", zap.String("path", s.Path))
+}
+
+// checkWritable does as saving will: it makes a new file beside the model.
+func checkWritable(path string) error {
+	probe, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
+	if err == nil {
+		err = errors.Join(probe.Close(), os.Remove(probe.Name()))
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err // the probe's name would only confuse
+	}
+	if err != nil {
+		return fmt.Errorf("model.path: cannot write the learned model to %s: %w", path, err)
+	}
+	return nil
+}

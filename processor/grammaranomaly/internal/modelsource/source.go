@@ -1,0 +1,151 @@
+// Package modelsource provides the model in use: built in, loaded from a file and
+// reloaded when that changes, or learned. One goroutine does all that changes it.
+package modelsource
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"sync/atomic"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/drift"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/learn"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metrics"
+)
+
+const pollInterval = time.Second
+
+// Settings say where the model comes from.
+type Settings struct {
+	// Path is the model file. Without it, BuiltIn is the model.
+	Path    string
+	BuiltIn []byte
+	// Learn, if set, applies while there is no file.
+	Learn *learn.Plan
+	// EventAttribute, if set, is the one that the model must have.
+	EventAttribute string
+	Threshold      float64
+	Metrics        *metrics.Metrics
+	// Logger is for what happens once, and Throttled for what may repeat.
+	Logger, Throttled *zap.Logger
+}
+
+// State is the model at one moment. It has either a Model and Drift, or a Learner.
+type State struct {
+	Settings model.Settings
+	Model    *model.Model
+	Drift    *drift.Monitor
+	Learner  *learn.Learner
+	// NewParts are those that the model before lacked, Since this one is in use.
+	NewParts map[*model.Part]bool
+	Since    time.Time
+}
+
+// Source keeps the State current.
+type Source struct {
+	Settings
+	state atomic.Pointer[State]
+
+	file     fs.FileInfo // as it was when last read
+	rounds   int32
+	reported time.Time    // when progress was last logged
+	unsaved  *model.Model // learned, and not on disk yet
+}
+
+// Open gets the first State.
+func Open(settings Settings) (*Source, error) {
+	s := &Source{Settings: settings}
+	if s.Path == "" {
+		m, err := model.Decode(s.BuiltIn)
+		if err != nil {
+			return nil, fmt.Errorf("the built-in model: %w", err)
+		}
+		return s, s.use(m)
+	}
+	err := s.load()
+	if s.Learn != nil && errors.Is(err, fs.ErrNotExist) {
+		if err = checkWritable(s.Path); err == nil {
+			err = s.startLearning()
+		}
+	}
+	return s, err
+}
+
+// State is safe to call at any time.
+func (s *Source) State() *State { return s.state.Load() }
+
+// Run reloads and learns until ctx is done.
+func (s *Source) Run(ctx context.Context) {
+	if s.Path == "" {
+		return
+	}
+	ticker := time.NewTicker(pollInterval)
+	defer ticker.Stop()
+	for ctx.Err() == nil {
+		var ready <-chan struct{}
+		learner := s.State().Learner
+		if learner != nil {
+			ready = learner.Ready()
+		}
+		select {
+		case <-ctx.Done():
+		case <-ready:
+			s.train(ctx, learner)
+		case <-ticker.C:
+			s.reload()
+			s.save()
+			s.watchLearning()
+		}
+	}
+}
+
+// use makes m the model for sequences that open from now on.
+func (s *Source) use(m *model.Model) error {
+	if err := s.check(m.Settings()); err != nil {
+		return err
+	}
+	state := &State{Settings: m.Settings(), Model: m, Drift: drift.NewMonitor(m, s.Threshold, s.Logger), Since: time.Now()}
+	if old := s.State(); old != nil && old.Model != nil {
+		state.NewParts = map[*model.Part]bool{}
+		for _, part := range m.Parts() {
+			if old.Model.Part(part.Name) == nil {
+				state.NewParts[part] = true
+			}
+		}
+	}
+	s.state.Store(state)
+	s.Metrics.ModelLoaded(nil)
+	s.Logger.Info("Model loaded", zap.String("path", s.Path), zap.String("checksum", m.Checksum()), zap.Int("parts", len(m.Parts())))
+	return nil
+}
+
+func (s *Source) check(settings model.Settings) error {
+	attribute := settings.Event.Attribute
+	if s.EventAttribute != "" && s.EventAttribute != attribute {
+		return fmt.Errorf("event.attribute is %q, but the model was trained on %s", s.EventAttribute, describeEvents(attribute))
+	}
+	old := s.State()
+	if old == nil {
+		return nil
+	}
+	// Open sequences could not go on if their records were read in another way.
+	if was := old.Settings.Event.Attribute; was != attribute {
+		return fmt.Errorf("the change from %s to %s needs a restart", describeEvents(was), describeEvents(attribute))
+	}
+	if was := old.Settings.PartitionBy; was != settings.PartitionBy {
+		return fmt.Errorf("the change of the partition field from %q to %q needs a restart", was, settings.PartitionBy)
+	}
+	return nil
+}
+
+func describeEvents(attribute string) string {
+	if attribute == "" {
+		return "message templates"
+	}
+	return fmt.Sprintf("the attribute %q", attribute)
+}

@@ -1,0 +1,65 @@
+package output
+
+import (
+	"encoding/hex"
+	"time"
+
+	"go.opentelemetry.io/collector/pdata/pcommon"
+	"go.opentelemetry.io/collector/pdata/plog"
+
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metadata"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
+)
+
+const (
+	summaryEventName = "grammar_anomaly.sequence"
+
+	attrKey       = prefix + "key"
+	attrPart      = prefix + "part"
+	attrLength    = prefix + "length"
+	attrFirstTime = prefix + "first_time"
+	attrLastTime  = prefix + "last_time"
+
+	// summaryBytes bounds the encoded size of a summary's fixed fields and scope.
+	summaryBytes = 500
+)
+
+// summarize adds the record that stands for a sequence whose records have gone.
+func summarize(out *builder, s *sequence.Sequence, found *finding, keyIsTraceID bool) {
+	log := out.append(s.Origins[0], summaryBytes+verdictBytes+len(s.Key)+len(s.PartName)+2*len(found.Reason))
+	if scope := out.lastScope; scope.LogRecords().Len() == 1 {
+		// The resource stays the service's, but the record is ours.
+		pcommon.NewInstrumentationScope().MoveTo(scope.Scope())
+		scope.Scope().SetName(metadata.ScopeName)
+		scope.SetSchemaUrl("")
+	}
+
+	first, last := s.Steps[0].Time, s.Steps[len(s.Steps)-1].Time
+	log.SetEventName(summaryEventName)
+	log.SetTimestamp(last)
+	log.SetObservedTimestamp(pcommon.NewTimestampFromTime(time.Now()))
+	if found.detected {
+		log.SetSeverityNumber(plog.SeverityNumberWarn)
+		log.SetSeverityText("WARN")
+		log.Body().SetStr(found.Reason)
+	} else {
+		log.SetSeverityNumber(plog.SeverityNumberInfo)
+		log.SetSeverityText("INFO")
+		log.Body().SetStr("sequence closed")
+	}
+	if keyIsTraceID {
+		if id, err := hex.DecodeString(s.Key); err == nil && len(id) == len(pcommon.TraceID{}) {
+			log.SetTraceID(pcommon.TraceID(id))
+		}
+	}
+
+	attributes := log.Attributes()
+	found.putInto(attributes, 4)
+	attributes.PutStr(attrKey, s.Key)
+	attributes.PutInt(attrLength, int64(found.Length))
+	attributes.PutStr(attrFirstTime, first.AsTime().Format(time.RFC3339Nano))
+	attributes.PutStr(attrLastTime, last.AsTime().Format(time.RFC3339Nano))
+	if s.PartName != "" {
+		attributes.PutStr(attrPart, s.PartName)
+	}
+}

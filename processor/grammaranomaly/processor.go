@@ -1,0 +1,225 @@
+package grammaranomaly
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/consumer"
+	"go.opentelemetry.io/collector/processor"
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/forward"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/intake"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/journal"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/learn"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metrics"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/modelsource"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/output"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
+)
+
+// logsProcessor wires the parts together, and starts and stops them.
+//
+//	sender -> intake -> (journal) -> table -> outbox -> packer -> next consumer
+//
+// A sender's goroutine goes as far as the outbox's queue (consume.go). One more
+// goroutine ticks the table, and one keeps the model current.
+type logsProcessor struct {
+	factory *factory
+	id      component.ID
+	config  *Config
+	next    consumer.Logs
+	metrics *metrics.Metrics
+	// throttled is for what may happen with every batch.
+	logger, throttled *zap.Logger
+
+	reader *intake.Reader
+	table  *sequence.Table
+	outbox *forward.Outbox
+
+	// Set by Start.
+	models  *modelsource.Source
+	journal *journal.Journal // nil without storage
+
+	mu      sync.Mutex
+	stop    context.CancelFunc // nil unless running
+	working sync.WaitGroup     // senders and our two goroutines
+}
+
+func newProcessor(f *factory, settings processor.Settings, config *Config, next consumer.Logs) (*logsProcessor, error) {
+	if err := config.Validate(); err != nil {
+		return nil, err
+	}
+	p := &logsProcessor{factory: f, id: settings.ID, config: config, next: next, logger: settings.Logger, throttled: throttle(settings.Logger)}
+	telemetry := settings.TelemetrySettings
+	telemetry.Logger = p.throttled
+	rules, err := config.Sequence.rules(telemetry)
+	if err != nil {
+		return nil, err
+	}
+	if p.metrics, err = metrics.New(settings); err != nil {
+		return nil, err
+	}
+
+	p.reader = &intake.Reader{Rules: rules, MaxRecords: config.Limits.SequenceRecords, Origins: &origin.Cache{}}
+	p.table = sequence.NewTable(sequence.Limits{
+		Tenants:     config.MetadataCardinalityLimit,
+		Sequences:   config.Limits.OpenSequences,
+		Records:     config.Limits.SequenceRecords,
+		Bytes:       config.Limits.BufferedBytes,
+		IdleTimeout: config.Sequence.IdleTimeout,
+		MaxAge:      config.Sequence.MaxAge,
+	})
+	packer := &output.Packer{
+		Threshold:    config.Threshold,
+		BatchRecords: config.Limits.BatchRecords,
+		KeyIsTraceID: slices.Equal(config.Sequence.GroupBy, []string{"trace_id"}),
+		Observe:      func(s *sequence.Sequence, detected bool) { p.models.State().Drift.Observe(s, detected) },
+		Metrics:      p.metrics,
+	}
+	p.outbox = forward.New(forward.Settings{
+		Next:         next,
+		BatchRecords: config.Limits.BatchRecords,
+		BatchBytes:   output.MaxBatchBytes,
+		Pack:         packer.Pack,
+		Done:         p.settle,
+		Durable:      config.Storage != nil,
+		Metrics:      p.metrics,
+		Logger:       p.throttled,
+	})
+	return p, nil
+}
+
+// throttle lets each message through once in ten seconds.
+func throttle(logger *zap.Logger) *zap.Logger {
+	return logger.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core {
+		return zapcore.NewSamplerWithOptions(core, 10*time.Second, 1, 0)
+	}))
+}
+
+func (p *logsProcessor) Capabilities() consumer.Capabilities {
+	return consumer.Capabilities{MutatesData: p.config.Mode == modeHold}
+}
+
+func (p *logsProcessor) Start(ctx context.Context, host component.Host) error {
+	var err error
+	p.models, err = modelsource.Open(modelsource.Settings{
+		Path:           p.config.Model.Path,
+		BuiltIn:        p.factory.builtInModel,
+		Learn:          p.learningPlan(),
+		EventAttribute: p.config.Event.Attribute,
+		Threshold:      p.config.Threshold,
+		Metrics:        p.metrics,
+		Logger:         p.logger,
+		Throttled:      p.throttled,
+	})
+	if err != nil {
+		return err
+	}
+	if limits := p.config.Sequence; limits.MaxAge <= limits.IdleTimeout {
+		p.logger.Warn("sequence.max_age is not above sequence.idle_timeout, so every sequence that end_when does not close will be partial")
+	}
+	if err := p.metrics.Observe(p.levels); err != nil {
+		return err
+	}
+	if p.config.Storage != nil {
+		if err := p.openStorage(ctx, host); err != nil {
+			return fmt.Errorf("storage %q: %w", p.config.Storage, err)
+		}
+	}
+
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	running, stop := context.WithCancel(context.Background())
+	p.stop = stop
+	p.working.Go(func() { p.models.Run(running) })
+	p.working.Go(func() { p.expire(running) })
+	return nil
+}
+
+func (p *logsProcessor) learningPlan() *learn.Plan {
+	config, keys := p.config.Model.Learn.Get(), p.config.Sequence
+	if config == nil {
+		return nil
+	}
+	return &learn.Plan{
+		Settings: model.Settings{
+			Input:       model.Input{GroupBy: keys.GroupBy, KeyPattern: keys.KeyPattern},
+			Event:       event.Spec{Attribute: p.config.Event.Attribute},
+			PartitionBy: config.PartitionBy,
+		},
+		Sequences: config.Sequences,
+		Duration:  config.Duration,
+		NeedsEnd:  len(keys.EndWhen) > 0,
+	}
+}
+
+func (p *logsProcessor) levels() (levels metrics.Levels) {
+	levels.OpenSequences, levels.BufferedBytes = p.table.Usage()
+	if state := p.models.State(); state.Learner != nil {
+		levels.Learning, levels.LearnedSequences = 1, state.Learner.Progress().Learned
+	} else {
+		levels.StaleParts = state.Drift.StaleParts()
+	}
+	return levels
+}
+
+func (p *logsProcessor) expire(ctx context.Context) {
+	ticker := time.NewTicker(p.table.TickInterval())
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+			p.dispatch(p.table.Tick())
+		}
+	}
+}
+
+// Shutdown forwards all that is closed. What is open stays in storage if there is
+// any, and is cut and forwarded if not.
+func (p *logsProcessor) Shutdown(ctx context.Context) error {
+	defer p.metrics.Shutdown()
+	p.mu.Lock()
+	stop := p.stop
+	p.stop = nil
+	p.mu.Unlock()
+	if stop == nil {
+		return nil
+	}
+	stop()
+	_ = await(ctx, func() error { p.working.Wait(); return nil }) // out of time, we still account for what is left
+
+	if p.journal != nil {
+		p.outbox.Shutdown(ctx)
+		return await(ctx, func() error { return p.closeStorage(ctx) })
+	}
+	p.dispatch(p.table.CloseAll())
+	if left := p.outbox.Shutdown(ctx); left > 0 {
+		p.metrics.Dropped(left)
+		return errors.Join(fmt.Errorf("%d log records are lost: the next consumer did not take them in time, and there is no storage", left), ctx.Err())
+	}
+	return nil
+}
+
+// await runs work, but waits for it only until ctx is done.
+func await(ctx context.Context, work func() error) error {
+	done := make(chan error, 1)
+	go func() { done <- work() }()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}

@@ -1,0 +1,114 @@
+package grammaranomaly
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/extension/xextension/storage"
+	"go.uber.org/zap"
+
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/journal"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/modelsource"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
+)
+
+// storageUsers holds the running processors that have storage. A name that is in
+// two pipelines makes two processors, and neither is told its pipeline, so they
+// could not find their own data again after a restart.
+type storageUsers struct{ ids sync.Map }
+
+func (u *storageUsers) claim(id component.ID) error {
+	if _, taken := u.ids.LoadOrStore(id, true); taken {
+		return fmt.Errorf("processor %q is in more than one pipeline, and they would share their stored data: give each pipeline a processor with a name of its own", id)
+	}
+	return nil
+}
+
+func (u *storageUsers) release(id component.ID) { u.ids.Delete(id) }
+
+func (p *logsProcessor) openStorage(ctx context.Context, host component.Host) (err error) {
+	found, ok := host.GetExtensions()[*p.config.Storage]
+	if !ok {
+		return errors.New("there is no such extension in service.extensions")
+	}
+	extension, ok := found.(storage.Extension)
+	if !ok {
+		return errors.New("it is not a storage extension")
+	}
+	if err := p.factory.storageUsers.claim(p.id); err != nil {
+		return err
+	}
+	defer func() {
+		if err != nil {
+			p.factory.storageUsers.release(p.id)
+		}
+	}()
+	client, err := extension.GetClient(ctx, component.KindProcessor, p.id, "")
+	if err != nil {
+		return err
+	}
+	var contents journal.Contents
+	if p.journal, contents, err = journal.Open(ctx, client, p.reader.Origins, p.metrics, p.throttled); err != nil {
+		return errors.Join(err, client.Close(ctx))
+	}
+	p.restore(contents)
+	return nil
+}
+
+func (p *logsProcessor) closeStorage(ctx context.Context) error {
+	defer p.factory.storageUsers.release(p.id)
+	return p.journal.Close(ctx)
+}
+
+// store writes chunks to storage, if there is any. Learning starts afresh after a
+// restart, so its chunks are not stored.
+func (p *logsProcessor) store(id tenant.ID, chunks []sequence.Chunk, state *modelsource.State) (undo func(), err error) {
+	if p.journal == nil || chunks[0].Kind == sequence.Learning {
+		return func() {}, nil
+	}
+	p.table.Locate(id, chunks)
+	entries := make([]journal.Entry, len(chunks))
+	for i := range chunks {
+		entries[i] = journal.Entry{Tenant: id, EventAttribute: state.Settings.Event.Attribute, PartitionBy: state.Settings.PartitionBy, Chunk: &chunks[i]}
+	}
+	return func() { p.journal.Erase(entries) }, p.journal.Write(entries)
+}
+
+// restore adds the last run's chunks to the table again, read by today's model.
+func (p *logsProcessor) restore(contents journal.Contents) {
+	for _, mark := range contents.Marks {
+		p.table.Remember(mark.Mark, mark.Age)
+	}
+	var closed []*sequence.Sequence
+	var useless []journal.Entry
+	var records, unscored int
+	for _, entry := range contents.Entries {
+		chunk := entry.Chunk
+		if chunk.Kind != sequence.Loose && !entry.Match(p.models.State().Model) {
+			unscored += len(chunk.Items)
+			if chunk.Kind == sequence.Summarized {
+				useless = append(useless, entry)
+				continue
+			}
+			chunk.Kind = sequence.Loose
+		}
+		if chunk.Kind.KeepsRecords() {
+			records += len(chunk.Items)
+		}
+		closed = append(closed, p.table.Add(entry.Tenant, []sequence.Chunk{*chunk})...)
+	}
+	p.journal.Erase(useless)
+	p.metrics.In(records)
+	if len(contents.Entries) > 0 {
+		open, _ := p.table.Usage()
+		p.logger.Info("Restored from storage", zap.Int("records", records), zap.Int("open_sequences", open))
+	}
+	if unscored > 0 {
+		p.logger.Warn("Some stored records get no verdict: the model is gone, lacks their part, or reads records in another way", zap.Int("records", unscored))
+	}
+	p.dispatch(closed)
+}
