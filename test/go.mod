@@ -5,6 +5,7 @@ go 1.26.0
 replace github.com/grammaranomaly/grammaranomaly => ../
 
 require (
+	github.com/chromedp/chromedp v0.24.0
 	github.com/grammaranomaly/grammaranomaly v0.0.0
 	github.com/jaeyo/go-drain3 v0.1.2
 	github.com/stretchr/testify v1.12.1
@@ -17,7 +18,6 @@ require (
 require (
 	github.com/cespare/xxhash/v2 v2.3.0 // indirect
 	github.com/chromedp/cdproto v0.160.1 // indirect
-	github.com/chromedp/chromedp v0.24.0 // indirect
 	github.com/go-json-experiment/json v0.0.0-20260213210345-44df1a37e875 // indirect
 	github.com/hashicorp/go-version v1.9.0 // indirect
 	github.com/hashicorp/golang-lru/v2 v2.0.7 // indirect
@@ -31,4 +31,5 @@ require (
 	go.uber.org/multierr v1.11.0 // indirect
 	go.yaml.in/yaml/v3 v3.0.6 // indirect
 	golang.org/x/crypto v0.50.0 // indirect
+	golang.org/x/text v0.43.0 // indirect
 )

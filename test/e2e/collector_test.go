@@ -45,6 +45,7 @@ type collector struct {
 	program string
 	dir     string // the working directory
 	configs []string
+	flags   []string
 	env     []string
 	// hosts maps each address or folder that a config names to its stand-in.
 	hosts          map[string]string
@@ -101,7 +102,7 @@ func (c *collector) command(args ...string) *exec.Cmd {
 
 func (c *collector) start() *collector {
 	c.tb.Helper()
-	c.process = startProcess(c.tb, c.command())
+	c.process = startProcess(c.tb, c.command(c.flags...))
 	c.waitForOutput("Everything is ready")
 	return c
 }

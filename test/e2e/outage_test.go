@@ -50,3 +50,24 @@ func TestBackendOutageLosesNothing(t *testing.T) {
 		})
 	}
 }
+
+func TestStopDuringAnOutageLosesNothingWithStorage(t *testing.T) {
+	t.Parallel()
+	bin := built(t)
+	m, backend := shopModel(t, bin.cli), startBackend(t)
+	c := newCollector(t, bin.collector, backend, recipe(t, "durable.yaml"), noTimeouts).withModel(m)
+	sent := records(faultyLog(7, 1000), 0)
+
+	backend.down()
+	c.start().send(sent[:len(sent)/2])
+	c.stop()
+	c.start().send(sent[len(sent)/2:])
+	c.kill()
+	backend.up()
+	c.start()
+	backend.await(len(sent))
+	c.stop()
+
+	requireExactlyOnce(t, sent, backend.all())
+	requireVerdicts(t, m.scoreRecords(sent), backend.all())
+}

@@ -2,13 +2,10 @@ package e2e
 
 import (
 	"crypto/sha256"
-	"encoding/json"
-	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/collector/pdata/pcommon"
@@ -17,7 +14,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
 )
 
-// The tenants, durable, Kafka and VictoriaLogs recipes run in the tests of those subjects.
+// The Kubernetes, tenants, durable, Kafka, Loki and VictoriaLogs recipes run in those subjects' files.
 
 func TestRecipesValidateAndAreListed(t *testing.T) {
 	t.Parallel()
@@ -65,54 +62,6 @@ func TestLearnFromFilesRecipe(t *testing.T) {
 	scored := keyedBy(synthetic.KeyPattern, where(got, func(d delivery) bool { return d.Scored }))
 	requireEachLineOnce(t, lines(today), scored)
 	requireFaultsFound(t, log, scored)
-}
-
-func TestKubernetesRecipe(t *testing.T) {
-	t.Parallel()
-	backend := startBackend(t)
-	// The recipe learns for an hour and waits for silence. A count and a last line make the test quick.
-	c := newCollector(t, built(t).collector, backend, recipe(t, "kubernetes.yaml"),
-		options("model: {learn: {sequences: 6000}}, sequence: {"+endsWithRequest+"}"))
-
-	// Each container's normal traffic is all faults to the other's grammar.
-	podLog := func(container string, restart int, log synthetic.Log, line func(at, text string) string) []string {
-		texts := lines(written(t, log.WriteText))
-		var file strings.Builder
-		for i, text := range texts {
-			file.WriteString(line(log.Records[i].Time.Format(time.RFC3339Nano), text) + "\n")
-		}
-		writeFile(t, c.path(fmt.Sprintf("var/log/pods/shop_%s-7d9c_0b1e4f6a-52c7-4d08-9a3e-7c5d2f81b640/%[1]s/%d.log", container, restart)), file.String())
-		return texts
-	}
-	containerd := func(at, text string) string { return at + " stdout F " + text }
-	docker := func(at, text string) string {
-		line, err := json.Marshal(map[string]string{"time": at, "stream": "stdout", "log": text})
-		require.NoError(t, err)
-		return string(line)
-	}
-	canary := func(seed uint64, requests int, faults []synthetic.Fault) synthetic.Log {
-		return synthetic.Generate(synthetic.Options{Seed: seed, Requests: requests, Faults: faults, Deployed: true})
-	}
-
-	podLog("otelcol", 0, faultyLog(20, 10), containerd)
-	history := append(podLog("checkout", 0, healthyLog(), containerd), podLog("canary", 0, canary(21, trainingRequests, nil), docker)...)
-	c.start().waitFor("the learned model", func() bool { return c.ownMetric("model_loads", `outcome="success"`) > 0 })
-	requireEachLineOnce(t, history, backend.take(len(history)))
-
-	// The stored offsets keep a restart from reading the history again.
-	c.stop()
-	logs := map[string]synthetic.Log{"checkout": faultyLog(22, 500), "canary": canary(23, 500, everyFault)}
-	today := append(podLog("checkout", 1, logs["checkout"], containerd), podLog("canary", 1, logs["canary"], docker)...)
-	c.start()
-	backend.await(len(today))
-	c.stop()
-
-	requireEachLineOnce(t, today, backend.all())
-	for container, log := range logs {
-		got := where(backend.all(), func(d delivery) bool { return d.Others["k8s.container.name"] == container })
-		require.Equal(t, len(log.Records), len(got))
-		requireFaultsFound(t, log, keyedBy(synthetic.KeyPattern, got))
-	}
 }
 
 func traceIDOf(key string) pcommon.TraceID {

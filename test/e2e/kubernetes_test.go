@@ -1,0 +1,73 @@
+package e2e
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
+)
+
+func TestKubernetesRecipe(t *testing.T) {
+	t.Parallel()
+	for runtime, lineFormat := range map[string]string{
+		"containerd": "%s stdout F %s\n",
+		"docker":     `{"log":%[2]q,"stream":"stdout","time":%[1]q}` + "\n",
+	} {
+		t.Run(runtime, func(t *testing.T) {
+			t.Parallel()
+			backend := startBackend(t)
+			// The recipe learns for an hour and waits for silence. A count and a last line make the test quick.
+			c := newCollector(t, built(t).collector, backend, recipe(t, "kubernetes.yaml"),
+				options(fmt.Sprintf("model: {learn: {sequences: %d}}, sequence: {%s}", 2*trainingRequests, endsWithRequest)))
+			c.flags = []string{"--feature-gates=stanza.synchronousLogEmitter"}
+			node := node{c, lineFormat}
+
+			// The canary logs one more line, so each container's normal is a fault to the other's grammar.
+			canary := func(seed uint64, requests int, faults []synthetic.Fault) synthetic.Log {
+				return synthetic.Generate(synthetic.Options{Seed: seed, Requests: requests, Faults: faults, Deployed: true})
+			}
+			node.write("otelcol", 0, faultyLog(20, 10))
+			history := append(node.write("checkout", 0, healthyLog()), node.write("canary", 0, canary(21, trainingRequests, nil))...)
+			c.start().waitFor("the learned model", func() bool { return c.ownMetric("model_loads", `outcome="success"`) > 0 })
+			requireEachLineOnce(t, history, backend.take(len(history)))
+
+			// The stored offsets keep a restart from reading the history again.
+			c.stop()
+			logs := map[string]synthetic.Log{"checkout": faultyLog(22, 500), "canary": canary(23, 500, everyFault)}
+			today := append(node.write("checkout", 1, logs["checkout"]), node.write("canary", 1, logs["canary"])...)
+			c.start()
+			backend.await(len(today))
+			c.stop()
+
+			requireEachLineOnce(t, today, backend.all())
+			for container, log := range logs {
+				got := where(backend.all(), func(d delivery) bool { return d.Others["k8s.container.name"] == container })
+				require.Equal(t, len(log.Records), len(got))
+				requireFaultsFound(t, log, keyedBy(synthetic.KeyPattern, got))
+			}
+		})
+	}
+}
+
+// node writes pod logs as a container runtime does.
+type node struct {
+	c          *collector
+	lineFormat string // takes the time and the text
+}
+
+// write returns the lines as the container printed them.
+func (n node) write(container string, restart int, log synthetic.Log) []string {
+	n.c.tb.Helper()
+	printed := lines(written(n.c.tb, log.WriteText))
+	var file strings.Builder
+	for i, text := range printed {
+		fmt.Fprintf(&file, n.lineFormat, log.Records[i].Time.Format(time.RFC3339Nano), text)
+	}
+	pod := "shop_" + container + "-7d9c_0b1e4f6a-52c7-4d08-9a3e-7c5d2f81b640"
+	writeFile(n.c.tb, n.c.path(fmt.Sprintf("var/log/pods/%s/%s/%d.log", pod, container, restart)), file.String())
+	return printed
+}
