@@ -14,7 +14,7 @@ func newTemplates(console *console) *cobra.Command {
 		Long: `Show the templates that training would mine, with counts and an example. No key
 is needed. With --output jsonl, print each input line's event, in order.`,
 		Example: `  grammaranomaly templates app.log
-  grammaranomaly templates --mask 'tenant [a-z]+' app.log
+  grammaranomaly templates --mask 'plan [a-z]+' app.log
   grammaranomaly templates --message-field Content --output jsonl export.csv`,
 		Args: needFiles,
 	}

@@ -22,6 +22,7 @@ func (r *reader) readCSV(head []headLine) error {
 	}
 
 	s := r.newStructured(usualMessageFields)
+	s.messageFields, s.levelFields, s.timeFields = header.among(s.messageFields), header.among(s.levelFields), header.among(s.timeFields)
 	row := make(fields, len(header.names))
 	whole := func() string { return rowAsJSON(row) }
 	var cells []string

@@ -48,7 +48,7 @@ func (r *reader) findHeader(head []headLine) (best header, ok bool) {
 	usual := slices.Concat(usualMessageFields, usualTimeFields, usualLevelFields, []string{"event"})
 	bestRank := 0
 	for _, h := range possibleHeaders(head) {
-		rank := 2*h.countColumns(named) + h.countColumns(usual)
+		rank := 2*len(h.among(named)) + len(h.among(usual))
 		if rank > bestRank && len(h.names) > 1 && h.fits(head) {
 			best, bestRank = h, rank
 		}
@@ -66,15 +66,16 @@ func guessHeader(head []headLine) (best header, ok bool) {
 	return best, ok
 }
 
-func (h header) countColumns(wanted []string) int {
-	count := 0
+// among returns the wanted fields that are columns, or paths into one.
+func (h header) among(wanted []string) []string {
+	var present []string
 	for _, name := range wanted {
 		outer, _, _ := strings.Cut(name, ".")
 		if name != "" && slices.ContainsFunc(h.names, func(column string) bool { return sameName(column, name) || sameName(column, outer) }) {
-			count++
+			present = append(present, name)
 		}
 	}
-	return count
+	return present
 }
 
 // fits is true if at least half of the rows below have the header's columns.
@@ -94,5 +95,5 @@ func (h header) fits(head []headLine) bool {
 			wide++
 		}
 	}
-	return 2*wide >= rows
+	return 2*wide >= rows && (rows > 0 || h.line == head[0].number)
 }

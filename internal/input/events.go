@@ -11,15 +11,16 @@ import (
 
 // readSequences reads "key,event event ...". A line without a key gets its
 // number among such lines.
-func (r *reader) readSequences() error {
+func (r *reader) readSequences(head []headLine) error {
 	r.lines.limit = maxBatchBytes
+	separator := keySeparator(head)
 	var empty tally
 	for r.lines.next() {
 		line := strings.TrimSpace(r.lines.text)
 		if isBlankOrComment(line) {
 			continue
 		}
-		key, events := splitSequence(line)
+		key, events := splitSequence(line, separator)
 		if strings.Contains(events, ",") {
 			return r.lines.errorf(`more than one comma; a sequences line is "key,event event ..."`)
 		}
@@ -46,12 +47,29 @@ func (r *reader) readSequences() error {
 	return r.lines.err()
 }
 
-func splitSequence(line string) (key, events string) {
-	key, events, keyed := strings.Cut(line, ",")
-	if !keyed {
+// keySeparator is a comma, unless a spreadsheet has put a semicolon or a tab
+// between two columns instead.
+func keySeparator(head []headLine) string {
+	has := func(text string) func(string) bool {
+		return func(line string) bool { return strings.Contains(line, text) }
+	}
+	if countLines(head, has(",")) > 0 || countLines(head, has(" ")) == 0 {
+		return ","
+	}
+	for _, separator := range []string{";", "\t"} {
+		if countLines(head, func(line string) bool { return strings.Count(line, separator) == 1 }) == len(head) {
+			return separator
+		}
+	}
+	return ","
+}
+
+func splitSequence(line, separator string) (key, events string) {
+	cells, _, isOpen := splitCells(line, separator, make([]string, 0, 2))
+	if isOpen || len(cells) == 1 {
 		return "", line
 	}
-	return strings.TrimSpace(key), strings.TrimSpace(events)
+	return cells[0], strings.Join(trimEmpty(cells[1:]), ",")
 }
 
 // readPairs reads "key event".
@@ -91,35 +109,37 @@ var (
 	timeOfDay = regexp.MustCompile(`\d:\d\d:\d\d`)
 )
 
-// detectEvents returns Sequences or Pairs if every line has that shape, and
-// Auto otherwise. Terse messages can have it too, so any sign that the user
-// has messages in mind wins.
+// detectEvents returns Sequences or Pairs if the lines have that shape, and
+// Auto otherwise. Terse messages can have it too, so where the user seems to
+// have messages in mind, only numbers count as events.
 func (r *reader) detectEvents(head []headLine) Format {
-	if r.Named.namesKey() || r.EveryLine {
+	if r.Named.namesKey() {
 		return Auto
 	}
-	var keys []string // of lines that could be pairs
-	numeric, total := true, 0
+	var pairKeys []string
+	separator := keySeparator(head)
+	total, misfits, numeric := 0, 0, true
 	for _, line := range head {
 		text := strings.TrimSpace(line.text)
 		if isBlankOrComment(text) {
 			continue
 		}
 		total++
-		key, events := splitSequence(text)
-		if first, second, ok := splitPair(text); ok && key == "" {
-			keys, key, events = append(keys, first), first, second
-		}
-		if timeOfDay.MatchString(key) || !areEventNames(events) {
-			return Auto
-		}
+		key, events := splitSequence(text, separator)
 		numeric = numeric && strings.Trim(events, "0123456789 \t") == ""
+		if first, second, ok := splitPair(text); ok && events == text {
+			pairKeys, key, events = append(pairKeys, first), first, second
+		}
+		if timeOfDay.MatchString(key) || strings.ContainsAny(key, " =") || !areEventNames(events) {
+			misfits++
+		}
 	}
-	if total == 0 || !numeric && r.pattern != nil && r.EventField == "" && countLines(head, r.matchesPattern) > 0 {
+	expectsMessages := r.EveryLine || r.pattern != nil && r.EventField == "" && countLines(head, r.matchesPattern) > 0
+	if total == 0 || 10*misfits > total || expectsMessages && !numeric {
 		return Auto
 	}
-	slices.Sort(keys)
-	if len(keys) == total && (r.Trained.Format == Pairs || len(slices.Compact(keys)) < total) {
+	slices.Sort(pairKeys)
+	if 10*len(pairKeys) >= 9*total && (r.Trained.Format == Pairs || len(slices.Compact(pairKeys)) < len(pairKeys)) {
 		return Pairs
 	}
 	return Sequences

@@ -64,7 +64,7 @@ func (r *reader) formatToRemember(format Format, head []headLine) Format {
 var otlpStart = regexp.MustCompile(`^[\s\[]*\{\s*"resource_?(?i:logs|spans|metrics|profiles)"\s*:`)
 
 func (r *reader) detect(head []headLine) Format {
-	if otlpStart.MatchString(opening(head)) {
+	if otlpStart.MatchString(opening(head)) || 2*countLines(head, otlpStart.MatchString) >= len(head) {
 		return OTLP
 	}
 	if isSpreadJSON(head) || 2*countLines(head, looksLikeObject) >= len(head) {

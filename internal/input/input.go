@@ -4,7 +4,6 @@
 package input
 
 import (
-	"errors"
 	"fmt"
 	"io"
 
@@ -40,7 +39,8 @@ type Options struct {
 
 // Layout says where files keep what a record needs.
 type Layout struct {
-	Format       Format
+	Format Format
+	// The key comes from KeyPattern if that is set, else from GroupBy.
 	GroupBy      []string
 	KeyPattern   string
 	MessageField string
@@ -107,14 +107,12 @@ type reader struct {
 	delivered int
 	unnamed   int // sequences lines without a key
 	files     int // that hold anything
+	sawText   bool
 	losses
 }
 
 func newReader(options Options, visit func(*Record) error) (*reader, error) {
 	r := &reader{Options: options, visit: visit, layout: options.Named}
-	if len(r.Named.GroupBy) > 0 && r.Named.KeyPattern != "" {
-		return nil, errors.New("--group-by and --key-pattern both name the key; give one")
-	}
 	if !r.Named.namesKey() {
 		r.layout.GroupBy, r.layout.KeyPattern = r.Trained.GroupBy, r.Trained.KeyPattern
 	}
@@ -144,6 +142,7 @@ func (r *reader) readFile(path string) error {
 		r.warn("%s is empty", r.lines.name)
 		return nil
 	}
+	before := r.counted()
 
 	format := r.chooseFormat(file.head)
 	if err := r.checkFlagsFit(format); err != nil {
@@ -161,14 +160,18 @@ func (r *reader) readFile(path string) error {
 	case OTLP:
 		err = r.readOTLP()
 	case Sequences:
-		err = r.readSequences()
+		err = r.readSequences(file.head)
 	case Pairs:
 		err = r.readPairs()
 	default:
 		err = r.readText()
 	}
+	if r.counted() == before {
+		r.warn("%s has no records", r.lines.name)
+	}
+	r.sawText = r.sawText || format == Text
 	if at := r.lines.firstLegacy; at > 0 {
-		r.warn("%s:%d: not valid UTF-8; such bytes were read as Windows-1252", r.lines.name, at)
+		r.warn("%s:%d: not valid UTF-8; read as Windows-1252 (convert any other character set with iconv)", r.lines.name, at)
 	}
 	return err
 }

@@ -27,7 +27,7 @@ const (
 	traceIDPattern = `[0-9a-f]{32}`
 )
 
-var identifier = regexp.MustCompile(`\b(?:(` + uuidPattern + `)|(` + traceIDPattern + `)|([A-Za-z]+[_-])(-?)[0-9a-f]{3,})\b`)
+var identifier = regexp.MustCompile(`\b(?:(` + uuidPattern + `)|(` + traceIDPattern + `)|([A-Za-z]+[_-])-?[0-9a-f]{3,})\b`)
 
 func (s *keySurvey) add(text string, all fields) {
 	if s.records++; s.records == 1 {
@@ -44,7 +44,9 @@ func (s *keySurvey) add(text string, all fields) {
 			note(s.patterns, uuidPattern, match[0])
 		case match[2] != "":
 			note(s.patterns, traceIDPattern, match[0])
-		default:
+		case strings.HasSuffix(match[3], "-"):
+			note(s.patterns, match[3]+"[0-9a-f]+", match[0])
+		default: // a signed number may follow an underscore
 			note(s.patterns, match[3]+"-?[0-9a-f]+", match[0])
 		}
 	}

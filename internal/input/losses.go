@@ -31,12 +31,14 @@ func (l *losses) warn(format string, args ...any) {
 	l.warnings = append(l.warnings, fmt.Sprintf(format, args...))
 }
 
+func (r *reader) counted() int { return r.delivered + r.keyless.count + r.eventless.count }
+
 // conclude reports the losses: as warnings, or as an error if nothing is left.
 func (r *reader) conclude() error {
 	if r.delivered == 0 {
 		return errors.New(strings.Join(append([]string{r.whyNothing()}, r.warnings...), "\n"))
 	}
-	total := r.delivered + r.keyless.count + r.eventless.count
+	total := r.counted()
 	if r.keyless.count > 0 {
 		r.warn("skipped %d of %d records without a key (the first is at %s)", r.keyless.count, total, r.keyless.first)
 	}
@@ -60,6 +62,11 @@ func (r *reader) whyNothing() string {
 		cause = fmt.Sprintf("no record has a key: none of the %d matches the pattern '%s'", r.keyless.count, r.layout.KeyPattern)
 	} else if len(r.layout.GroupBy) > 0 {
 		cause = fmt.Sprintf("no record has a key: none of the %d has the field %s", r.keyless.count, quoteAll(r.layout.GroupBy, " with "))
+	} else if r.sawText && r.Named.Format == Auto {
+		cause += "\nif the lines hold event names and not messages, give --format sequences or --format pairs"
+	}
+	if r.EventField != "" && r.Trained.Format.holdsEvents() {
+		cause += fmt.Sprintf("\nthe model's events are taken from the field %q, not from messages", r.EventField)
 	}
 	return r.keyless.first + ": " + cause + r.survey.advice()
 }

@@ -17,7 +17,7 @@ var (
 // structured makes records of the JSON objects or CSV rows of one file.
 type structured struct {
 	*reader
-	messageFields, timeFields []string
+	messageFields, levelFields, timeFields []string
 
 	sawMessage, sawTime bool
 	// untimed is set once a guessed time field has proved to be none.
@@ -33,6 +33,7 @@ func (r *reader) newStructured(messageFields []string) *structured {
 	return &structured{
 		reader:        r,
 		messageFields: candidates(r.Named.MessageField, r.Trained.MessageField, messageFields),
+		levelFields:   usualLevelFields,
 		timeFields:    candidates(r.Named.TimeField, r.Trained.TimeField, usualTimeFields),
 	}
 }
@@ -118,7 +119,7 @@ func (s *structured) setMessage(all fields, whole func() string) {
 }
 
 func (s *structured) level(all fields) event.Level {
-	for _, name := range usualLevelFields {
+	for _, name := range s.levelFields {
 		if found, ok, _ := all.find(name); ok {
 			if level := event.ParseLevel(strings.TrimSpace(found.text())); level != 0 {
 				return level
@@ -132,6 +133,9 @@ func (s *structured) level(all fields) event.Level {
 // and gives up on a guessed one that does not start with a date.
 func (s *structured) setTime(stamp field) error {
 	text := strings.TrimSpace(stamp.text())
+	if stamp.encoded && text != "" && stamp.value[0] != '"' {
+		text = stamp.value // as a float, the number would lose its last digits
+	}
 	if s.untimed || text == "" || text == "-" {
 		return nil
 	}

@@ -1,11 +1,11 @@
 package input
 
 import (
+	"iter"
 	"regexp"
 	"strings"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/event"
-	"github.com/grammaranomaly/grammaranomaly/internal/key"
 )
 
 func (r *reader) readText() error {
@@ -37,19 +37,6 @@ func (r *reader) takeLine(line string) error {
 	return r.deliverIfWhole(func() fields { return textFields(line) })
 }
 
-// groupKey joins the values of the --group-by fields, all of which must be set.
-func (r *reader) groupKey(value func(name string) string) string {
-	values := make([]string, 0, 4)
-	for _, name := range r.layout.GroupBy {
-		text := value(name)
-		if text == "" {
-			return ""
-		}
-		values = append(values, text)
-	}
-	return key.Join(values)
-}
-
 // textField returns the value that follows name= or "name": in a line.
 func textField(line, name string) string {
 	var loose string
@@ -75,7 +62,7 @@ func textFields(line string) fields {
 var colourCode = regexp.MustCompile("\x1b\\[[0-9;]*m")
 
 // assignments yields each name=value and "name":value of a line.
-func assignments(line string) func(yield func(name, value string) bool) {
+func assignments(line string) iter.Seq2[string, string] {
 	if strings.Contains(line, "\x1b") {
 		line = colourCode.ReplaceAllString(line, "")
 	}
