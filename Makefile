@@ -54,7 +54,7 @@ check-generated: ## Fail if generated files or go.mod are out of date
 	go mod tidy -diff
 
 accuracy: ## Print the accuracy table (needs the public data, see docs/accuracy.md)
-	@go -C test run ./accuracy
+	@go run ./internal/accuracy
 
 clean: ## Remove what was built
 	rm -rf bin build dist $(TOOLS)

@@ -51,18 +51,29 @@ func Path(tb testing.TB, name string) string {
 	return path
 }
 
-// Lines returns the lines of a gzipped file.
+// Read returns the lines of a file of the data.
+func Read(name string) ([]string, error) {
+	path, err := Find(name)
+	if err != nil {
+		return nil, err
+	}
+	return Lines(path)
+}
+
+// Lines returns the lines of a file, unzipping it if its name ends in .gz.
 func Lines(path string) ([]string, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	unzipped, err := gzip.NewReader(file)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+	var content io.Reader = file
+	if filepath.Ext(path) == ".gz" {
+		if content, err = gzip.NewReader(file); err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
 	}
-	text, err := io.ReadAll(unzipped)
+	text, err := io.ReadAll(content)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

@@ -12,7 +12,7 @@ import (
 // A corpus is distinct sequences with their counts, in order of first appearance.
 type corpus struct {
 	samples []verdict.Sample
-	keys    []string // of each sample, the first that was given
+	keys    []string // of each sample, the first
 	byHash  map[uint64][]int
 }
 
@@ -23,10 +23,6 @@ func (c *corpus) add(key string, sample verdict.Sample) {
 	for _, i := range c.byHash[hash] {
 		if known := &c.samples[i]; slices.Equal(known.Events, sample.Events) {
 			known.Count += sample.Count
-			known.Fresh += sample.Fresh
-			if c.keys[i] == "" {
-				c.keys[i] = strings.Clone(key)
-			}
 			return
 		}
 	}

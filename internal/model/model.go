@@ -87,6 +87,7 @@ func (p *Part) Explain(events []event.ID, cut verdict.Cut, unseen func(position 
 type Stats struct {
 	Sequences int // trained on
 	Distinct  int // different sequences among them
+	SetAside  int // sequences among them that are suspected faults
 	Events    int // different events
 	Records   int // events in all sequences
 	Symbols   int // the size of the grammar
@@ -96,10 +97,12 @@ type Stats struct {
 
 // Stats returns the size of the part and of its training data.
 func (p *Part) Stats() Stats {
-	stats := Stats{Events: p.Vocabulary.Len(), Symbols: p.detector.Symbols(), UnseenRate: p.detector.UnseenRate()}
+	stats := Stats{Distinct: p.detector.Distinct(), Events: p.Vocabulary.Len(), Symbols: p.detector.Symbols(), UnseenRate: p.detector.UnseenRate()}
 	for _, sample := range p.detector.Samples() {
-		stats.Distinct++
 		stats.Sequences += sample.Count
+		if sample.SetAside {
+			stats.SetAside += sample.Count
+		}
 		stats.Records += sample.Count * len(sample.Events)
 	}
 	return stats

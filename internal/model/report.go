@@ -39,6 +39,6 @@ func (r *Report) add(part *Part, findings verdict.Findings, keys []string) {
 			verdict.DefaultThreshold, verdict.EnoughSequences, n)
 	}
 	if findings.SetAside > 0 {
-		warn("%d training sequences are so unlike the rest that they do not count as normal; if they are, teach them with train --from", findings.SetAside)
+		warn("%d training sequences look like faults and were set aside, so their like will be detected; if they are normal, train with --trust", findings.SetAside)
 	}
 }

@@ -20,6 +20,9 @@ var ErrTooManyParts = fmt.Errorf("more than %d parts: partition by a field with 
 // Trainer collects sequences and makes a model of them. It is not safe for
 // concurrent use.
 type Trainer struct {
+	// Trust takes every sequence as normal, so that none is set aside as a suspected fault.
+	Trust bool
+
 	settings Settings
 	old      *Model // the model being extended, if any
 	lessons  map[string]*lesson
@@ -102,13 +105,12 @@ func (t *Trainer) Train(ctx context.Context, progress func(done, total int)) (*M
 	for i, name := range names {
 		part := t.old.byName[name]
 		if l := t.lessons[name]; l != nil && len(l.sequences.samples) > 0 {
+			options := verdict.Options{Trust: t.Trust, Strangest: maxStrangest}
+			if progress != nil {
+				options.Progress = func(done, total int) { progress(i*total+done, len(names)*total) }
+			}
 			var err error
-			part, err = l.teach(ctx, name, part, &report, func(done, total int) {
-				if progress != nil {
-					progress(i*total+done, len(names)*total)
-				}
-			})
-			if err != nil {
+			if part, err = l.teach(ctx, name, part, &report, options); err != nil {
 				return nil, Report{}, err
 			}
 			taught = true
@@ -128,22 +130,23 @@ func (t *Trainer) Train(ctx context.Context, progress func(done, total int)) (*M
 }
 
 // teach trains a part on the sequences of its old self, which may be nil, and the lesson's.
-func (l *lesson) teach(ctx context.Context, name string, old *Part, report *Report, progress func(done, total int)) (*Part, error) {
+func (l *lesson) teach(ctx context.Context, name string, old *Part, report *Report, options verdict.Options) (*Part, error) {
 	vocabulary, ids := l.miner.Freeze()
-	var all corpus
+	var earlier []verdict.Sample
 	if old != nil {
-		for _, sample := range old.detector.Samples() {
-			all.add("", sample)
-		}
+		earlier = old.detector.Samples()
 	}
+	// Drafts that turn out to be one event can make sequences equal.
+	var all corpus
 	for i, sample := range l.sequences.samples {
 		symbols := make([]grammar.Symbol, len(sample.Events))
 		for at, draft := range sample.Events {
 			symbols[at] = grammar.Symbol(ids[draft])
 		}
-		all.add(l.sequences.keys[i], verdict.Sample{Events: symbols, Count: sample.Count, Fresh: sample.Count})
+		all.add(l.sequences.keys[i], verdict.Sample{Events: symbols, Count: sample.Count})
 	}
-	detector, findings, err := verdict.Train(ctx, all.samples, verdict.Options{Events: vocabulary.Len(), Name: vocabulary.Name, Strangest: maxStrangest, Progress: progress})
+	options.Events, options.Name = vocabulary.Len(), vocabulary.Name
+	detector, findings, err := verdict.Train(ctx, earlier, all.samples, options)
 	if err != nil {
 		return nil, err
 	}

@@ -15,6 +15,15 @@ type Writer struct{ Data []byte }
 // Int writes a number that is not negative.
 func (w *Writer) Int(n int) { w.Data = binary.AppendUvarint(w.Data, uint64(n)) }
 
+// Bool writes a truth value.
+func (w *Writer) Bool(b bool) {
+	if b {
+		w.Int(1)
+	} else {
+		w.Int(0)
+	}
+}
+
 // Float writes a finite number.
 func (w *Writer) Float(f float64) {
 	w.Data = binary.LittleEndian.AppendUint64(w.Data, math.Float64bits(f))
@@ -62,6 +71,9 @@ func (r *Reader) Int(limit int) int {
 	r.data = r.data[size:]
 	return int(n)
 }
+
+// Bool reads a truth value.
+func (r *Reader) Bool() bool { return r.Int(1) == 1 }
 
 // Len reads the length of a list whose items take at least a byte each, so that
 // damaged data cannot ask for more memory than its own size suggests.

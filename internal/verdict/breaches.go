@@ -1,0 +1,126 @@
+package verdict
+
+import "github.com/grammaranomaly/grammaranomaly/internal/grammar"
+
+// A breach is a habit that a sequence breaks.
+type breach struct {
+	kind         breachKind
+	event, other grammar.Symbol
+	at           int // for badStep, the position of other
+	support      float64
+}
+
+type breachKind uint8
+
+const (
+	missing    breachKind = iota // event occurs without other
+	tooMany                      // of event
+	tooFew                       // of event
+	unequal                      // event and other differ in count
+	premature                    // event comes before other, which it should follow
+	unfollowed                   // event is not followed by other
+	badStep                      // other comes directly after event
+
+	numBreachKinds
+	firstOrderKind = premature
+)
+
+// breaches holds the best-supported breach of each kind.
+type breaches [numBreachKinds]breach
+
+func (all *breaches) note(kind breachKind, event, other grammar.Symbol, at int, support float64) {
+	if support > all[kind].support {
+		all[kind] = breach{kind, event, other, at, support}
+	}
+}
+
+func strongestSupport(some []breach) float64 {
+	var support float64
+	for i := range some {
+		support = max(support, some[i].support)
+	}
+	return support
+}
+
+// check finds the habits that a tallied sequence breaks. For a partial sequence
+// it reports only what no missing start or end could mend.
+func (p *profile) check(sequence []grammar.Symbol, t *tally, cut Cut, found *breaches) {
+	*found = breaches{}
+	applies := everyRelation
+	if cut.Start {
+		applies &^= present | sameCount | startsBefore
+	}
+	if cut.End {
+		applies &^= present | sameCount | endsAfter
+	}
+	for _, e := range t.distinct {
+		if !p.knows(e) {
+			continue
+		}
+		h, own := &p.events[e], t.of[e]
+		if own.count > h.most.count {
+			found.note(tooMany, e, e, 0, h.most.support)
+		} else if own.count < h.fewest.count && cut == (Cut{}) {
+			found.note(tooFew, e, e, 0, h.fewest.support)
+		}
+		for i := range h.partners {
+			partner := &h.partners[i]
+			other := t.of[partner.event]
+			if broken := partner.holds & applies &^ relate(own, other); broken != 0 {
+				found.notePair(e, partner, broken, other.count > 0)
+			}
+		}
+	}
+	p.checkSteps(sequence, cut, found)
+}
+
+func (all *breaches) notePair(e grammar.Symbol, p *partner, broken relation, occurs bool) {
+	if !occurs {
+		all.note(missing, e, p.event, 0, p.together)
+		return
+	}
+	if broken&sameCount != 0 {
+		all.note(unequal, e, p.event, 0, p.together)
+	}
+	if broken&(startsBefore|neverAfter) != 0 {
+		all.note(premature, e, p.event, 0, p.together)
+	}
+	if broken&endsAfter != 0 {
+		all.note(unfollowed, e, p.event, 0, p.together)
+	}
+}
+
+// erraticHabits are those of an event about which nothing is known.
+var erraticHabits = habits{erratic: true}
+
+func (p *profile) checkSteps(sequence []grammar.Symbol, cut Cut, found *breaches) {
+	previous, h := edge, &p.start
+	if cut.Start {
+		h = &erraticHabits
+	}
+	for at, e := range sequence {
+		if !p.knows(e) {
+			h = &erraticHabits
+			continue
+		}
+		next := &p.events[e]
+		if !h.allows(e) {
+			// A step to an uncommon event had few chances to be seen, and an event
+			// that often took a step only once may well take another.
+			found.note(badStep, previous, e, at, h.seen*next.seen/p.sequences/(1+h.surprises))
+		}
+		previous, h = e, next
+	}
+	if !cut.End && !h.allows(edge) {
+		found.note(badStep, previous, edge, len(sequence), h.seen/(1+h.surprises))
+	}
+}
+
+func (h *habits) allows(next grammar.Symbol) bool {
+	for i := range h.successors {
+		if h.successors[i].event == next {
+			return true
+		}
+	}
+	return h.erratic
+}

@@ -1,0 +1,83 @@
+package verdict
+
+// A calibration turns evidence into a score.
+type calibration struct {
+	novelty, rarity, count, order tail
+	suspicion                     tail
+	// routine is the evidence that one normal sequence in a hundred gives.
+	routine evidence
+}
+
+const (
+	routineDecades = 2
+	// Every sequence has some novelty, and harmless reordering adds to it, so it
+	// ranks the ordinary sequences but yields to a firm breach at the top.
+	noveltyWeight = 0.5
+	// It also breaks ties among sequences with the same breach.
+	tieBreakWeight = 0.01
+	// Where no held-out sequence was novel there is no tail to fit. One seam in a
+	// hundred events then adds about a decade.
+	minNoveltyUnit = 0.002
+	// A breach stronger than any held-out one earns two decades for each of its
+	// own: the habit held, and so did all habits that strong.
+	habitUnit = 0.5
+)
+
+// A trial is the evidence against a sample from a model that had not seen it.
+type trial struct {
+	evidence
+	sample, fold int
+	count        int // sequences that it stands for
+	unseen       bool
+}
+
+func calibrate(trials []trial) *calibration {
+	if len(trials) == 0 {
+		trials = []trial{{count: 1}}
+	}
+	observations := make([]observation, len(trials))
+	tailOf := func(unit float64, value func(evidence) float64) tail {
+		for i, t := range trials {
+			observations[i] = observation{value(t.evidence), t.count}
+		}
+		return newTail(observations, unit)
+	}
+	c := &calibration{
+		rarity: tailOf(habitUnit, func(e evidence) float64 { return e.rarity }),
+		count:  tailOf(habitUnit, func(e evidence) float64 { return e.count }),
+		order:  tailOf(habitUnit, func(e evidence) float64 { return e.order }),
+	}
+	c.novelty = tailOf(minNoveltyUnit, func(e evidence) float64 { return e.novelty })
+	c.novelty.unit = max(minNoveltyUnit, fittedUnit(observations))
+	c.findRoutine()
+	c.suspicion = tailOf(noveltyWeight, c.suspect)
+	return c
+}
+
+func (c *calibration) findRoutine() {
+	c.routine = evidence{
+		rarity: c.rarity.reachedBy(routineDecades),
+		count:  c.count.reachedBy(routineDecades),
+		order:  c.order.reachedBy(routineDecades),
+	}
+}
+
+// suspect joins the kinds of evidence: the one most beyond routine decides.
+// Rarity and counts also speak by their own strength. Order does not, as
+// concurrent work and clock skew now and then break its firmest habits.
+func (c *calibration) suspect(e evidence) float64 {
+	novelty := c.novelty.at(e.novelty)
+	suspicion := noveltyWeight * novelty
+	if e.rarity > c.routine.rarity {
+		suspicion = max(suspicion, e.rarity-c.routine.rarity, c.rarity.at(e.rarity)-routineDecades)
+	}
+	if e.count > c.routine.count {
+		suspicion = max(suspicion, e.count-c.routine.count, c.count.at(e.count)-routineDecades)
+	}
+	if e.order > c.routine.order {
+		suspicion = max(suspicion, c.order.at(e.order)-routineDecades)
+	}
+	return suspicion + tieBreakWeight*novelty
+}
+
+func (c *calibration) score(e evidence) float64 { return c.suspicion.at(c.suspect(e)) }

@@ -1,0 +1,148 @@
+package verdict
+
+import (
+	"sync"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+)
+
+// Detector judges sequences. It is immutable and safe for concurrent use.
+type Detector struct {
+	grammar     *grammar.Grammar
+	samples     []Sample
+	symbols     []grammar.Symbol // of each sample, in the grammar
+	calibration *calibration
+	unseenRate  float64
+
+	profile    *profile
+	neighbours *neighbours
+	// trainedScores has, by rule, the score of each training sequence, and
+	// notTrained for other rules.
+	trainedScores []float64
+	scratch       sync.Pool
+}
+
+const notTrained = -1
+
+// derive fills in what follows from the stored fields.
+func (d *Detector) derive(events int) {
+	for i, symbol := range d.symbols {
+		d.samples[i].Events = d.grammar.Expand(symbol)
+	}
+	normal := normalOnes(d.samples)
+	d.profile = newProfile(normal, events, totalCount(normal))
+	d.neighbours = newNeighbours(normal, events)
+	d.trainedScores = make([]float64, d.grammar.NumRules())
+	for rule := range d.trainedScores {
+		d.trainedScores[rule] = notTrained
+	}
+	x := examination{tally: newTally(events)}
+	for i, symbol := range d.symbols {
+		if symbol.IsRule() {
+			d.trainedScores[symbol.Rule()] = d.calibration.score(x.examine(d.profile, d.samples[i].Events, nil, Cut{}))
+		}
+	}
+}
+
+// Samples returns the training sequences, by lesson. The caller must not change them.
+func (d *Detector) Samples() []Sample { return d.samples }
+
+// Distinct returns the number of different training sequences.
+func (d *Detector) Distinct() int {
+	distinct := map[grammar.Symbol]struct{}{}
+	for _, symbol := range d.symbols {
+		distinct[symbol] = struct{}{}
+	}
+	return len(distinct)
+}
+
+// Symbols returns the size of the grammar.
+func (d *Detector) Symbols() int { return d.grammar.Size() }
+
+// UnseenRate returns the share of held-out sequences that had an unseen event.
+func (d *Detector) UnseenRate() float64 { return d.unseenRate }
+
+// Score judges a sequence. It allocates nothing once warm.
+func (d *Detector) Score(events []event.ID, cut Cut) Verdict {
+	if len(events) == 0 {
+		return Verdict{}
+	}
+	s := d.borrow()
+	v := Verdict{Length: len(events), Unseen: s.encode(events, len(d.profile.events)), Score: notTrained}
+	var phrases []grammar.Phrase
+	v.Info, phrases = s.scorer.Score(d.grammar, s.sequence)
+	v.Density = grammar.Density(v.Info, v.Length)
+	if whole := phrases[0].Symbol; len(phrases) == 1 && whole.IsRule() && cut == (Cut{}) {
+		v.Score = d.trainedScores[whole.Rule()]
+	}
+	if v.Score == notTrained {
+		v.Score = d.calibration.score(s.examine(d.profile, s.sequence, phrases, cut))
+	}
+	d.scratch.Put(s)
+	return v
+}
+
+// Explain says where and how a sequence leaves normal behaviour.
+func (d *Detector) Explain(events []event.ID, cut Cut, names Names) Explanation {
+	if len(events) == 0 {
+		return Explanation{}
+	}
+	s := d.borrow()
+	defer d.scratch.Put(s)
+	s.encode(events, len(d.profile.events))
+	_, phrases := s.scorer.Score(d.grammar, s.sequence)
+	i := inquiry{
+		examination: &s.examination, profile: d.profile, neighbours: d.neighbours, routine: d.calibration.routine,
+		names: names, sequence: s.sequence, phrases: phrases,
+	}
+	return i.explain(cut)
+}
+
+type scratch struct {
+	examination
+	sequence []grammar.Symbol
+	unseen   map[event.ID]grammar.Symbol
+}
+
+func (d *Detector) borrow() *scratch {
+	if s, ok := d.scratch.Get().(*scratch); ok {
+		return s
+	}
+	return &scratch{examination: examination{tally: newTally(len(d.profile.events))}}
+}
+
+// encode turns events into terminals, numbering the unseen ones on from the
+// known, and returns how many were unseen.
+func (s *scratch) encode(events []event.ID, known int) (unseen int) {
+	if cap(s.sequence) < len(events) {
+		s.sequence = make([]grammar.Symbol, 2*len(events))
+	}
+	sequence := s.sequence[:len(events)]
+	s.sequence = sequence
+	for i, e := range events {
+		if e < event.ID(known) {
+			sequence[i] = grammar.Symbol(e)
+			continue
+		}
+		if unseen++; unseen == 1 {
+			s.forgetUnseen()
+		}
+		symbol, ok := s.unseen[e]
+		if !ok {
+			symbol = grammar.Symbol(known + len(s.unseen))
+			s.unseen[e] = symbol
+		}
+		sequence[i] = symbol
+	}
+	return unseen
+}
+
+func (s *scratch) forgetUnseen() {
+	// Clearing costs as much as the map ever held.
+	const largestKept = 1 << 10
+	if s.unseen == nil || len(s.unseen) > largestKept {
+		s.unseen = map[event.ID]grammar.Symbol{}
+	}
+	clear(s.unseen)
+}

@@ -1,0 +1,83 @@
+package verdict
+
+import (
+	"math"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+)
+
+// evidence is what speaks against a sequence. All but novelty are in decades.
+type evidence struct {
+	novelty float64 // how badly the grammar compresses it
+	rarity  float64 // of its rarest event
+	count   float64 // the strength of the count habits that it breaks
+	order   float64 // the strength of the order habits that it breaks
+}
+
+const (
+	// One seam in a sequence of two says less than fifty in a hundred do, so
+	// lengths are padded.
+	lengthPadding = 10
+	// An unknown event makes a seam on either side of it.
+	seamsPerUnknown = 2
+)
+
+// An examination is the scratch space for one sequence, and what was found in it.
+type examination struct {
+	scorer   grammar.Scorer
+	tally    *tally
+	breaches breaches
+	unknown  int            // events that no normal sequence has
+	rarest   grammar.Symbol // an unknown event if there is one
+}
+
+// examine weighs a sequence, given its phrases. The evidence against part of a
+// sequence never rests on what was cut off.
+func (x *examination) examine(p *profile, sequence []grammar.Symbol, phrases []grammar.Phrase, cut Cut) evidence {
+	x.tally.take(sequence)
+	x.unknown = 0
+	lowest := math.Inf(1)
+	for _, e := range x.tally.distinct {
+		var share float64
+		if p.knows(e) {
+			share = p.events[e].share
+		} else {
+			x.unknown += int(x.tally.of[e].count)
+		}
+		if share < lowest {
+			lowest, x.rarest = share, e
+		}
+	}
+	p.check(sequence, x.tally, cut, &x.breaches)
+	e := evidence{
+		rarity: p.rarity(lowest),
+		count:  p.strength(strongestSupport(x.breaches[:firstOrderKind])),
+		order:  p.strength(strongestSupport(x.breaches[firstOrderKind:])),
+	}
+	// A cut breaks rules apart, so the grammar cannot speak about a part.
+	if cut == (Cut{}) {
+		e.novelty = novelty(countSeams(phrases), x.unknown, len(sequence), len(x.tally.distinct))
+	}
+	return e
+}
+
+// countSeams counts the places where two phrases meet that never met before.
+func countSeams(phrases []grammar.Phrase) int {
+	seams := 0
+	for i := 1; i < len(phrases); i++ {
+		if phrases[i].Join == grammar.Apart {
+			seams++
+		}
+	}
+	return seams
+}
+
+// novelty is a density of seams. Noise over many events has more seams than
+// noise over few, so it is taken relative to the bits that an event could carry.
+func novelty(seams, unknown, length, distinct int) float64 {
+	if seams == 0 && unknown == 0 {
+		return 0
+	}
+	return float64(seams)/float64(length+lengthPadding)/math.Log2(1+float64(distinct)) +
+		seamsPerUnknown*float64(unknown)/float64(length)
+}

@@ -1,0 +1,77 @@
+package verdict
+
+const (
+	numFolds = 5
+	// A later lesson this many times smaller than the largest, or with fewer
+	// sequences than minSampledLesson, is taken to be picked by a person.
+	pickedLessonRatio = 10
+	minSampledLesson  = 200
+)
+
+// folds deals the normal sequences out for cross-validation.
+type folds struct {
+	samples []Sample
+	held    [][numFolds]int // of each sample, how many copies each fold holds out
+	events  int
+	total   int
+}
+
+// newFolds never holds out a picked lesson. Its sequences were chosen for being
+// strange, so they say nothing about how often normal ones are.
+func newFolds(samples []Sample, events int) *folds {
+	f := &folds{samples: samples, held: make([][numFolds]int, len(samples)), events: events}
+	sizes, largest := lessonSizes(samples), 0
+	for _, size := range sizes {
+		largest = max(largest, size)
+	}
+	dealt := 0
+	for i, s := range samples {
+		if s.SetAside {
+			continue
+		}
+		f.total += s.Count
+		size := sizes[s.Lesson]
+		if s.Lesson > 0 && size < max(largest/pickedLessonRatio, min(largest, minSampledLesson)) {
+			continue
+		}
+		for turn := range numFolds {
+			f.held[i][(dealt+turn)%numFolds] = (s.Count + numFolds - 1 - turn) / numFolds
+		}
+		dealt += s.Count
+	}
+	return f
+}
+
+// training returns the samples that a fold learns from.
+func (f *folds) training(fold int) []Sample {
+	var kept []Sample
+	for i, s := range f.samples {
+		if s.Count -= f.held[i][fold]; s.Count > 0 && !s.SetAside {
+			kept = append(kept, s)
+		}
+	}
+	return kept
+}
+
+// try examines the sequences that a fold holds out.
+func (f *folds) try(fold int) ([]trial, error) {
+	training := f.training(fold)
+	if len(training) == 0 {
+		return nil, nil
+	}
+	g, _, err := trainGrammar(training)
+	if err != nil {
+		return nil, err
+	}
+	p := newProfile(training, f.events, f.total)
+	x := examination{tally: newTally(f.events)}
+	var trials []trial
+	for i, s := range f.samples {
+		if count := f.held[i][fold]; count > 0 {
+			_, phrases := x.scorer.Score(g, s.Events)
+			e := x.examine(p, s.Events, phrases, Cut{})
+			trials = append(trials, trial{evidence: e, sample: i, fold: fold, count: count, unseen: x.unknown > 0})
+		}
+	}
+	return trials, nil
+}

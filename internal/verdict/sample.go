@@ -1,0 +1,48 @@
+package verdict
+
+import "github.com/grammaranomaly/grammaranomaly/internal/grammar"
+
+// Sample is a training sequence.
+type Sample struct {
+	Events []grammar.Symbol
+	Count  int
+	// Lesson numbers the training run that brought the sample, from 0.
+	Lesson int
+	// SetAside marks a suspected fault. It is in the grammar, so that I stays
+	// the paper's, but teaches nothing about what is normal.
+	SetAside bool
+}
+
+func totalCount(samples []Sample) int {
+	total := 0
+	for _, s := range samples {
+		total += s.Count
+	}
+	return total
+}
+
+func normalOnes(samples []Sample) []Sample {
+	var normal []Sample
+	for _, s := range samples {
+		if !s.SetAside {
+			normal = append(normal, s)
+		}
+	}
+	return normal
+}
+
+func lessonSizes(samples []Sample) map[int]int {
+	sizes := map[int]int{}
+	for _, s := range samples {
+		sizes[s.Lesson] += s.Count
+	}
+	return sizes
+}
+
+func trainGrammar(samples []Sample) (*grammar.Grammar, []grammar.Symbol, error) {
+	sequences := make([][]grammar.Symbol, len(samples))
+	for i, s := range samples {
+		sequences[i] = s.Events
+	}
+	return grammar.Train(sequences)
+}

@@ -1,0 +1,61 @@
+package verdict
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Strange is a training sequence as a model without it judges it.
+type Strange struct {
+	Sample int // its place in the lesson
+	Length int
+	Score  float64
+	Reason string
+}
+
+// A sequence no stranger than one in ten is not worth a look.
+const minStrangeScore = 1
+
+// strangest lists the samples from firstNew on that the others explain least.
+func (d *Detector) strangest(f *folds, trials []trial, firstNew int, options Options) []Strange {
+	type suspect struct {
+		sample, fold int
+		score        float64
+	}
+	const noFold = -1
+	var suspects []suspect
+	for _, t := range trials {
+		if score := d.calibration.score(t.evidence); t.sample >= firstNew && score >= minStrangeScore {
+			suspects = append(suspects, suspect{t.sample, t.fold, score})
+		}
+	}
+	x := &examination{tally: newTally(options.Events)}
+	for i := firstNew; i < len(d.samples); i++ {
+		if s := d.samples[i]; s.SetAside {
+			suspects = append(suspects, suspect{i, noFold, d.calibration.score(x.examine(d.profile, s.Events, nil, Cut{}))})
+		}
+	}
+	slices.SortStableFunc(suspects, func(a, b suspect) int { return cmp.Compare(b.score, a.score) })
+
+	common := inquiry{examination: x, profile: d.profile, neighbours: d.neighbours, routine: d.calibration.routine, names: Names{Known: options.Name}}
+	byFold := map[int]inquiry{noFold: common}
+	var list []Strange
+	for _, s := range suspects {
+		if len(list) == options.Strangest {
+			break
+		}
+		if slices.ContainsFunc(list, func(listed Strange) bool { return listed.Sample == s.sample-firstNew }) {
+			continue
+		}
+		i, ok := byFold[s.fold]
+		if !ok {
+			training := f.training(s.fold)
+			i = common
+			i.profile, i.neighbours = newProfile(training, f.events, f.total), newNeighbours(training, f.events)
+			byFold[s.fold] = i
+		}
+		i.sequence = d.samples[s.sample].Events
+		list = append(list, Strange{Sample: s.sample - firstNew, Length: len(i.sequence), Score: s.score, Reason: i.explain(Cut{}).Reason})
+	}
+	return list
+}

@@ -1,0 +1,95 @@
+package verdict
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// A tail maps a value to -log10 of the share of held-out sequences that reach it.
+type tail struct {
+	values  []float64 // ascending
+	decades []float64
+	// unit is the step in value that adds a decade just past the last value.
+	unit float64
+}
+
+// An observation is a value that a number of sequences had.
+type observation struct {
+	value float64
+	count int
+}
+
+const (
+	// Values closer than this many decades need no point of their own.
+	tailResolution = 0.01
+	// Past the observations the tail starts out exponential and turns into a
+	// power law over about this many decades, which keeps far scores modest.
+	tailBend = 4
+	// The tail is fitted to the top hundredth of the observations, or to this many.
+	minTailPoints = 5
+)
+
+// newTail needs at least one observation, and sorts them.
+func newTail(observations []observation, unit float64) tail {
+	slices.SortFunc(observations, func(a, b observation) int { return cmp.Compare(a.value, b.value) })
+	total := 0
+	for _, o := range observations {
+		total += o.count
+	}
+	var all tail
+	reaching := total
+	for i, o := range observations {
+		if i == 0 || o.value > observations[i-1].value {
+			all.values = append(all.values, o.value)
+			// The sequence being judged counts as one more that reaches its own value.
+			all.decades = append(all.decades, math.Log10(float64(total+1)/float64(reaching+1)))
+		}
+		reaching -= o.count
+	}
+	t := tail{unit: unit}
+	for i, value := range all.values {
+		if i == 0 || i == len(all.values)-1 || all.decades[i+1]-t.decades[len(t.decades)-1] > tailResolution {
+			t.values, t.decades = append(t.values, value), append(t.decades, all.decades[i])
+		}
+	}
+	return t
+}
+
+// fittedUnit returns the unit of an exponential tail through the top of sorted
+// observations: their mean excess over the next one, for each decade.
+func fittedUnit(sorted []observation) float64 {
+	total := 0
+	for _, o := range sorted {
+		total += o.count
+	}
+	top := min(total-1, max(minTailPoints, total/100))
+	sum, left := 0.0, top
+	for _, o := range slices.Backward(sorted) {
+		taken := min(left, o.count)
+		sum += float64(taken) * o.value
+		if left -= taken; taken < o.count {
+			return (sum - float64(top)*o.value) / float64(max(top, 1)) * math.Ln10
+		}
+	}
+	return 0
+}
+
+func (t *tail) at(value float64) float64 {
+	if value <= t.values[0] {
+		return 0
+	}
+	last := len(t.values) - 1
+	if excess := value - t.values[last]; excess >= 0 {
+		return t.decades[last] + tailBend*math.Log1p(excess/t.unit/tailBend)
+	}
+	i, _ := slices.BinarySearch(t.values, value)
+	between := (value - t.values[i-1]) / (t.values[i] - t.values[i-1])
+	return t.decades[i-1] + between*(t.decades[i]-t.decades[i-1])
+}
+
+// reachedBy returns the highest value that about one sequence in 10^decades reaches.
+func (t *tail) reachedBy(decades float64) float64 {
+	i, _ := slices.BinarySearch(t.decades, decades)
+	return t.values[max(i-1, 0)]
+}
