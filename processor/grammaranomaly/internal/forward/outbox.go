@@ -49,7 +49,7 @@ type Outbox struct {
 	ctx      context.Context
 	cancel   context.CancelFunc
 	stopping chan struct{}
-	progress chan struct{} // signalled when a sender finishes a load or ends
+	progress chan struct{} // signalled when records leave or a queue empties
 
 	mu      sync.Mutex
 	queues  map[tenant.ID]*queue
@@ -123,21 +123,20 @@ func (o *Outbox) markFailing(q *queue, err error) (unmark func()) {
 func (o *Outbox) drain(q *queue) {
 	ctx := q.id.Context(o.ctx)
 	for load := o.take(q); load != nil; load = o.take(q) {
-		records, left := 0, 0
-		for _, s := range load {
-			records += len(s.Records)
-		}
-		if ctx.Err() != nil {
-			o.Done(load, false)
-			continue
-		}
-		summaries := load[0].Kind == sequence.Summarized
-		for _, logs := range o.Pack(load) {
-			left += o.send(ctx, q, logs, summaries)
-		}
-		o.Done(load, left == 0)
-		o.finish(max(records-left, 0))
+		o.Done(load, ctx.Err() == nil && o.deliver(ctx, q, load))
 	}
+}
+
+// deliver reports false if it had to give up on some of the load.
+func (o *Outbox) deliver(ctx context.Context, q *queue, load []*sequence.Sequence) bool {
+	// Summaries are records of our own making, which the counts leave out.
+	counted := load[0].Kind.KeepsRecords()
+	for _, logs := range o.Pack(load) {
+		if !o.send(ctx, q, logs, counted) {
+			return false
+		}
+	}
+	return true
 }
 
 // take returns about a batch's worth of sequences, either all summaries or none.
@@ -166,10 +165,15 @@ func (o *Outbox) take(q *queue) []*sequence.Sequence {
 	return load
 }
 
-func (o *Outbox) finish(records int) {
+// account notes records that have left us, one way or the other.
+func (o *Outbox) account(counted bool, taken, dropped int) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	o.pending -= records
+	if counted {
+		o.Metrics.Out(taken)
+		o.Metrics.Dropped(dropped)
+		o.pending -= taken + dropped
+	}
 	o.signal()
 }
 

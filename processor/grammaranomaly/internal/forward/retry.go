@@ -18,18 +18,12 @@ const (
 )
 
 // send offers a batch until the next consumer has taken it or refused it for
-// good. If it has to give up, it returns the number of records left.
-func (o *Outbox) send(ctx context.Context, q *queue, logs plog.Logs, summaries bool) (left int) {
-	// Summaries are records of our own making, which the counters leave out.
-	count := func(counter func(int), records int) {
-		if !summaries {
-			counter(records)
-		}
-	}
-	left = logs.LogRecordCount()
+// good. It reports false if it has to give up.
+func (o *Outbox) send(ctx context.Context, q *queue, logs plog.Logs, counted bool) bool {
 	if ctx.Err() != nil {
-		return left
+		return false
 	}
+	left := logs.LogRecordCount()
 	// Any consumer down the line may change or empty what it then refuses, and the
 	// capabilities of the next one do not tell. Encoding is the cheapest copy.
 	backup := encode(logs)
@@ -38,15 +32,14 @@ func (o *Outbox) send(ctx context.Context, q *queue, logs plog.Logs, summaries b
 	for attempt, backoff := 1, firstBackoff; ; attempt, backoff = attempt+1, min(2*backoff, maxBackoff) {
 		err := o.Next.ConsumeLogs(ctx, logs)
 		if err == nil {
-			count(o.Metrics.Out, left)
-			return 0
+			o.account(counted, left, 0)
+			return true
 		}
 		permanent := consumererror.IsPermanent(err)
 		o.Metrics.ForwardFailed(permanent)
-		if part, ok := RefusedPart(err); ok {
-			refused := min(part.LogRecordCount(), left)
-			count(o.Metrics.Out, left-refused)
-			left, backup = refused, encode(part)
+		if part, ok := RefusedPart(err); ok && part.LogRecordCount() < left {
+			o.account(counted, left-part.LogRecordCount(), 0)
+			left, backup = part.LogRecordCount(), encode(part)
 		}
 		if !permanent {
 			var decodeErr error
@@ -56,8 +49,8 @@ func (o *Outbox) send(ctx context.Context, q *queue, logs plog.Logs, summaries b
 		}
 		if permanent {
 			o.Logger.Error("The next consumer refused records for good; they are dropped", zap.Int("records", left), zap.Error(err))
-			count(o.Metrics.Dropped, left)
-			return 0
+			o.account(counted, 0, left)
+			return true
 		}
 
 		o.Logger.Warn("The next consumer refused records; retrying", zap.Int("records", left), zap.Error(err))
@@ -69,11 +62,11 @@ func (o *Outbox) send(ctx context.Context, q *queue, logs plog.Logs, summaries b
 		case <-stopping:
 			if o.Durable {
 				o.cancel() // storage keeps the records for the next start
-				return left
+				return false
 			}
 			stopping, backoff = nil, firstBackoff/2 // time is short now
 		case <-ctx.Done():
-			return left
+			return false
 		}
 	}
 }

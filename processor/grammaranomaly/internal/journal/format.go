@@ -104,7 +104,7 @@ type closing struct {
 }
 
 func (c closing) encode() []byte {
-	w := newValue(32 + 19*len(c.marks))
+	w := newValue(32 + 20*len(c.marks))
 	writeUint64(w, c.serial)
 	writeUint64(w, uint64(c.at.UnixNano()))
 	w.Int(len(c.marks))
@@ -112,6 +112,7 @@ func (c closing) encode() []byte {
 		writeUint64(w, mark.Hash)
 		writeBool(w, mark.Ended)
 		writeUint64(w, uint64(mark.EndTime))
+		writeBool(w, mark.Cut)
 	}
 	return seal(w)
 }
@@ -123,7 +124,7 @@ func decodeClosing(value []byte) (closing, error) {
 	}
 	c := closing{serial: readUint64(r), at: time.Unix(0, int64(readUint64(r)))}
 	for range r.Len() {
-		c.marks = append(c.marks, sequence.Mark{Hash: readUint64(r), Ended: readBool(r), EndTime: pcommon.Timestamp(readUint64(r))})
+		c.marks = append(c.marks, sequence.Mark{Hash: readUint64(r), Ended: readBool(r), EndTime: pcommon.Timestamp(readUint64(r)), Cut: readBool(r)})
 	}
 	return c, r.Close()
 }

@@ -13,11 +13,13 @@ type Mark struct {
 	// Ended is set if a record met end_when, and EndTime is that record's time.
 	Ended   bool
 	EndTime pcommon.Timestamp
+	// Cut is set if we closed it while more was to be expected.
+	Cut bool
 }
 
 // Mark returns the mark that a closed sequence left, if it left one.
 func (s *Sequence) Mark() (Mark, bool) {
-	mark := Mark{Hash: s.Hash ^ s.lane.salt, Ended: s.Cause == Ended, EndTime: s.endTime}
+	mark := Mark{Hash: s.Hash ^ s.lane.salt, Ended: s.Cause == Ended, EndTime: s.endTime, Cut: s.Cut.End}
 	return mark, s.Kind != Loose && s.Cause != Late
 }
 
@@ -41,8 +43,9 @@ func (m Mark) covers(chunk *Chunk) bool {
 	return last < m.EndTime || sameEndAgain
 }
 
-// recent remembers at least the last `capacity` marks and at most twice as many,
-// each for `retention`.
+// recent remembers at least the last `capacity` marks and at most twice as many.
+// A mark lapses after `retention`, so that its key can be used anew, unless the
+// sequence was cut: its rest may be stuck behind an outage of any length.
 type recent struct {
 	capacity     int
 	retention    time.Duration
@@ -52,9 +55,9 @@ type recent struct {
 
 // remembered has no pointers, which spares the garbage collector the maps.
 type remembered struct {
-	endTime pcommon.Timestamp
-	at      time.Duration // since the epoch
-	ended   bool
+	endTime    pcommon.Timestamp
+	at         time.Duration // since the epoch
+	ended, cut bool
 }
 
 func (r *recent) add(mark Mark, now time.Time) {
@@ -65,7 +68,7 @@ func (r *recent) add(mark Mark, now time.Time) {
 	if r.newer == nil {
 		r.newer = map[uint64]remembered{}
 	}
-	r.newer[mark.Hash] = remembered{endTime: mark.EndTime, ended: mark.Ended, at: now.Sub(r.epoch)}
+	r.newer[mark.Hash] = remembered{endTime: mark.EndTime, ended: mark.Ended, cut: mark.Cut, at: now.Sub(r.epoch)}
 }
 
 func (r *recent) find(hash uint64, now time.Time) (Mark, bool) {
@@ -73,8 +76,8 @@ func (r *recent) find(hash uint64, now time.Time) (Mark, bool) {
 	if !ok {
 		found, ok = r.older[hash]
 	}
-	if !ok || now.Sub(r.epoch)-found.at > r.retention {
+	if !ok || (!found.cut && now.Sub(r.epoch)-found.at > r.retention) {
 		return Mark{}, false
 	}
-	return Mark{Hash: hash, Ended: found.ended, EndTime: found.endTime}, true
+	return Mark{Hash: hash, Ended: found.ended, EndTime: found.endTime, Cut: found.cut}, true
 }

@@ -21,8 +21,11 @@ type Limits struct {
 	MaxAge      time.Duration
 }
 
-// minRecent keeps a low limit on sequences from forgetting the keys that it cuts.
-const minRecent = 10_000
+// Tight limits make more late records, so they must not shrink the memory of them.
+const (
+	minRecent    = 10_000
+	minRetention = 5 * time.Minute
+)
 
 // Table holds the open sequences, and accounts for closed ones until they are
 // settled. It is safe for concurrent use.
@@ -60,7 +63,7 @@ func NewTable(limits Limits) *Table {
 		closedLedger: ledger{users: map[*origin.Origin]int{}},
 		recent: recent{
 			capacity:  max(limits.Sequences, minRecent),
-			retention: max(limits.MaxAge, limits.IdleTimeout),
+			retention: max(limits.MaxAge, limits.IdleTimeout, minRetention),
 			epoch:     time.Now(),
 		},
 	}

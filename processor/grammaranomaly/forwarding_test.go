@@ -1,0 +1,159 @@
+package grammaranomaly
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.opentelemetry.io/collector/consumer/consumererror"
+	"go.opentelemetry.io/collector/pdata/plog"
+	"go.opentelemetry.io/otel/attribute"
+)
+
+func requireRetryable(t *testing.T, err error) {
+	t.Helper()
+	require.Error(t, err)
+	require.False(t, consumererror.IsPermanent(err))
+}
+
+func TestRefusedRecordsAreRetried(t *testing.T) {
+	for name, failure := range map[string]func(*backend) func(context.Context, plog.Logs) error{
+		"refused":             func(*backend) func(context.Context, plog.Logs) error { return refuse },
+		"spoiled and refused": func(*backend) func(context.Context, plog.Logs) error { return spoilAndRefuse },
+		"refused in part":     func(b *backend) func(context.Context, plog.Logs) error { return b.takeHalf },
+		"one exporter refuses a part, another all": func(*backend) func(context.Context, plog.Logs) error {
+			return func(context.Context, plog.Logs) error {
+				return errors.Join(consumererror.NewLogs(errDown, logsOf([]line{keyless()})), errDown)
+			}
+		},
+	} {
+		bubble(t, name, func(t *testing.T) {
+			r, lines := start(t, newConfig(t, withEndWhen)), checkout("a")
+			r.answer(failure(r.backend))
+			r.send(lines...)
+			pass(time.Hour)
+			r.answer(nil)
+			pass(5 * time.Second)
+
+			requireEachOnce(t, lines, r.records())
+			requireWhole(t, shopModel(), lines, r.records())
+			assert.Equal(t, len(lines), r.metric("records_out"))
+			failures := r.metric("forward_failures", attribute.Bool("permanent", false))
+			assert.True(t, 0 < failures && failures < 750, "backoff: %d failures in an hour", failures)
+		})
+	}
+}
+
+func TestALastingFailureRefusesBatchesWhole(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r, a, b := start(t, newConfig(t, withEndWhen)), checkout("a"), checkout("b")
+		r.answer(func(_ context.Context, logs plog.Logs) error { return consumererror.NewLogs(errDown, logs) })
+		r.send(a...)
+		r.send(b[:5]...) // a short failure is hidden
+		pass(5 * time.Second)
+
+		mixed := append(b[5:10:10], keyless())
+		logs := logsOf(mixed)
+		err := r.offer("", logs)
+		requireRetryable(t, err)
+		assert.ErrorContains(t, err, errDown.Error())
+		assert.NotErrorAs(t, err, &consumererror.Logs{}, "a receiver would retry another batch's records in place of its own")
+		assert.Equal(t, logsOf(mixed), logs)
+		assert.Equal(t, len(mixed), r.metric("records_refused"))
+
+		r.answer(nil)
+		pass(5 * time.Second)
+		require.NoError(t, r.offer("", logs))
+		pass(0)
+		requireEachOnce(t, append(append(a, b[:5]...), mixed...), r.records())
+		requireWhole(t, shopModel(), b, withKey("b", r.records()))
+	})
+}
+
+func TestPermanentErrorsAreCountedAndLogged(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := start(t, newConfig(t, withEndWhen))
+		r.answer(refuseForGood)
+		r.send(checkout("a")...)
+		r.answer(nil)
+		next := checkout("b")
+		r.send(next...)
+		requireEachOnce(t, next, r.records())
+		assert.Equal(t, 10, r.metric("records_dropped"))
+		assert.Equal(t, 1, r.metric("forward_failures", attribute.Bool("permanent", true)))
+		assert.Len(t, r.logged("for good"), 1)
+	})
+}
+
+func TestNothingPilesUpBehindASlowConsumer(t *testing.T) {
+	const limit = 200_000
+	synctest.Test(t, func(t *testing.T) {
+		r := start(t, newConfig(t, withEndWhen, func(c *Config) { c.Limits.BufferedBytes, c.Limits.BatchRecords = limit, 10 }))
+		gate := make(chan struct{})
+		r.answer(func(context.Context, plog.Logs) error { <-gate; return nil })
+		goroutines := runtime.NumGoroutine()
+		var accepted []line
+		for i := range 200 {
+			lines, began := checkout(fmt.Sprint(i)), time.Now()
+			if err := r.offer("", logsOf(lines)); err == nil {
+				accepted = append(accepted, lines...)
+			} else {
+				requireRetryable(t, err)
+			}
+			require.LessOrEqual(t, time.Since(began), time.Second)
+		}
+		assert.Positive(t, r.metric("records_refused"))
+		assert.LessOrEqual(t, r.metric("buffered_bytes"), limit)
+		assert.LessOrEqual(t, runtime.NumGoroutine(), goroutines+4)
+
+		// Room that comes while a sender waits spares it the refusal.
+		time.AfterFunc(time.Second/2, func() { close(gate) })
+		last := checkout("last")
+		r.send(last...)
+		requireEachOnce(t, append(accepted, last...), r.records())
+	})
+}
+
+func TestTimeUnderBackPressureIsNotIdleness(t *testing.T) {
+	outage := func(t *testing.T, withMode func(*Config)) (*rig, []line) {
+		r, lines := start(t, newConfig(t, withMode, withEndWhen)), checkout("a")
+		r.send(lines[:5]...)
+		r.answer(refuse)
+		_ = r.offer("", logsOf(checkout("other")))
+		pass(5 * time.Second)
+		for range 10 {
+			requireRetryable(t, r.offer("", logsOf(lines[5:])))
+			pass(10 * time.Second)
+		}
+		r.answer(nil)
+		pass(5 * time.Second)
+		return r, lines
+	}
+	t.Run("the sender returns", func(t *testing.T) {
+		eachMode(t, func(t *testing.T, withMode func(*Config)) {
+			r, lines := outage(t, withMode)
+			r.send(lines[5:]...)
+			requireWhole(t, shopModel(), lines, withKey("a", r.verdicts()))
+		})
+	})
+	t.Run("the sender gives up", func(t *testing.T) {
+		eachMode(t, func(t *testing.T, withMode func(*Config)) {
+			r, _ := outage(t, withMode)
+			pass(idle)
+			requireQuietPartial(t, withKey("a", r.verdicts()))
+		})
+	})
+	bubble(t, "the next consumer blocks", func(t *testing.T) {
+		r, lines := start(t, newConfig(t, withSummaries, withEndWhen)), checkout("a")
+		r.send(lines[:5]...)
+		r.answer(func(context.Context, plog.Logs) error { r.answer(nil); time.Sleep(2 * time.Minute); return nil })
+		r.send(lines[5:]...)
+		requireWhole(t, shopModel(), lines, r.summaries())
+	})
+}
