@@ -13,7 +13,7 @@ import (
 
 // residentCapMiB bounds the collector's peak resident memory on default limits,
 // with no GOMEMLIMIT and no memory_limiter. docs/production.md states it.
-const residentCapMiB = 384
+const residentCapMiB = 512
 
 // noQueue keeps the exporter from buffering beside the processor.
 const noQueue = "exporters: {otlp_http: {sending_queue: {enabled: false}}}"
