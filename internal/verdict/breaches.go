@@ -43,8 +43,9 @@ func strongestSupport(some []breach) float64 {
 }
 
 // check finds the habits that a tallied sequence breaks. For a partial sequence
-// it reports only what no missing start or end could mend.
-func (p *profile) check(sequence []grammar.Symbol, t *tally, cut Cut, found *breaches) {
+// it reports only what no missing start or end could mend. It also reports
+// whether the sequence takes a step that only picked samples took.
+func (p *profile) check(sequence []grammar.Symbol, t *tally, cut Cut, found *breaches) (taught bool) {
 	*found = breaches{}
 	applies := everyRelation
 	if cut.Start {
@@ -71,7 +72,7 @@ func (p *profile) check(sequence []grammar.Symbol, t *tally, cut Cut, found *bre
 			}
 		}
 	}
-	p.checkSteps(sequence, cut, found)
+	return p.checkSteps(sequence, cut, found)
 }
 
 func (all *breaches) notePair(e grammar.Symbol, p *partner, broken relation, occurs bool) {
@@ -93,7 +94,7 @@ func (all *breaches) notePair(e grammar.Symbol, p *partner, broken relation, occ
 // erraticHabits are those of an event about which nothing is known.
 var erraticHabits = habits{erratic: true}
 
-func (p *profile) checkSteps(sequence []grammar.Symbol, cut Cut, found *breaches) {
+func (p *profile) checkSteps(sequence []grammar.Symbol, cut Cut, found *breaches) (taught bool) {
 	previous, h := edge, &p.start
 	if cut.Start {
 		h = &erraticHabits
@@ -104,23 +105,29 @@ func (p *profile) checkSteps(sequence []grammar.Symbol, cut Cut, found *breaches
 			continue
 		}
 		next := &p.events[e]
-		if !h.allows(e) {
+		if step := h.successor(e); step != nil {
+			taught = taught || step.taught
+		} else if !h.erratic {
 			// A step to an uncommon event had few chances to be seen, and an event
 			// that often took a step only once may well take another.
 			found.note(badStep, previous, e, at, h.seen*next.seen/p.sequences/(1+h.surprises))
 		}
 		previous, h = e, next
 	}
-	if !cut.End && !h.allows(edge) {
+	if step := h.successor(edge); step != nil {
+		taught = taught || step.taught
+	} else if !h.erratic && !cut.End {
 		found.note(badStep, previous, edge, len(sequence), h.seen/(1+h.surprises))
 	}
+	return taught
 }
 
-func (h *habits) allows(next grammar.Symbol) bool {
+// successor returns the step to an event, or nil if it is not among those listed.
+func (h *habits) successor(next grammar.Symbol) *successor {
 	for i := range h.successors {
 		if h.successors[i].event == next {
-			return true
+			return &h.successors[i]
 		}
 	}
-	return h.erratic
+	return nil
 }

@@ -35,22 +35,22 @@ func calibrate(trials []trial) *calibration {
 	if len(trials) == 0 {
 		trials = []trial{{count: 1}}
 	}
-	observations := make([]observation, len(trials))
-	tailOf := func(unit float64, value func(evidence) float64) tail {
+	observe := func(value func(evidence) float64) []observation {
+		observations := make([]observation, len(trials))
 		for i, t := range trials {
 			observations[i] = observation{value(t.evidence), t.count}
 		}
-		return newTail(observations, unit)
+		return observations
 	}
+	novelties := observe(func(e evidence) float64 { return e.novelty })
 	c := &calibration{
-		rarity: tailOf(habitUnit, func(e evidence) float64 { return e.rarity }),
-		count:  tailOf(habitUnit, func(e evidence) float64 { return e.count }),
-		order:  tailOf(habitUnit, func(e evidence) float64 { return e.order }),
+		novelty: newTail(novelties, max(minNoveltyUnit, fittedUnit(novelties))),
+		rarity:  newTail(observe(func(e evidence) float64 { return e.rarity }), habitUnit),
+		count:   newTail(observe(func(e evidence) float64 { return e.count }), habitUnit),
+		order:   newTail(observe(func(e evidence) float64 { return e.order }), habitUnit),
 	}
-	c.novelty = tailOf(minNoveltyUnit, func(e evidence) float64 { return e.novelty })
-	c.novelty.unit = max(minNoveltyUnit, fittedUnit(observations))
 	c.findRoutine()
-	c.suspicion = tailOf(noveltyWeight, c.suspect)
+	c.suspicion = newTail(observe(c.suspect), noveltyWeight)
 	return c
 }
 

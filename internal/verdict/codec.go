@@ -66,6 +66,7 @@ func Read(r *wire.Reader, events int) (*Detector, error) {
 	if d.grammar, err = grammar.FromRules(rules); err != nil {
 		return nil, err
 	}
+	markPicked(d.samples)
 	d.calibration.findRoutine()
 	d.derive(events)
 	return d, nil

@@ -48,15 +48,20 @@ func (x *examination) examine(p *profile, sequence []grammar.Symbol, phrases []g
 			lowest, x.rarest = share, e
 		}
 	}
-	p.check(sequence, x.tally, cut, &x.breaches)
+	taught := p.check(sequence, x.tally, cut, &x.breaches)
 	e := evidence{
 		rarity: p.rarity(lowest),
 		count:  p.strength(strongestSupport(x.breaches[:firstOrderKind])),
 		order:  p.strength(strongestSupport(x.breaches[firstOrderKind:])),
 	}
-	// A cut breaks rules apart, so the grammar cannot speak about a part.
+	// A cut breaks rules apart, so the grammar cannot speak about a part. Nor has
+	// it seen enough of a taught step to know what that combines with.
 	if cut == (Cut{}) {
-		e.novelty = novelty(countSeams(phrases), x.unknown, len(sequence), len(x.tally.distinct))
+		seams := 0
+		if !taught {
+			seams = countSeams(phrases)
+		}
+		e.novelty = novelty(seams, x.unknown, len(sequence), len(x.tally.distinct))
 	}
 	return e
 }

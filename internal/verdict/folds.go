@@ -1,12 +1,6 @@
 package verdict
 
-const (
-	numFolds = 5
-	// A later lesson this many times smaller than the largest, or with fewer
-	// sequences than minSampledLesson, is taken to be picked by a person.
-	pickedLessonRatio = 10
-	minSampledLesson  = 200
-)
+const numFolds = 5
 
 // folds deals the normal sequences out for cross-validation.
 type folds struct {
@@ -16,22 +10,16 @@ type folds struct {
 	total   int
 }
 
-// newFolds never holds out a picked lesson. Its sequences were chosen for being
-// strange, so they say nothing about how often normal ones are.
+// newFolds never holds out a picked sample.
 func newFolds(samples []Sample, events int) *folds {
 	f := &folds{samples: samples, held: make([][numFolds]int, len(samples)), events: events}
-	sizes, largest := lessonSizes(samples), 0
-	for _, size := range sizes {
-		largest = max(largest, size)
-	}
 	dealt := 0
 	for i, s := range samples {
 		if s.SetAside {
 			continue
 		}
 		f.total += s.Count
-		size := sizes[s.Lesson]
-		if s.Lesson > 0 && size < max(largest/pickedLessonRatio, min(largest, minSampledLesson)) {
+		if s.picked {
 			continue
 		}
 		for turn := range numFolds {

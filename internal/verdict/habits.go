@@ -53,8 +53,9 @@ type bound struct {
 }
 
 type successor struct {
-	event grammar.Symbol
-	times int
+	event  grammar.Symbol
+	times  int
+	taught bool // only picked samples took this step
 }
 
 type partner struct {
@@ -128,10 +129,10 @@ func (p *profile) learnSingly(samples []Sample, t *tally) {
 		}
 		previous := &p.start
 		for _, e := range s.Events {
-			previous.follow(e, s.Count)
+			previous.follow(e, &s)
 			previous = &p.events[e]
 		}
-		previous.follow(edge, s.Count)
+		previous.follow(edge, &s)
 	}
 }
 
@@ -144,25 +145,24 @@ func (b *bound) widen(count int32, beyond bool, weight float64) {
 	}
 }
 
-func (h *habits) follow(next grammar.Symbol, times int) {
+func (h *habits) follow(next grammar.Symbol, s *Sample) {
 	if h.erratic {
 		return
 	}
-	for i := range h.successors {
-		if known := &h.successors[i]; known.event == next {
-			if known.times == 1 {
-				h.surprises--
-			}
-			known.times += times
-			return
+	if known := h.successor(next); known != nil {
+		if known.times == 1 {
+			h.surprises--
 		}
+		known.times += s.Count
+		known.taught = known.taught && s.picked
+		return
 	}
 	if len(h.successors) == maxSuccessors {
 		h.erratic, h.successors = true, nil
 		return
 	}
-	h.successors = append(h.successors, successor{next, times})
-	if times == 1 {
+	h.successors = append(h.successors, successor{next, s.Count, s.picked})
+	if s.Count == 1 {
 		h.surprises++
 	}
 }

@@ -11,6 +11,27 @@ type Sample struct {
 	// SetAside marks a suspected fault. It is in the grammar, so that I stays
 	// the paper's, but teaches nothing about what is normal.
 	SetAside bool
+
+	picked bool // see markPicked
+}
+
+// A later lesson this many times smaller than the largest, or with fewer
+// sequences than minSampledLesson, is taken to be picked by a person.
+const (
+	pickedLessonRatio = 10
+	minSampledLesson  = 200
+)
+
+// markPicked marks the samples of small later lessons. They were chosen for
+// being strange, so they show what is normal but not how often.
+func markPicked(samples []Sample) {
+	sizes, largest := lessonSizes(samples), 0
+	for _, size := range sizes {
+		largest = max(largest, size)
+	}
+	for i, s := range samples {
+		samples[i].picked = s.Lesson > 0 && sizes[s.Lesson] < max(largest/pickedLessonRatio, min(largest, minSampledLesson))
+	}
 }
 
 func totalCount(samples []Sample) int {

@@ -67,7 +67,7 @@ func findDeviants(samples []Sample, events int, isStranger, takesRareStep []bool
 		isDeviant[i] = strongestSupport(found[:firstOrderKind]) >= firm
 		for at, e := range s.Events {
 			h, next := &p.events[e], stepAt(s.Events, at+1).to
-			if h.seen >= firm && len(h.successors) == 1 && !h.allows(next) && found[premature].support+found[unfollowed].support >= firm {
+			if h.seen >= firm && len(h.successors) == 1 && h.successor(next) == nil && found[premature].support+found[unfollowed].support >= firm {
 				isDeviant[i] = true
 			}
 		}

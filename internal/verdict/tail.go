@@ -30,23 +30,41 @@ const (
 	minTailPoints = 5
 )
 
-// newTail needs at least one observation, and sorts them.
-func newTail(observations []observation, unit float64) tail {
+// sortObservations sorts by value and returns the number of sequences.
+func sortObservations(observations []observation) (total int) {
 	slices.SortFunc(observations, func(a, b observation) int { return cmp.Compare(a.value, b.value) })
-	total := 0
 	for _, o := range observations {
 		total += o.count
 	}
+	return total
+}
+
+// newTail needs at least one observation.
+func newTail(observations []observation, unit float64) tail {
+	total := sortObservations(observations)
 	var all tail
-	reaching := total
-	for i, o := range observations {
-		if i == 0 || o.value > observations[i-1].value {
-			all.values = append(all.values, o.value)
-			// The sequence being judged counts as one more that reaches its own value.
-			all.decades = append(all.decades, math.Log10(float64(total+1)/float64(reaching+1)))
-		}
-		reaching -= o.count
+	// A new sequence passes the r-th highest of n with probability r/(n+1).
+	add := func(value float64, rank int) {
+		all.values = append(all.values, value)
+		all.decades = append(all.decades, math.Log10(float64(total+1)/float64(rank)))
 	}
+	for rest, higher := observations, total; len(rest) > 0; {
+		value, reaching := rest[0].value, higher
+		for ; len(rest) > 0 && rest[0].value == value; rest = rest[1:] {
+			higher -= rest[0].count
+		}
+		add(value, reaching)
+		// A tie is left behind over a short ramp, so that a rounding error cannot jump it.
+		if reaching > higher+1 {
+			ramp := unit
+			if len(rest) > 0 {
+				ramp = min(ramp, (rest[0].value-value)/2)
+			}
+			add(value+ramp, higher+1)
+		}
+	}
+	all.decades[0] = 0
+
 	t := tail{unit: unit}
 	for i, value := range all.values {
 		if i == 0 || i == len(all.values)-1 || all.decades[i+1]-t.decades[len(t.decades)-1] > tailResolution {
@@ -56,16 +74,13 @@ func newTail(observations []observation, unit float64) tail {
 	return t
 }
 
-// fittedUnit returns the unit of an exponential tail through the top of sorted
+// fittedUnit returns the unit of an exponential tail through the top of the
 // observations: their mean excess over the next one, for each decade.
-func fittedUnit(sorted []observation) float64 {
-	total := 0
-	for _, o := range sorted {
-		total += o.count
-	}
+func fittedUnit(observations []observation) float64 {
+	total := sortObservations(observations)
 	top := min(total-1, max(minTailPoints, total/100))
 	sum, left := 0.0, top
-	for _, o := range slices.Backward(sorted) {
+	for _, o := range slices.Backward(observations) {
 		taken := min(left, o.count)
 		sum += float64(taken) * o.value
 		if left -= taken; taken < o.count {

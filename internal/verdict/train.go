@@ -43,6 +43,7 @@ func Train(ctx context.Context, earlier, lesson []Sample, options Options) (*Det
 	if !options.Trust {
 		findings.SetAside = screen(d.samples[len(earlier):], options.Events)
 	}
+	markPicked(d.samples)
 
 	steps := 0
 	step := func() error {

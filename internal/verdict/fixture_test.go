@@ -1,0 +1,123 @@
+package verdict
+
+import (
+	"math/rand/v2"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
+)
+
+// A fixture is a detector whose events are words.
+type fixture struct {
+	*Detector
+	Findings
+	names []string
+}
+
+func train(t *testing.T, sequences [][]string) *fixture {
+	return (&fixture{Detector: &Detector{}}).teach(t, sequences, false)
+}
+
+func (f *fixture) teach(t *testing.T, sequences [][]string, trust bool) *fixture {
+	t.Helper()
+	next := &fixture{names: slices.Clone(f.names)}
+	var lesson []Sample
+	index := map[string]int{}
+	for _, words := range sequences {
+		text := strings.Join(words, "\n")
+		if _, ok := index[text]; !ok {
+			index[text] = len(lesson)
+			var sample Sample
+			for _, word := range words {
+				if !slices.Contains(next.names, word) {
+					next.names = append(next.names, word)
+				}
+				sample.Events = append(sample.Events, grammar.Symbol(slices.Index(next.names, word)))
+			}
+			lesson = append(lesson, sample)
+		}
+		lesson[index[text]].Count++
+	}
+	var err error
+	next.Detector, next.Findings, err = Train(t.Context(), f.Samples(), lesson, Options{Events: len(next.names), Name: next.name, Trust: trust, Strangest: 10})
+	require.NoError(t, err)
+	return next
+}
+
+func (f *fixture) name(id event.ID) string { return f.names[id] }
+
+func (f *fixture) events(words []string) []event.ID {
+	ids := make([]event.ID, len(words))
+	for i, word := range words {
+		if known := slices.Index(f.names, word); known >= 0 {
+			ids[i] = event.ID(known)
+		} else {
+			ids[i] = 1<<63 | event.ID(slices.Index(words, word))
+		}
+	}
+	return ids
+}
+
+func (f *fixture) score(words []string, cut Cut) float64 { return f.Score(f.events(words), cut).Score }
+
+func (f *fixture) explain(words []string, cut Cut) Explanation {
+	return f.Explain(f.events(words), cut, Names{Known: f.name, Unseen: func(at int) string { return words[at] }})
+}
+
+// detected counts the whole sequences that reach a threshold.
+func (f *fixture) detected(sequences [][]string, threshold float64) int {
+	count := 0
+	for _, words := range sequences {
+		if f.score(words, Cut{}) >= threshold {
+			count++
+		}
+	}
+	return count
+}
+
+var (
+	numbers   = regexp.MustCompile(`\d+`)
+	allFaults = []synthetic.Fault{synthetic.Skipped, synthetic.Repeated, synthetic.Swapped, synthetic.NewError}
+)
+
+// shop returns synthetic requests, with N for each number.
+func shop(options synthetic.Options) [][]string {
+	var requests [][]string
+	index := map[string]int{}
+	for _, r := range synthetic.Generate(options).Records {
+		if _, ok := index[r.RequestID]; !ok {
+			index[r.RequestID] = len(requests)
+			requests = append(requests, nil)
+		}
+		requests[index[r.RequestID]] = append(requests[index[r.RequestID]], numbers.ReplaceAllString(r.Message, "N"))
+	}
+	return requests
+}
+
+func healthy(seed uint64, n int) [][]string { return shop(synthetic.Options{Seed: seed, Requests: n}) }
+
+func faulty(seed uint64, each int, faults ...synthetic.Fault) [][]string {
+	return shop(synthetic.Options{Seed: seed, Requests: each * len(faults), Faults: slices.Repeat(faults, each)})
+}
+
+// wander returns walks of a Markov chain that favours a few steps from each event.
+func wander(rng *rand.Rand, n, events int) [][]string {
+	walks := make([][]string, n)
+	for i := range walks {
+		at := 0
+		for range 1 + rng.IntN(30) {
+			at = (3*at + int(rng.ExpFloat64())) % events
+			walks[i] = append(walks[i], string(rune('a'+at)))
+		}
+	}
+	return walks
+}
+
+func words(text string) []string { return strings.Fields(text) }

@@ -1,0 +1,150 @@
+package verdict
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/event"
+)
+
+func TestShopFaultsAreDetected(t *testing.T) {
+	normal, abnormal := healthy(100, 2000), faulty(101, 25, allFaults...)
+	for _, size := range []int{200, 500, 2000} {
+		for seed := range uint64(3) {
+			f := train(t, healthy(seed, size))
+			assert.Equal(t, len(abnormal), f.detected(abnormal, DefaultThreshold), "%d requests, seed %d", size, seed)
+			assert.Zero(t, f.SetAside)
+			if size >= EnoughSequences {
+				assert.LessOrEqual(t, f.detected(normal, DefaultThreshold), 4, "%d requests, seed %d", size, seed)
+			}
+		}
+	}
+}
+
+func TestScoreIsCalibrated(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	f, normal := train(t, wander(rng, 5000, 17)), wander(rng, 20_000, 17)
+	for _, threshold := range []float64{1, 2, 3} {
+		promised := float64(len(normal)) * math.Pow(10, -threshold)
+		alarms := float64(f.detected(normal, threshold))
+		assert.Less(t, alarms, 2*promised, "threshold %g", threshold)
+		assert.Greater(t, alarms, promised/4, "threshold %g", threshold)
+	}
+}
+
+func TestOrderAloneIsDetected(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 2))
+	for name, c := range map[string]struct {
+		blocks []string
+		filler func(int) string
+	}{
+		"fixed filler":    {words("A B"), func(i int) string { return fmt.Sprint("work", i) }},
+		"random filler":   {words("A B"), func(int) string { return fmt.Sprint("work", rng.IntN(8)) }},
+		"repeated blocks": {words("A B A B"), func(i int) string { return fmt.Sprint("work", i) }},
+	} {
+		generate := func(n int, closer map[string]string) [][]string {
+			all := make([][]string, n)
+			for i := range all {
+				for _, block := range rng.Perm(len(c.blocks)) {
+					all[i] = append(all[i], "open"+c.blocks[block])
+					for at := range 12 {
+						all[i] = append(all[i], c.filler(at))
+					}
+					all[i] = append(all[i], "close"+closer[c.blocks[block]])
+				}
+			}
+			return all
+		}
+		matched, crossed := map[string]string{"A": "A", "B": "B"}, map[string]string{"A": "B", "B": "A"}
+		f := train(t, generate(1000, matched))
+		abnormal := generate(20, crossed)
+		assert.Equal(t, len(abnormal), f.detected(abnormal, DefaultThreshold), name)
+		assert.LessOrEqual(t, f.detected(generate(1000, matched), DefaultThreshold), 4, name)
+		x := f.explain(abnormal[0], Cut{})
+		assert.Contains(t, x.Reason, `"close`, name)
+		assert.True(t, slices.ContainsFunc(x.Culprits, func(at int) bool { return at%14 == 13 }), "%s: %v", name, x)
+	}
+}
+
+func TestEarlyEndIsDetected(t *testing.T) {
+	f := train(t, healthy(1, 1000))
+	for _, request := range healthy(2, 20) {
+		for end := 1; end < len(request); end++ {
+			assert.GreaterOrEqual(t, f.score(request[:end], Cut{}), DefaultThreshold, "%q", request[:end])
+		}
+	}
+}
+
+func TestPartNeverOutscoresItsWhole(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 3))
+	for _, all := range [][][]string{healthy(1, 1000), wander(rng, 1000, 17)} {
+		f := train(t, all)
+		for _, whole := range all[:40] {
+			limit := f.score(whole, Cut{})
+			for from := range whole {
+				for to := from + 1; to <= len(whole); to++ {
+					require.LessOrEqual(t, f.score(whole[from:to], Cut{Start: from > 0, End: to < len(whole)}), limit, "%q", whole[from:to])
+				}
+			}
+		}
+	}
+}
+
+func TestFaultInsideAPartIsDetected(t *testing.T) {
+	f := train(t, healthy(1, 1000))
+	for _, request := range faulty(2, 5, allFaults...) {
+		assert.GreaterOrEqual(t, f.score(request[1:len(request)-1], Cut{Start: true, End: true}), DefaultThreshold, "%q", request)
+	}
+}
+
+func TestScoreKeepsGrowing(t *testing.T) {
+	f := train(t, healthy(1, 1000))
+	request, last := healthy(2, 1)[0], 0.0
+	for i := range 10 {
+		request = append(request, fmt.Sprint("error ", i))
+		score := f.score(request, Cut{})
+		assert.Greater(t, score, max(last, DefaultThreshold))
+		last = score
+	}
+}
+
+func TestUnseenEventsStayDistinct(t *testing.T) {
+	f := train(t, [][]string{words("a b")})
+	assert.Equal(t, 6, f.Score(f.events(words("u v w x y z")), Cut{}).Info)
+	repeating := f.Score(f.events(words("x y z x y z")), Cut{})
+	assert.Equal(t, 5, repeating.Info)
+	assert.Equal(t, 6, repeating.Unseen)
+}
+
+func TestScoringIsConcurrent(t *testing.T) {
+	f, requests := train(t, healthy(1, 300)), append(healthy(2, 50), faulty(3, 10, allFaults...)...)
+	want := f.detected(requests, DefaultThreshold)
+	var group sync.WaitGroup
+	for range 4 {
+		group.Go(func() { assert.Equal(t, want, f.detected(requests, DefaultThreshold)) })
+	}
+	group.Wait()
+}
+
+func TestScoringDoesNotAllocate(t *testing.T) {
+	f := train(t, healthy(1, 300))
+	// The race detector makes a pool forget, so the pool always gets this one back.
+	s := f.borrow()
+	f.scratch.New = func() any { return s }
+	var all [][]event.ID
+	for _, request := range append(healthy(2, 50), faulty(3, 10, allFaults...)...) {
+		all = append(all, f.events(request))
+	}
+	assert.Zero(t, testing.AllocsPerRun(3, func() {
+		for _, events := range all {
+			f.Score(events, Cut{})
+		}
+	}))
+}
