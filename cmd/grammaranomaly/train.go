@@ -33,6 +33,7 @@ standard input.`,
 	path := cmd.Flags().StringP("output", "o", "", "the `MODEL` file to write (required)")
 	require(cmd, "output")
 	from := cmd.Flags().String("from", "", "add to this `MODEL`, which also gives the other flags their defaults")
+	trust := cmd.Flags().Bool("trust", false, "take every sequence as normal, and set none aside as a likely fault")
 	options := addInputFlags(cmd, console)
 	masks := addMaskFlag(cmd)
 	cmd.Flags().StringVar(&options.PartitionBy, "partition-by", "", "learn a separate part for each value of this `FIELD`")
@@ -41,7 +42,7 @@ standard input.`,
 		if err := checkDestination(*path, files); err != nil {
 			return err
 		}
-		training := batch.Training{Files: files, Input: *options, Masks: *masks, Progress: console.counting("training")}
+		training := batch.Training{Files: files, Input: *options, Masks: *masks, Trust: *trust, Progress: console.counting("training")}
 		if cmd.Flags().Changed("from") {
 			if training.From, err = model.Load(*from); err != nil {
 				return err

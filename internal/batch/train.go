@@ -14,6 +14,8 @@ type Training struct {
 	Files []string
 	Input input.Options
 	Masks []string
+	// Trust takes every sequence as normal, even one that looks like a fault.
+	Trust bool
 	// From, if set, is the model to add to.
 	From *model.Model
 	// Progress, if set, follows the work that comes after reading.
@@ -27,6 +29,7 @@ func Train(ctx context.Context, t Training) (*model.Model, model.Report, error) 
 	if err != nil {
 		return nil, model.Report{}, err
 	}
+	trainer.Trust = t.Trust
 	trained, report, err := trainer.Train(ctx, t.Progress)
 	if err != nil {
 		return nil, model.Report{}, err

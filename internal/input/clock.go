@@ -126,7 +126,8 @@ func (c *clock) parseNumericDate(first, separator, second, year, rest string) (s
 	if open != "" {
 		at.open = open
 	}
-	return at, ok && !(c.dayFirst && c.monthFirst)
+	contradictory := c.dayFirst && c.monthFirst
+	return at, ok && !contradictory
 }
 
 func (c *clock) parseLayout(text string) (stamp, bool) {

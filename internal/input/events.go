@@ -92,12 +92,22 @@ func (r *reader) readPairs() error {
 }
 
 func splitPair(line string) (key, name string, ok bool) {
-	words := 0
-	for word := range strings.FieldsSeq(line) {
-		key, name = name, word
-		words++
+	end := indexBlank(line)
+	if end < 0 {
+		return "", "", false
 	}
-	return key, name, words == 2
+	name = strings.TrimSpace(line[end:])
+	return line[:end], name, indexBlank(name) < 0
+}
+
+// indexBlank is strings.IndexAny(text, " \t"), which is slow on short text.
+func indexBlank(text string) int {
+	for i := range len(text) {
+		if text[i] == ' ' || text[i] == '\t' {
+			return i
+		}
+	}
+	return -1
 }
 
 func isBlankOrComment(line string) bool {
@@ -127,10 +137,11 @@ func (r *reader) detectEvents(head []headLine) Format {
 		total++
 		key, events := splitSequence(text, separator)
 		numeric = numeric && strings.Trim(events, "0123456789 \t") == ""
-		if first, second, ok := splitPair(text); ok && events == text {
+		keyed := events != text
+		if first, second, ok := splitPair(text); ok && !keyed {
 			pairKeys, key, events = append(pairKeys, first), first, second
 		}
-		if timeOfDay.MatchString(key) || strings.ContainsAny(key, " =") || !areEventNames(events) {
+		if timeOfDay.MatchString(key) || strings.ContainsAny(key, " =") || !areEventNames(events, keyed) {
 			misfits++
 		}
 	}
@@ -145,11 +156,12 @@ func (r *reader) detectEvents(head []headLine) Format {
 	return Sequences
 }
 
-func areEventNames(events string) bool {
+// areEventNames asks less of a keyed line, whose shape is already unlike a log's.
+func areEventNames(events string, keyed bool) bool {
 	const enough = 100
 	seen := 0
 	for name := range strings.FieldsSeq(events) {
-		if !eventName.MatchString(name) || timeOfDay.MatchString(name) {
+		if !keyed && !eventName.MatchString(name) || strings.Contains(name, ",") || timeOfDay.MatchString(name) {
 			return false
 		}
 		if seen++; seen == enough {

@@ -32,6 +32,7 @@ func TestChooseFormat(t *testing.T) {
 		{"usual columns", "when,message\n1,hello\n", Options{}, CSV},
 		{"a named column", "ID\tcall\n1\topen\n", byID, CSV},
 		{"keyed sequences", "a,1 2 3\nb,1\n", Options{}, Sequences},
+		{"keyed sequences of odd names", "a,GET:/?q=1 <eof>\n", Options{}, Sequences},
 		{"sequences without keys", "open read close\nopen close\n", Options{}, Sequences},
 		{"one short sequence", "open close\n", Options{}, Sequences},
 		{"numbers that a model's key matches", "r1,5 5 22\n", trained(Layout{KeyPattern: `r\d`}), Sequences},

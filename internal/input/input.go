@@ -49,8 +49,8 @@ type Layout struct {
 
 func (l Layout) namesKey() bool { return len(l.GroupBy) > 0 || l.KeyPattern != "" }
 
-// Record is one event of a sequence. Its strings may share memory with the
-// whole line, so a caller that keeps one should clone it.
+// Record is one event of a sequence. Its strings may share memory with much
+// of the input, so a caller that keeps one should clone it.
 type Record struct {
 	Key     string
 	Part    string

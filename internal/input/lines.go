@@ -3,6 +3,7 @@ package input
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -32,7 +33,13 @@ type lines struct {
 	firstLegacy int
 
 	source  failSafe
-	scanner *bufio.Scanner
+	lineEnd byte
+	failure error
+	// The scanner yields blocks of whole lines, so that short lines share the
+	// cost of being copied and checked.
+	scanner    *bufio.Scanner
+	block      string
+	blockValid bool
 }
 
 // failSafe remembers a read error, so that the half line before it is not
@@ -51,16 +58,16 @@ func (f *failSafe) Read(p []byte) (int, error) {
 }
 
 func newLines(name string, stream io.Reader, lineEnd byte) *lines {
-	l := &lines{name: name, limit: maxRecordBytes, source: failSafe{Reader: stream}}
+	l := &lines{name: name, limit: maxRecordBytes, lineEnd: lineEnd, source: failSafe{Reader: stream}}
 	l.scanner = bufio.NewScanner(&l.source)
 	l.scanner.Buffer(make([]byte, 64<<10), maxBatchBytes+len("\r\n"))
 	searched := 0 // a pipe gives a long line in small pieces, and each is searched once
 	l.scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {
-		end := bytes.IndexByte(data[searched:], lineEnd)
+		end := bytes.LastIndexByte(data[searched:], lineEnd)
 		switch {
-		case end >= 0 && searched+end <= l.limit:
-			end, searched = searched+end, 0
-			return end + 1, data[:end], nil
+		case end >= 0:
+			end, searched = searched+end+1, 0
+			return end, data[:end], nil
 		case len(data) > l.limit:
 			return 0, nil, bufio.ErrTooLong
 		case atEOF && len(data) > 0 && l.source.err == nil:
@@ -75,31 +82,39 @@ func newLines(name string, stream io.Reader, lineEnd byte) *lines {
 
 // next advances to the next line. After it returns false, call err.
 func (l *lines) next() bool {
-	if !l.scanner.Scan() {
+	if l.block == "" {
+		if !l.scanner.Scan() {
+			l.failure = l.scanner.Err()
+			return false
+		}
+		l.block = l.scanner.Text()
+		l.blockValid = utf8.ValidString(l.block)
+	}
+	end := strings.IndexByte(l.block, l.lineEnd)
+	if end < 0 {
+		end = len(l.block)
+	}
+	if end > l.limit {
+		l.failure = bufio.ErrTooLong
 		return false
 	}
-	l.number++
-	line := bytes.TrimRight(l.scanner.Bytes(), "\r")
 	// Joined files have byte-order marks in the middle too.
-	line = bytes.TrimPrefix(bytes.TrimLeft(line, "\x00"), []byte("\ufeff"))
-	if utf8.Valid(line) {
-		l.text = string(line)
-		return true
+	l.text = strings.TrimPrefix(strings.TrimLeft(strings.TrimRight(l.block[:end], "\r"), "\x00"), "\ufeff")
+	l.block = l.block[min(end+1, len(l.block)):]
+	l.number++
+	if !l.blockValid && !utf8.ValidString(l.text) {
+		l.text, l.firstLegacy = fromWindows1252(l.text), cmp.Or(l.firstLegacy, l.number)
 	}
-	if l.firstLegacy == 0 {
-		l.firstLegacy = l.number
-	}
-	l.text = fromWindows1252(line)
 	return true
 }
 
 // fromWindows1252 keeps what is valid UTF-8, so one stray byte does not garble
 // the rest of its line.
-func fromWindows1252(line []byte) string {
+func fromWindows1252(line string) string {
 	var text strings.Builder
 	text.Grow(len(line) + len(line)/8)
 	for len(line) > 0 {
-		char, size := utf8.DecodeRune(line)
+		char, size := utf8.DecodeRuneInString(line)
 		if char == utf8.RuneError && size == 1 {
 			char = charmap.Windows1252.DecodeByte(line[0])
 		}
@@ -110,7 +125,7 @@ func fromWindows1252(line []byte) string {
 }
 
 func (l *lines) err() error {
-	err := l.scanner.Err()
+	err := l.failure
 	if errors.Is(err, bufio.ErrTooLong) {
 		err = fmt.Errorf("the line is longer than the limit of %d MiB; split or remove it", l.limit>>20)
 	}

@@ -58,11 +58,12 @@ func (r *reader) whyNothing() string {
 		return "the input holds no records"
 	}
 	cause := "no key is named; say what groups records into a sequence with --group-by FIELD or --key-pattern REGEX"
-	if r.pattern != nil {
+	switch {
+	case r.pattern != nil:
 		cause = fmt.Sprintf("no record has a key: none of the %d matches the pattern '%s'", r.keyless.count, r.layout.KeyPattern)
-	} else if len(r.layout.GroupBy) > 0 {
+	case len(r.layout.GroupBy) > 0:
 		cause = fmt.Sprintf("no record has a key: none of the %d has the field %s", r.keyless.count, quoteAll(r.layout.GroupBy, " with "))
-	} else if r.sawText && r.Named.Format == Auto {
+	case r.sawText && r.Named.Format == Auto:
 		cause += "\nif the lines hold event names and not messages, give --format sequences or --format pairs"
 	}
 	if r.EventField != "" && r.Trained.Format.holdsEvents() {

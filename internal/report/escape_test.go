@@ -24,7 +24,7 @@ func TestEscape(t *testing.T) {
 
 func TestTextCell(t *testing.T) {
 	for text, want := range map[string]string{
-		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@SUM(A1)": "'@SUM(A1)", " =1": "' =1", "＝1": "'＝1",
+		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@SUM(A1)": "'@SUM(A1)", "  =1": "'  =1", "＝1": "'＝1",
 		"\t=1": `\t=1`, "blk_-1": "blk_-1", "": "",
 	} {
 		assert.Equal(t, want, textCell(text))

@@ -13,6 +13,7 @@ import (
 type size struct {
 	Sequences int `json:"sequences"`
 	Distinct  int `json:"distinct_sequences"`
+	SetAside  int `json:"set_aside"`
 	Records   int `json:"records"`
 	Events    int `json:"events"`
 	Symbols   int `json:"symbols"`
@@ -24,6 +25,7 @@ func sizeOf(parts ...*model.Part) size {
 		stats := part.Stats()
 		total.Sequences += stats.Sequences
 		total.Distinct += stats.Distinct
+		total.SetAside += stats.SetAside
 		total.Records += stats.Records
 		total.Events += stats.Events
 		total.Symbols += stats.Symbols
@@ -58,6 +60,7 @@ func WriteModelTable(w io.Writer, m *model.Model) error {
 	settings, total := m.Settings(), sizeOf(m.Parts()...)
 	rows := [][]string{
 		{"Sequences", fmt.Sprintf("%d (%d distinct)", total.Sequences, total.Distinct)},
+		{"Set aside", strconv.Itoa(total.SetAside)},
 		{"Records", strconv.Itoa(total.Records)},
 		{"Events", strconv.Itoa(total.Events)},
 		{"Symbols", strconv.Itoa(total.Symbols)},
@@ -83,10 +86,11 @@ func WriteModelTable(w io.Writer, m *model.Model) error {
 	out := newOutput(w)
 	out.table(rows)
 	if settings.PartitionBy != "" {
-		rows = [][]string{{"PART", "SEQUENCES", "RECORDS", "EVENTS", "SYMBOLS"}}
+		rows = [][]string{{"PART", "SEQUENCES", "SET ASIDE", "RECORDS", "EVENTS", "SYMBOLS"}}
 		for _, part := range m.Parts() {
 			s := sizeOf(part)
-			rows = append(rows, []string{strconv.Quote(part.Name), strconv.Itoa(s.Sequences), strconv.Itoa(s.Records), strconv.Itoa(s.Events), strconv.Itoa(s.Symbols)})
+			rows = append(rows, []string{strconv.Quote(part.Name), strconv.Itoa(s.Sequences), strconv.Itoa(s.SetAside),
+				strconv.Itoa(s.Records), strconv.Itoa(s.Events), strconv.Itoa(s.Symbols)})
 		}
 		out.printf("\n")
 		out.table(rows)

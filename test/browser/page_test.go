@@ -49,7 +49,7 @@ func openReport(t *testing.T, layout input.Layout, normal, today string) page {
 	t.Cleanup(cancel)
 
 	p := page{t, ctx}
-	p.do(chromedp.EmulateViewport(1360, 800), chromedp.Navigate("file://"+path))
+	p.do(chromedp.EmulateViewport(1560, 780), chromedp.Navigate("file://"+path))
 	return p
 }
 

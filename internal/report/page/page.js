@@ -30,7 +30,7 @@ function drawSummary() {
 
 function drawHistogram() {
   const { width, thresholdBin, counts } = data.histogram;
-  const left = 48, right = 745, top = 14, bottom = 112;
+  const left = 48, right = 945, top = 14, bottom = 112;
   const step = (right - left) / counts.length;
   const decades = Math.max(1, Math.ceil(Math.log10(Math.max(...counts))));
   // A count of one stands a little above the axis, so that it can be seen.
@@ -91,6 +91,7 @@ function drawMoreRows() {
   for (const sequence of ranking.order.slice(rows.rows.length, rows.rows.length + rowsAtOnce)) {
     const run = runOf(sequence);
     const name = element("td", "", element("div", "key", title(sequence)));
+    name.title = `${title(sequence)}\n${run.reason ?? ""}`.trim();
     if (run.reason) name.append(element("div", "quiet", run.reason));
     const figures = [number(run.length), number(run.info), run.density.toFixed(3), run.score.toFixed(2)];
     rows.append(element("tr", run.detected ? "alarm" : "", name, ...figures.map((figure) => element("td", "", figure))));
