@@ -9,8 +9,9 @@ FROM scratch
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build /src/LICENSE /LICENSE
 COPY --from=build /src/bin/ /usr/local/bin/
-# Learned models and file_storage need a folder that the collector may write.
+# Learned models, file_storage and the HTML report need folders that the user may write.
 COPY --from=build --chown=10001:10001 /state /var/lib/otelcol
+COPY --from=build --chown=10001:10001 /state /tmp
 USER 10001:10001
 WORKDIR /var/lib/otelcol
 EXPOSE 4317 4318

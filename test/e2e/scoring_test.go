@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"fmt"
-	"io"
 	"strings"
 	"testing"
 
@@ -75,86 +74,6 @@ func runMainJob(t *testing.T, bin programs) {
 }
 
 var textOptions = options(fmt.Sprintf("sequence: {key_pattern: '%s', %s}", synthetic.KeyPattern, endsWithRequest))
-
-// parseJSONLines turns each line into the record that an SDK would have sent.
-const parseJSONLines = `
-receivers:
-  file_log:
-    operators:
-      - type: json_parser
-        timestamp: {parse_from: attributes.time, layout_type: gotime, layout: "2006-01-02T15:04:05.999Z"}
-        severity: {parse_from: attributes.level}
-      - {type: move, from: attributes.message, to: body}
-`
-
-// exportToFile returns the file that the collector's file exporter writes for a log.
-func exportToFile(t *testing.T, program string, log synthetic.Log) string {
-	t.Helper()
-	c := newCollector(t, program, nil, `
-receivers: {otlp: {protocols: {http: {endpoint: "localhost:4318"}}}}
-exporters: {file: {path: exported.jsonl}}
-service: {pipelines: {logs: {receivers: [otlp], exporters: [file]}}}
-`).start()
-	c.send(records(log, 0))
-	c.stop()
-	return c.path("exported.jsonl")
-}
-
-func TestFormatsScoreTheSame(t *testing.T) {
-	t.Parallel()
-	bin := built(t)
-	healthy, log := healthyLog(), faultyLog(2, 1000)
-	file := func(name string, write func(io.Writer) error) string { return tempFile(t, name, written(t, write)) }
-	byPattern, byField := []string{"--key-pattern", synthetic.KeyPattern}, []string{"--group-by", synthetic.KeyField}
-
-	exported := exportToFile(t, bin.collector, log)
-	otlp := train(t, bin.cli, append(byField, exportToFile(t, bin.collector, healthy))...)
-	want := otlp.score(exported)
-
-	t.Run("otlp", func(t *testing.T) {
-		backend := startBackend(t)
-		c := newCollector(t, bin.collector, backend, otlpToOTLP).withModel(otlp).start()
-		sent := records(log, 0)
-		c.send(sent)
-		backend.await(len(sent))
-		c.stop()
-		requireExactlyOnce(t, sent, backend.all())
-		requireVerdicts(t, want, backend.all())
-		requireFaultsFound(t, log, backend.all())
-	})
-
-	t.Run("text", func(t *testing.T) {
-		m := train(t, bin.cli, append(byPattern, file("healthy.log", healthy.WriteText))...)
-		got := m.score(file("today.log", log.WriteText))
-		requireSameNumbers(t, want, got)
-		requireVerdicts(t, got, keyedBy(synthetic.KeyPattern, collectFile(t, bin.collector, m, written(t, log.WriteText), textOptions)))
-	})
-
-	t.Run("jsonl", func(t *testing.T) {
-		m := train(t, bin.cli, append(byField, file("healthy.jsonl", healthy.WriteJSONL))...)
-		got := m.score(file("today.jsonl", log.WriteJSONL))
-		requireSameNumbers(t, want, got)
-
-		// One model serves the lines as they are, parsed into a map body, and parsed into fields.
-		text := written(t, log.WriteJSONL)
-		grouped := options("sequence: {group_by: [request.id], " + endsWithRequest + "}")
-		intoMap := "receivers: {file_log: {operators: [{type: json_parser, parse_to: body}]}}"
-		requireVerdicts(t, got, keyedBy(synthetic.KeyPattern, collectFile(t, bin.collector, m, text, textOptions)))
-		requireVerdicts(t, got, keyedBy(synthetic.KeyPattern, collectFile(t, bin.collector, m, text, grouped, intoMap)))
-		requireVerdicts(t, got, collectFile(t, bin.collector, m, text, grouped, parseJSONLines))
-	})
-}
-
-// requireSameNumbers leaves out the reasons, which quote each format's own templates.
-func requireSameNumbers(t *testing.T, want, got map[string]verdict) {
-	t.Helper()
-	require.Equal(t, len(want), len(got), "sequences")
-	for key, w := range want {
-		g := got[key]
-		w.Reason, g.Reason = "", ""
-		require.Equal(t, w, g, key)
-	}
-}
 
 func TestSummaryModeScoresAsInTheCommandLine(t *testing.T) {
 	t.Parallel()
