@@ -34,9 +34,9 @@ func (v *Vocabulary) describeUnseen(s *sentence) string {
 func (v *Vocabulary) isSafeToShow(s *sentence, i int, t trait) bool {
 	w, spelling := s.words[i], s.spelling(i)
 	switch {
-	case w.roles.has(code):
+	case w.isCode():
 		return len(strings.TrimPrefix(spelling, "-")) <= len("200")
-	case w.roles.has(outcome):
+	case w.roles.has(outcome), isParticiple(spelling) && hasStem(spelling) && t.cue < cueStrong:
 		return true
 	case t.isValue(), t.cue != cueMeaning && isAssigned(s, i) && !tellsOutcome(spelling):
 		return false
@@ -44,7 +44,7 @@ func (v *Vocabulary) isSafeToShow(s *sentence, i int, t trait) bool {
 		return true
 	case classOf(spelling)&^notHex == upper && !isEnglish(spelling):
 		return t.cue < cueStrong && spelling[0] == 'E' && len(spelling) > len("EXXX") // ECONNRESET
-	case t.cue >= cueWeak && t.cue != cueBound && t.look == looksEnglish && isParticiple(spelling):
+	case t.cue >= cueWeak && t.look == looksEnglish && isParticiple(spelling):
 		return hasStem(spelling)
 	}
 	return t.look == looksEnglish || t.look == looksIdentifier && (t.cue < cuePerson || tellsOutcome(spelling))

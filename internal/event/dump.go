@@ -4,9 +4,11 @@ package event
 // {"city": "Oslo"} or cities: [Oslo, Lima]. It is a value, apart from any
 // outcome in it.
 type dump struct {
-	end   int  // where it closes, or the end of the text
-	lists bool // it holds a list, so its outcomes may repeat any number of times
+	end                int // where it closes, or the end of the text
+	listStart, listEnd int // around its lists, where outcomes repeat any number of times
 }
+
+func (d dump) inList(i int) bool { return d.listStart < i && i < d.listEnd }
 
 // dumpAfter returns the dump that follows the word text[start:end], if any.
 func dumpAfter(text string, start, end int) (d dump) {
@@ -35,7 +37,13 @@ func dumpAfter(text string, start, end int) (d dump) {
 		return d
 	}
 	d = measureDump(text, open)
-	if text[open] != '(' && !startsWithKey(text, open) && (keyRoles(text[start:end]).has(meaningKey) || isProse(text, open, d.end)) {
+	if startsWithKey(text, open) {
+		return d
+	}
+	_, firstEnd, k := nextPiece(text, open)
+	isPhrase := k == wordPiece && byteAt(text, firstEnd) == ' '
+	isTag := text[end] == ':' && text[end-1] != 's' && (byteAt(text, d.end+1) == '[' || byteAt(text, d.end+1) == ' ')
+	if isPhrase || isTag || keyRoles(text[start:end]).has(meaningKey) {
 		return dump{}
 	}
 	return d
@@ -59,21 +67,19 @@ func measureDump(text string, open int) (d dump) {
 		switch c := text[d.end]; c {
 		case '[', '(', '{':
 			depth++
-			d.lists = d.lists || c == '['
+			if c == '[' && d.listStart == 0 {
+				d.listStart = d.end
+			}
 		case ']', ')', '}':
+			if c == ']' {
+				d.listEnd = d.end
+			}
 			if depth--; depth == 0 {
 				return d
 			}
 		}
 	}
 	return d
-}
-
-// isProse reports whether brackets start with a phrase, or are a tag before one.
-func isProse(text string, open, closed int) bool {
-	_, end, k := nextPiece(text, open)
-	return k == wordPiece && byteAt(text, end) == ' ' || byteAt(text, closed+1) == '[' ||
-		byteAt(text, closed+1) == ' ' && !startsWithKey(text, closed) && classes[byteAt(text, closed+2)]&letter != 0
 }
 
 // keeps reports whether the word text[start:end] of a dump tells an outcome or
@@ -83,7 +89,7 @@ func (d dump) keeps(text string, start, end int, afterKey bool) bool {
 	if mark := byteAt(text, skipQuote(text, end)); mark != '=' && mark != ':' {
 		return afterKey || lookUp(spelling).roles.has(outcome)
 	}
-	if d.lists {
+	if d.inList(start) {
 		return false
 	}
 	start, end, k := nextPiece(text, end)

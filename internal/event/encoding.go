@@ -92,7 +92,11 @@ type decoder struct {
 var errCutShort = errors.New("it is cut short")
 
 func (d *decoder) vocabulary() (*Vocabulary, error) {
-	v, err := newVocabulary(Spec{Attribute: d.string(), Masks: d.strings("masks", MaxMasks)})
+	spec := Spec{Attribute: d.string(), Masks: d.strings("masks", MaxMasks)}
+	if d.err != nil {
+		return nil, d.err
+	}
+	v, err := newVocabulary(spec)
 	if err != nil {
 		return nil, err
 	}

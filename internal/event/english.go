@@ -149,11 +149,11 @@ func traitsOf(s *sentence) []trait {
 		spelling, t := s.spelling(i), &traits[i]
 		t.look, t.cue = lookOf(spelling), cueOf(s, i, aboutStates)
 		switch after := byteAt(s.text, int(s.words[i].end)); {
-		case s.words[i].roles.has(code):
+		case s.words[i].isCode():
 			*t = trait{looksRare, cueMeaning}
 		case after == '=', after == '(' && t.look == looksRare: // a key or a function
 			*t = trait{looksIdentifier, cueNone}
-		case hasPort(s, i) && classOf(spelling)&upper == 0 && (t.look >= looksRare || strings.Contains(spelling, ".")):
+		case t.cue != cueMeaning && isHost(s, i, t.look):
 			t.cue = cueBound
 		case t.look == looksIdentifier && t.cue >= cueWeak && isHostShaped(spelling):
 			t.look = looksRare
@@ -203,6 +203,16 @@ func cueOf(s *sentence, i int, aboutStates bool) cue {
 		return cueWeak
 	}
 	return cueNone
+}
+
+// isHost reports whether word i is a host by its port or by its many labels.
+func isHost(s *sentence, i int, l look) bool {
+	spelling := s.spelling(i)
+	if classOf(spelling)&upper != 0 {
+		return false
+	}
+	labels := strings.Split(spelling, ".")
+	return hasPort(s, i) && (l >= looksRare || len(labels) > 1) || i > 0 && len(labels) > 2 && lookOf(labels[len(labels)-1]) >= looksRare
 }
 
 func hasPort(s *sentence, i int) bool {

@@ -1,6 +1,7 @@
 package event
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -43,29 +44,31 @@ func (s *scratch) unwrap(text string) (r record, ok bool) {
 		return r, false
 	}
 
-	message, level := findMessage(s.fields)
+	message, level := s.takeMessage()
 	r.level, r.hasMessage = level, message.key != ""
 	s.writeValue(mark, message)
 	kept := s.fields[:0]
 	for _, f := range s.fields {
 		if f.key != "" && (!r.hasMessage || f.tellsOutcome()) {
 			kept = append(kept, f)
+			s.digitsMatter = s.digitsMatter || (classOf(f.key)|classOf(f.parent))&digit != 0
 		}
 	}
-	slices.SortFunc(kept, func(a, b field) int {
-		if order := strings.Compare(a.key, b.key); order != 0 {
-			return order
-		}
-		return strings.Compare(a.value, b.value)
+	slices.SortStableFunc(kept, func(a, b field) int {
+		return cmp.Or(strings.Compare(a.key, b.key), strings.Compare(a.parent, b.parent))
 	})
 	for _, f := range kept {
 		s.write(mark, " ")
 		s.write(mark, strings.TrimPrefix(f.key, "@"))
 		s.write(mark, "=")
-		if f.quoted {
-			f.value, _, _ = strings.Cut(f.value, `\n`)
+		var quote string
+		if f.quoted && strings.Contains(f.value, " ") {
+			f.value, _, _ = strings.Cut(f.value, `\n`) // not a stack trace's frames
+			quote = `"`
 		}
+		s.write(mark, quote)
 		s.writeValue(mark, f)
+		s.write(mark, quote)
 	}
 	s.write(mark, rest)
 	r.text = s.since(mark)
@@ -81,14 +84,16 @@ func (b *buffers) addField(f field) {
 	}
 }
 
-// findMessage takes the message and the level out of fields, emptying their keys.
-func findMessage(fields []field) (message field, level Level) {
+// takeMessage takes the message and the level out of the fields, emptying their keys.
+func (s *scratch) takeMessage() (message field, level Level) {
 	const nested = 100
+	fields := s.fields
 	best, bestRank := -1, 0
 	for i := range fields {
 		f := &fields[i]
 		e := lookUp(f.key)
 		if e.roles.has(levelKey) && (f.parent == "" || f.parent == "log") {
+			s.digitsMatter = s.digitsMatter || classOf(f.value)&digit != 0
 			if parsed := ParseLevel(f.value); parsed != 0 {
 				level, f.key = level.with(parsed), ""
 			}

@@ -47,11 +47,14 @@ func (f *form) slot(from, to int) slot {
 	size := f.gapSize(from, to)
 	s := slot{words: uint8(to - from), least: size, most: size}
 	for i := from; i < to; i++ {
-		if f.words[i].roles.has(code) {
+		if f.words[i].isCode() {
 			s.takes |= takesCodes
 		} else {
 			s.takes |= takesNames
 		}
+	}
+	if to-from > 1 && int(size) == to-from {
+		s.least = 1 // one name for two
 	}
 	if from == 0 {
 		return s
@@ -61,7 +64,7 @@ func (f *form) slot(from, to int) slot {
 		before = keyRoles(f.spelling(from - 1))
 	}
 	for _, w := range f.words[from : to+1] {
-		if w.before.has(integerPiece) && s.takes&takesCodes == 0 && !f.hasCode() {
+		if w.before.has(integerPiece) && !f.hasCode() {
 			s.takes |= takesCodes
 		}
 		if w.before.has(idPiece) && !before.has(meaningKey) {
@@ -81,7 +84,7 @@ func (f *form) slot(from, to int) slot {
 // then sizes and times, whose place another code must not take.
 func (f *form) hasCode() bool {
 	for i, w := range f.words {
-		if w.roles.has(code) && !f.open.has(i) {
+		if w.isCode() && !f.open.has(i) {
 			return true
 		}
 	}

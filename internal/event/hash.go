@@ -17,19 +17,20 @@ func levelHash(level Level) uint64 { return chain(0, uint64(level)) }
 // hashWord hashes text[start:end], ignoring the case of ASCII letters. It takes
 // the whole text so that it can load eight bytes at once past a word's end.
 func hashWord(text string, start, end int) uint64 {
-	hash := uint64(end-start) * 0xd6e8feb86659fd93
-	for ; end-start > 8; start += 8 {
-		hash = chain(hash, foldCase(load8(text[start:])))
+	i, size := uint(start), uint(end-start)
+	hash := uint64(size) * 0xd6e8feb86659fd93
+	for ; size > 8; i, size = i+8, size-8 {
+		hash = chain(hash, foldCase(load8(text[i:i+8])))
 	}
 	var last uint64
-	if start+8 <= len(text) {
-		last = load8(text[start:])
+	if i+8 <= uint(len(text)) {
+		last = load8(text[i : i+8])
 	} else {
-		for i := end - 1; i >= start; i-- {
-			last = last<<8 | uint64(text[i])
+		for j := i + size; j > i; j-- {
+			last = last<<8 | uint64(text[j-1])
 		}
 	}
-	return chain(hash, foldCase(last)&(1<<(8*uint(end-start))-1))
+	return chain(hash, foldCase(last)<<((64-8*size)&63))
 }
 
 func load8(s string) uint64 {

@@ -8,19 +8,22 @@ import "strings"
 type header struct {
 	level Level
 	// end is where the message starts. If nothing is left there, the message
-	// was taken for a thread or a logger, and starts at firstName.
-	end, firstName int
+	// was taken for a thread or a logger, and starts at lastName.
+	end, lastName int
 	// fields tells that the message may be JSON or logfmt.
 	fields bool
 
 	clock, month, leveled bool // what has been passed
 }
 
-const maxBracketBytes = 200
+const (
+	maxHeaderBytes  = 512
+	maxBracketBytes = 200
+)
 
 func readHeader(text string) (h header) {
-	h.firstName = len(text)
-	for {
+	h.lastName, h.end = len(text), syslogHeaderEnd(text)
+	for h.end < maxHeaderBytes {
 		start, end, k := nextPiece(text, h.end)
 		if open := opening(text, h.end, start); open < start {
 			if text[open] == '{' {
@@ -53,11 +56,29 @@ func readHeader(text string) (h header) {
 			h.skipValue(text, start, end)
 		}
 	}
+	return h
+}
+
+// syslogHeaderEnd returns where the fixed fields of an RFC 5424 line end, or 0.
+// They are <priority>version, time, host, program, process and message type.
+func syslogHeaderEnd(text string) (end int) {
+	if byteAt(text, 0) != '<' {
+		return 0
+	}
+	_, i, k := nextPiece(text, 0)
+	if k != integerPiece || byteAt(text, i) != '>' || classes[byteAt(text, i+1)] != digit || byteAt(text, i+2) != ' ' {
+		return 0
+	}
+	for range 6 {
+		end += strings.IndexByte(text[end:], ' ') + 1
+	}
+	return end
 }
 
 // opening returns the first opening bracket in text[from:to], or to.
 func opening(text string, from, to int) int {
-	for ; from < to && text[from] != '[' && text[from] != '(' && text[from] != '{'; from++ {
+	for from < to && text[from] != '[' && text[from] != '(' && text[from] != '{' {
+		from++
 	}
 	return from
 }
@@ -111,7 +132,7 @@ func (h *header) skipBracket(text string, open int) bool {
 		return false
 	}
 	if named {
-		h.firstName = min(h.firstName, open)
+		h.lastName = open
 	}
 	h.end = end + 1
 	return true
@@ -146,10 +167,10 @@ func (h *header) skipWord(text string, start, end int) bool {
 	case e.roles.has(unit) && h.end > 0 && classes[text[h.end-1]] == digit && (h.clock && !h.leveled || len(word) <= 3):
 	case e.roles.has(contextKey) && after == ':':
 	case e.roles.has(stream) && h.clock && (strings.HasPrefix(text[end:], " F ") || strings.HasPrefix(text[end:], " P ")):
-		*h = header{level: h.level, firstName: h.firstName} // the application's own header follows
+		*h = header{level: h.level, lastName: h.lastName} // the application's own header follows
 		end += len(" F")
 	case (h.clock || h.leveled || after == ':' && strings.Count(word, ".") > 1) && isSource(text, start, end):
-		h.firstName = min(h.firstName, start)
+		h.lastName = start
 	case isLetteredID(word):
 	default:
 		return h.skipToLevel(text, start) || h.skipSyslogTag(text, start, end)
@@ -169,9 +190,9 @@ func (h *header) isLevel(word string, e *entry, after byte) bool {
 
 // skipField passes key=value in a line that is not all logfmt.
 func (h *header) skipField(text string, key *entry, equals int) bool {
-	start, end, _ := nextPiece(text, equals)
+	start, end, k := nextPiece(text, equals)
 	switch level := lookUp(text[start:end]).level; {
-	case key.roles.has(levelKey) && level != 0:
+	case key.roles.has(levelKey) && level != 0 && k == wordPiece:
 		h.setLevel(level)
 		h.end = end
 	case key.roles.has(contextKey):
@@ -189,10 +210,11 @@ func isSource(text string, start, end int) bool {
 		return true
 	}
 	next := skipSpaces(rest, 0)
-	marked := byteAt(rest, 0) == '\t' || strings.IndexByte(":-|#[", byteAt(rest, next)) >= 0
-	if dot := strings.LastIndexByte(word, '.'); dot >= 0 {
-		isClass := classes[word[dot+1]]&upper != 0
-		return classes[word[0]]&lower != 0 && (marked || isClass) && !isOutcomePart(word, lastPart(word), len(word))
+	mark := byteAt(rest, next)
+	marked := byteAt(rest, 0) == '\t' || mark == ':' || mark == '-' || mark == '|' || mark == '#' || mark == '['
+	if strings.IndexByte(word, '.') >= 0 {
+		return classes[word[0]]&lower != 0 && (marked || classes[word[strings.LastIndexByte(word, '.')+1]]&upper != 0) &&
+			!isOutcomePart(text, start+lastPart(word), end)
 	}
 	return marked && word == "main" || len(word) > len("Thread") && strings.HasSuffix(word, "Thread")
 }
@@ -262,7 +284,7 @@ func (h *header) skipSyslogTag(text string, start, end int) bool {
 		tag-1 > end && lookUp(text[end+1:tag-1]).roles.has(outcome) {
 		return false
 	}
-	h.firstName = min(h.firstName, start)
+	h.lastName = start
 	h.end, h.month = tag, false
 	return true
 }

@@ -92,6 +92,7 @@ func (s *scratch) writeUnescaped(mark int, quoted string) {
 			return
 		}
 		r, size := unescape(quoted)
+		s.digitsMatter = s.digitsMatter || size > 1
 		var encoded [utf8.UTFMax]byte
 		s.write(mark, string(encoded[:utf8.EncodeRune(encoded[:], r)]))
 		quoted = quoted[size:]

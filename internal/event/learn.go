@@ -1,11 +1,14 @@
 package event
 
-import "slices"
+import (
+	"fmt"
+	"slices"
+)
 
 // learn adds the patterns that at least so many of the forms fit. With least
 // at 1, every form fits one afterwards.
 func (v *Vocabulary) learn(forms []*form, least int) {
-	candidates, fitted := cover(forms)
+	candidates, fitted := cover(forms, v.index.patterns)
 	chosen := choose(candidates, forms, fitted, least)
 
 	events := map[uint64]ID{}
@@ -37,16 +40,16 @@ func (v *Vocabulary) learn(forms []*form, least int) {
 	v.setPatterns(patterns)
 }
 
-// cover returns patterns for the forms, and the one that each form fits.
-func cover(forms []*form) (patterns []pattern, fitted []int32) {
+// cover returns patterns for forms that fit no older one, and the one that each fits.
+func cover(forms []*form, older []pattern) (patterns []pattern, fitted []int32) {
 	patterns = generalise(forms)
 	fitted = make([]int32, len(forms))
 	for {
-		x := newIndex(patterns)
+		x := newIndex(slices.Concat(older, patterns))
 		var literal []pattern
 		for i, f := range forms {
 			// Only a search that ran out of steps can miss.
-			if fitted[i] = x.find(&f.sentence); fitted[i] == noPattern {
+			if fitted[i] = x.find(&f.sentence) - int32(len(older)); fitted[i] < 0 {
 				f.open = 0
 				literal = append(literal, f.pattern())
 			}
@@ -80,17 +83,24 @@ func choose(patterns []pattern, forms []*form, fitted []int32, least int) []bool
 }
 
 // addNames names new events by their templates, cut short where that leaves
-// them different.
+// them different, and numbered where even the longer names are the same.
 func (v *Vocabulary) addNames(templates []string) {
 	uses := map[string]int{}
 	for _, name := range slices.Concat(v.names, templates) {
 		uses[shorten(name, shortNameBytes)]++
+	}
+	taken := map[string]bool{}
+	for _, name := range v.names {
+		taken[name] = true
 	}
 	for _, template := range templates {
 		name := shorten(template, shortNameBytes)
 		if uses[name] > 1 {
 			name = shorten(template, maxNameBytes)
 		}
-		v.names = append(v.names, name)
+		for taken[name] {
+			name = fmt.Sprintf("%s #%d", name, v.Len())
+		}
+		taken[name], v.names = true, append(v.names, name)
 	}
 }

@@ -19,12 +19,12 @@ const (
 // levelSpellings starts each level with its usual name. The numbers are those
 // of syslog (0 to 7) and pino (10 to 60).
 var levelSpellings = [...]string{
-	Trace: "TRACE trace2 trace3 trace4 trc trce verbose vrb finer finest v 10",
-	Debug: "DEBUG debug2 debug3 debug4 dbg dbug debu fine d 7 20",
-	Info:  "INFO info2 info3 info4 inf information informational notice i 5 6 30",
-	Warn:  "WARN warn2 warn3 warn4 wrn warning w 4 40",
-	Error: "ERROR error2 error3 error4 err erro eror severe e 3 50",
-	Fatal: "FATAL fatal2 fatal3 fatal4 ftl fata critical crit alert emerg emergency panic dpanic f 0 1 2 60",
+	Trace: "TRACE trc trce verbose vrb finer finest v 10",
+	Debug: "DEBUG dbg dbug debu fine d 7 20",
+	Info:  "INFO inf information informational notice i 5 6 30",
+	Warn:  "WARN wrn warning w 4 40",
+	Error: "ERROR err erro eror severe e 3 50",
+	Fatal: "FATAL ftl fata critical crit alert emerg emergency panic dpanic f 0 1 2 60",
 }
 
 // String returns the level's usual name, or "" if none was given.

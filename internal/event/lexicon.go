@@ -47,20 +47,21 @@ var wordsByRole = map[role]string{
 	contextKey: `ts time timestamp datetime pid tid thread thread_id threadid thread_name logger caller req rid reqid req_id
 		requestid request_id request-id x-request-id trace traceid trace_id span spanid span_id correlationid correlation_id`,
 	meaningKey: `status state result outcome verdict decision disposition resolution error err exception failure reason cause
-		code rc errno signal success health action event op operation command cmd syscall phase step mode method`,
+		code rc errno signal success health action event op operation command cmd syscall phase step mode method
+		answer response reply access permission condition conclusion`,
 	nameKey: `user username login account owner customer tenant member author sender recipient principal actor email
 		host hostname node server peer client machine pod name id uid benutzer usuario utilisateur пользователь Пользователь 用户`,
 	levelKey:   `level lvl loglevel log_level log.level levelname level_name severity severitytext severity_text @l @level`,
-	codeCue:    `status code statuscode exitcode errcode errorcode retcode returncode rc ret retval result exit exited errno error err signal`,
+	codeCue:    `status code statuscode exitcode errcode errorcode retcode returncode rc ret return retval result exit exited errno error err signal`,
 	httpCue:    `http https response resp responded responding replied reply answered returned returning returns completed finished done failed got upstream`,
 	httpMethod: `get head post put patch delete options`,
-	filler:     `with is was of`,
+	filler:     `with is was of value`,
 	plainLevel: `trace debug info warn warning error fatal`,
 	stream:     `stdout stderr`,
 }
 
 // messageKeys name the field that holds a structured record's message, best first.
-const messageKeys = `msg message @message @mt @m short_message log body text event`
+const messageKeys = `msg message @message @mt @m short_message log body textpayload content text event`
 
 type entry struct {
 	hash    uint64
@@ -169,7 +170,23 @@ func tellsOutcome(word string) bool {
 
 // isParticiple reports whether a word ends as outcomes do that the lexicon lacks.
 func isParticiple(word string) bool {
-	return len(word) >= 6 && (hasSuffixFold(word, "ed") || len(word) >= 7 && hasSuffixFold(word, "ing"))
+	return len(word) >= 6 && (hasSuffixFold(word, "ed") || len(word) >= 7 && hasSuffixFold(word, "ing")) && isPronounceable(word)
+}
+
+// isPronounceable tells most random letters from English.
+func isPronounceable(word string) bool {
+	consonants := 0
+	for i := range len(word) {
+		c := word[i] | 0x20
+		if consonants++; classes[c]&letter == 0 || strings.IndexByte("aeiouy", c) >= 0 {
+			consonants = 0
+		}
+		badStart := i == 1 && consonants == 2 && word[0]|0x20 != 's' && strings.IndexByte("hlrw", c) < 0
+		if consonants > 4 || badStart || c == 'q' && byteAt(word, i+1)|0x20 != 'u' || c == 'j' && consonants > 2 {
+			return false
+		}
+	}
+	return true
 }
 
 func hasSuffixFold(s, suffix string) bool {

@@ -57,7 +57,7 @@ func (sl slot) holds(s *sentence, from, to int, first bool) bool {
 	}
 	for i := from; i < to; i++ {
 		switch spelling := s.spelling(i); {
-		case s.words[i].roles.has(code):
+		case s.words[i].isCode():
 			if sl.takes&takesCodes == 0 {
 				return false
 			}

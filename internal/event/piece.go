@@ -34,6 +34,13 @@ var classes = func() (table [256]class) {
 	return table
 }()
 
+var startsPiece = func() (table [256]bool) {
+	for b, c := range classes {
+		table[b] = b >= utf8.RuneSelf || c&^(joiner|dot) != 0
+	}
+	return table
+}()
+
 // A kind is what a piece of a message looks like.
 type kind uint8
 
@@ -50,30 +57,35 @@ const maxWordBytes = 80
 
 // nextPiece finds the first word or value at or after text[i]. Punctuation
 // between pieces plays no part in an event.
-func nextPiece(text string, i int) (start, end int, k kind) {
-	for ; i < len(text) && text[i] < utf8.RuneSelf && classes[text[i]]&^(joiner|dot) == 0; i++ {
+func nextPiece(text string, from int) (start, end int, k kind) {
+	i, size := uint(from), uint(len(text))
+	for i < size && !startsPiece[text[i]] {
+		i++
 	}
-	if i >= len(text) {
+	if i >= size {
 		return len(text), len(text), endOfText
 	}
+	start = int(i)
 	var seen class
-	for start = i; i < len(text); i++ {
+	after := byte(' ')
+	for ; i < size; i++ {
 		c := classes[text[i]]
 		if c == 0 {
+			after = text[i]
 			break
 		}
 		seen |= c
 	}
-	after := byteAt(text, i)
+	end = int(i)
 	switch {
 	case after >= utf8.RuneSelf:
 		return nextWidePiece(text, start)
 	case seen == digit:
-		return start, i, integerPiece
-	case seen&^letter == notHex && after != ':' && i-start <= maxWordBytes:
-		return start, i, wordPiece
+		return start, end, integerPiece
+	case seen&^letter == notHex && after != ':' && end-start <= maxWordBytes:
+		return start, end, wordPiece
 	}
-	return classify(text, start, i, seen)
+	return classify(text, start, end, seen)
 }
 
 // classify settles the kind and the bounds of a run of bytes that are no separators.
@@ -86,14 +98,22 @@ func classify(text string, start, end int, seen class) (int, int, kind) {
 		return start, len(text), idPiece
 	}
 	if seen&address != 0 {
+		if byteAt(text, start-1) == '"' && strings.HasPrefix(text[start:], "Mozilla/") { // a browser's long name
+			end += max(0, strings.IndexByte(text[end:], '"'))
+		}
 		return start, end, idPiece
+	}
+	if seen&dot != 0 && end-start <= maxWordBytes {
+		if i := strings.Index(text[start:end], ".."); i > 0 { // loading...7
+			end, seen = start+i, classOf(text[start:start+i])
+		}
 	}
 	for classes[text[end-1]]&joiner != 0 {
 		end--
 	}
 	piece := text[start:end]
 	if seen&digit != 0 {
-		if classes[text[end-1]]&notHex != 0 || classes[text[end-1]]&letter != 0 && seen&notHex != 0 {
+		if classes[text[end-1]]&letter != 0 && seen&notHex != 0 {
 			if i := lastPart(piece); isOutcomePart(piece, i, len(piece)) {
 				return start + i, end, wordPiece // as in s3.upload.failed
 			}
@@ -126,15 +146,15 @@ func isHex(text string, start, end int) bool {
 		c := byteAt(text, beyond)
 		return byteAt(text, colon) == ':' && (c == ':' || classes[c]&(letter|digit) != 0 && classes[c]&notHex == 0)
 	}
-	return end-start != 3 && (inAddress(end, end+1) || inAddress(start-1, start-2)) && !lookUp(text[start:end]).roles.has(outcome)
+	return (inAddress(end, end+1) || inAddress(start-1, start-2)) && !lookUp(text[start:end]).roles.has(outcome)
 }
 
 func isHostOrFile(piece string) bool {
-	i := strings.LastIndexByte(piece, '.')
-	if i < 0 {
+	tail := piece[max(0, len(piece)-len(".localdomain")):]
+	if strings.IndexByte(tail, '.') < 0 {
 		return false
 	}
-	last := piece[i+1:]
+	last := tail[strings.LastIndexByte(tail, '.')+1:]
 	roles := lookUp(last).roles
 	return roles.has(ending) || len(last) <= 2 && !roles.has(outcome)
 }

@@ -70,9 +70,14 @@ func (r reader) read(m Message, space *wordSpace, s *scratch) sentence {
 		h = readHeader(text)
 	}
 	read := readWords(s.withoutFrames(text[h.end:]), level, space)
-	if read.len() == 0 && h.firstName < h.end {
-		return readWords(s.withoutFrames(text[h.firstName:]), level, space)
+	if read.len() == 0 && h.lastName < h.end {
+		read = readWords(s.withoutFrames(text[h.lastName:]), level, space)
 	}
+	if read.words[0].roles.has(httpMethod) {
+		s.digitsMatter = s.digitsMatter || read.digitsMatter
+		read = s.withLeadingStatus(text[:h.end], read, space)
+	}
+	read.digitsMatter = read.digitsMatter || s.digitsMatter
 	return read
 }
 
@@ -89,7 +94,10 @@ func (r reader) mask(text string) string {
 
 // scratch is room for rewritten text. Plain lines need none, so it is borrowed
 // on first use.
-type scratch struct{ *buffers }
+type scratch struct {
+	*buffers
+	digitsMatter bool // to the rewriting; see sentence
+}
 
 type buffers struct {
 	bytes  []byte // only appended to while borrowed, so strings into it stay valid
@@ -126,7 +134,7 @@ func (s *scratch) release() {
 // withoutColours removes ANSI control sequences.
 func (s *scratch) withoutColours(text string) string {
 	mark := s.begin()
-	for text != "" {
+	for text = text[:min(len(text), maxTextBytes)]; text != ""; {
 		var plain string
 		plain, text, _ = strings.Cut(text, string(rune(escape)))
 		s.write(mark, plain)
@@ -174,7 +182,7 @@ func (s *scratch) withoutFrames(text string) string {
 func isFrame(line string) bool {
 	indent := skipSpaces(line, 0)
 	line = line[indent:]
-	if strings.HasPrefix(line, "at ") || strings.HasPrefix(line, "goroutine ") || strings.HasPrefix(line, "#0 ") {
+	if strings.HasPrefix(line, "at ") || strings.HasPrefix(line, "goroutine ") || byteAt(line, 0) == '#' && classes[byteAt(line, 1)] == digit {
 		return true
 	}
 	return indent > 0 && (strings.HasPrefix(line, `File "`) || strings.HasPrefix(line, "from ") || strings.Contains(line, ".go:"))

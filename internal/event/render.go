@@ -67,7 +67,26 @@ func appendGap(text []byte, gap string, skipped bool) []byte {
 		tail = tail[i+len(wildcard):]
 	}
 	text = appendPunctuation(text, strings.TrimRight(lead, "-+"))
-	return appendPunctuation(append(text, wildcard...), strings.TrimLeft(tail, "%"))
+	return appendPunctuation(append(text, wildcard...), balanced(gap[first:last], strings.TrimLeft(tail, "%")))
+}
+
+// balanced returns the punctuation that follows some hidden text, less the
+// brackets that opened in it and plus those that closed in it.
+func balanced(hidden, tail string) string {
+	var marks []rune
+	open := 0
+	for i, r := range hidden + tail {
+		closes := strings.ContainsRune(")]}", r)
+		switch {
+		case i < len(hidden) && strings.ContainsRune("([{", r):
+			open++
+		case closes && open > 0:
+			open--
+		case closes || i >= len(hidden):
+			marks = append(marks, r)
+		}
+	}
+	return string(marks)
 }
 
 func appendPunctuation(text []byte, marks string) []byte {

@@ -28,9 +28,8 @@ func newForm(s *sentence, draft Draft) *form {
 
 // How many different words in one place show that it holds values.
 const (
-	handful         = 4   // of unknown words in an English sentence
-	severalCodes    = 8   // of codes that hardly repeat
-	several         = 16  // of unknown words that hardly repeat
+	handful         = 3   // of unknown words in an English sentence
+	several         = 16  // of codes, or of unknown words that hardly repeat
 	many            = 48  // of any words; state machines and protocols have fewer
 	manyIdentifiers = 256 // of names from code, such as methods
 )
@@ -166,7 +165,7 @@ type column struct {
 }
 
 func surveyColumn(group []*form, i int) column {
-	c := column{cue: cueBound, codes: group[0].words[i].roles.has(code), evident: !group[0].settled.has(i), family: true}
+	c := column{cue: cueBound, codes: group[0].words[i].isCode(), evident: !group[0].settled.has(i), family: true}
 	prefix := familyPrefix(group[0].spelling(i))
 	seen := map[uint64]bool{}
 	for _, f := range group {
@@ -207,14 +206,14 @@ func familyPrefix(word string) string {
 }
 
 // hardlyRepeats reports whether more lines would likely bring more words.
-func (c column) hardlyRepeats() bool { return c.distinct >= severalCodes && c.lines <= 2*c.distinct }
+func (c column) hardlyRepeats() bool { return c.distinct >= several/2 && c.lines <= 2*c.distinct }
 
 // holdsValues weighs the evidence. Rare words say little unless the rest of the
 // message is English.
 func (c column) holdsValues(english bool) bool {
 	switch {
 	case c.codes:
-		return 2*c.statuses < c.distinct && (c.distinct >= many || c.hardlyRepeats() && c.distinct >= several)
+		return 2*c.statuses < c.distinct && c.distinct >= several
 	case 2*c.identifiers > c.distinct:
 		return c.distinct >= manyIdentifiers
 	case c.distinct >= many:

@@ -1,6 +1,8 @@
 package event
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"slices"
 	"strings"
 
@@ -15,6 +17,7 @@ type Vocabulary struct {
 
 	index      *index          // of templates
 	fixedWords map[uint64]bool // of all templates
+	salt       uint64          // keeps its outlines apart in the memo
 	values     map[uint64]ID   // of an attribute, by hash
 }
 
@@ -24,11 +27,13 @@ func newVocabulary(spec Spec) (*Vocabulary, error) {
 		return nil, err
 	}
 	spec.Masks = slices.Clone(spec.Masks)
-	return &Vocabulary{spec: spec, reader: reader, index: newIndex(nil), values: map[uint64]ID{}}, nil
+	v := &Vocabulary{spec: spec, reader: reader, values: map[uint64]ID{}}
+	v.setPatterns(nil)
+	return v, nil
 }
 
 func (v *Vocabulary) setPatterns(patterns []pattern) {
-	v.index, v.fixedWords = newIndex(patterns), map[uint64]bool{}
+	v.index, v.fixedWords, v.salt = newIndex(patterns), map[uint64]bool{}, rand.Uint64()
 	for _, p := range patterns {
 		for _, hash := range p.words {
 			v.fixedWords[hash] = true
@@ -46,15 +51,31 @@ func (v *Vocabulary) Match(m Message) ID {
 		}
 		return ID(hash) | unseenBit
 	}
+	if len(m.Text) > maxOutlineBytes || len(v.spec.Masks) > 0 {
+		id, _ := v.match(m)
+		return id
+	}
+	o := outlineOf(m, v.salt)
+	if id, ok := o.recall(); ok {
+		return id
+	}
+	id, digitsMatter := v.match(m)
+	if !digitsMatter {
+		o.remember(id)
+	}
+	return id
+}
+
+func (v *Vocabulary) match(m Message) (id ID, digitsMatter bool) {
 	var space wordSpace
 	var room scratch
 	s := v.reader.read(m, &space, &room)
 	found := v.index.find(&s)
 	room.release()
 	if found == noPattern {
-		return ID(s.hash) | unseenBit
+		return ID(s.hash) | unseenBit, s.digitsMatter
 	}
-	return v.index.patterns[found].event
+	return v.index.patterns[found].event, s.digitsMatter
 }
 
 // Len returns the number of known events.
@@ -74,6 +95,12 @@ func (v *Vocabulary) Spec() Spec {
 	return Spec{Attribute: v.spec.Attribute, Masks: slices.Clone(v.spec.Masks)}
 }
 
+// valueName returns an attribute's value as a name. One that had to be changed
+// ends in part of its hash, which keeps it different from the others.
 func valueName(text string) string {
-	return strings.Clone(strings.ToValidUTF8(shorten(text, shortNameBytes), "\uFFFD"))
+	name := strings.ToValidUTF8(shorten(text, maxNameBytes), "\uFFFD")
+	if name != text {
+		return fmt.Sprintf("%s #%08x", name, uint32(xxhash.Sum64String(text)))
+	}
+	return strings.Clone(text)
 }

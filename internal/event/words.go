@@ -41,6 +41,8 @@ type sentence struct {
 	level Level
 	hash  uint64 // of the level and the words
 	words []word
+	// digitsMatter tells that other digits in the message might give another sentence.
+	digitsMatter bool
 }
 
 func (s *sentence) len() int { return len(s.words) - 1 }
@@ -54,7 +56,7 @@ type wordSpace [maxWords + 1]word
 func readWords(text string, level Level, space *wordSpace) sentence {
 	text = text[:min(len(text), maxTextBytes)]
 	var (
-		hash    = levelHash(level)
+		s       = sentence{text: text, level: level, hash: levelHash(level)}
 		n       int
 		between gap
 		request bool // an HTTP status is yet to come
@@ -63,13 +65,9 @@ func readWords(text string, level Level, space *wordSpace) sentence {
 	for start, end, k := nextPiece(text, 0); k != endOfText && n < maxWords; start, end, k = nextPiece(text, end) {
 		var w word
 		if k == wordPiece {
-			if start < within.end {
-				if !within.keeps(text, start, end, between.values == 0 && isKeyOf(text, space[:n], start)) {
-					between.add(amountPiece)
-					continue
-				}
-			} else if end+1 < len(text) && (text[end] != ' ' || text[end+1] == '{') && n < plainWords {
-				within = dumpAfter(text, start, end)
+			if start < within.end && !within.keeps(text, start, end, between.values == 0 && isKeyOf(text, space[:n], start)) {
+				between.add(amountPiece)
+				continue
 			}
 			w.hash = hashWord(text, start, end)
 			w.roles = lookUpHash(w.hash).roles
@@ -88,7 +86,12 @@ func readWords(text string, level Level, space *wordSpace) sentence {
 				}
 			}
 		} else {
-			if end-start > maxCodeBytes || n == 0 || !isCode(text, start, end, k, space[:n], between, request) {
+			place := noCode
+			if k != amountPiece && end-start <= maxCodeBytes && n > 0 {
+				place = codePlaceOf(text, start, end, space[:n], between, request)
+				s.digitsMatter = s.digitsMatter || place != noCode
+			}
+			if place == noCode || !place.holds(text, start, end) {
 				request = request && (k != integerPiece || end-start != len("200"))
 				between.add(k)
 				continue
@@ -98,15 +101,19 @@ func readWords(text string, level Level, space *wordSpace) sentence {
 			}
 			w.hash, w.roles, request = hashWord(text, start, end), code, false
 		}
-		if n >= plainWords && !w.roles.has(outcome) || (n >= plainWords || within.lists && end < within.end && w.roles.has(outcome)) && hasWord(space[:n], w.hash) {
+		if (n >= plainWords || within.inList(start)) && (!w.roles.has(outcome) || hasWord(space[:n], w.hash)) {
 			continue
 		}
 		w.start, w.end, w.before = uint16(start), uint16(end), between
-		space[n], hash, between = w, chain(hash, w.hash), gap{}
+		space[n], s.hash, between = w, chain(s.hash, w.hash), gap{}
 		n++
+		if start >= within.end && end+1 < len(text) && (text[end] != ' ' || text[end+1] == '{') {
+			within = dumpAfter(text, start, end)
+		}
 	}
 	space[n] = word{start: uint16(len(text)), end: uint16(len(text)), before: between}
-	return sentence{text: text, level: level, hash: hash, words: space[:n+1]}
+	s.words = space[:n+1]
+	return s
 }
 
 // isKeyOf reports whether the last word is the key of the value at text[start].

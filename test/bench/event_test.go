@@ -1,7 +1,10 @@
 package bench
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"testing"
+	"time"
 
 	"github.com/jaeyo/go-drain3/pkg/drain3"
 	"github.com/stretchr/testify/require"
@@ -10,51 +13,72 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/event"
 )
 
-// BenchmarkMessageToEvent trains both matchers on the raw HDFS training lines
-// and times them on the test lines. Drain has its defaults and its fastest
-// search, and masks nothing.
+// BenchmarkMessageToEvent trains our matcher and go-drain3 on the raw HDFS
+// training lines, and times them in turn on the test lines. Drain has its
+// defaults and its fastest search, and masks nothing. x-drain3 is how many times
+// as fast we are.
+//
+// Our matcher remembers lines that differ in digits alone, so each pass starts
+// with a fresh copy of it. In "hex-ids" every line ends in a random hex id,
+// which leaves it nothing to remember.
 func BenchmarkMessageToEvent(b *testing.B) {
-	read := func(name string) []string {
-		lines, err := dataset.Lines(dataset.Path(b, name))
-		require.NoError(b, err)
-		return lines
-	}
-	training, lines := read("raw/hdfs/train.log.gz"), read("raw/hdfs/test.log.gz")
-	measure := func(b *testing.B, matches func(line string) bool) {
-		b.ReportAllocs()
-		matched, next := 0, 0
-		for b.Loop() {
-			if matches(lines[next]) {
-				matched++
+	rng := rand.New(rand.NewPCG(1, 1))
+	for _, test := range []struct {
+		name   string
+		suffix func() string
+	}{
+		{"hdfs", func() string { return "" }},
+		{"hex-ids", func() string { return fmt.Sprintf(" %016x", rng.Uint64()) }},
+	} {
+		b.Run(test.name, func(b *testing.B) {
+			read := func(name string) []string {
+				lines, err := dataset.Lines(dataset.Path(b, name))
+				require.NoError(b, err)
+				for i := range lines {
+					lines[i] += test.suffix()
+				}
+				return lines
 			}
-			if next++; next == len(lines) {
-				next = 0
-			}
-		}
-		b.ReportMetric(100*float64(matched)/float64(b.N), "%matched")
-	}
-
-	b.Run("ours", func(b *testing.B) {
-		miner, err := event.NewMiner(event.Spec{})
-		require.NoError(b, err)
-		for _, line := range training {
-			_, err := miner.Add(event.Message{Text: line})
-			require.NoError(b, err)
-		}
-		vocabulary, _ := miner.Freeze()
-		measure(b, func(line string) bool { return vocabulary.Match(event.Message{Text: line}).Known() })
-	})
-
-	b.Run("drain3", func(b *testing.B) {
-		drain, err := drain3.NewDrain()
-		require.NoError(b, err)
-		for _, line := range training {
-			_, _, err := drain.AddLogMessage(line)
-			require.NoError(b, err)
-		}
-		measure(b, func(line string) bool {
-			cluster, err := drain.Match(line, drain3.SearchStrategyNever)
-			return err == nil && cluster != nil
+			compareMatchers(b, read("raw/hdfs/train.log.gz"), read("raw/hdfs/test.log.gz"))
 		})
-	})
+	}
+}
+
+func compareMatchers(b *testing.B, training, lines []string) {
+	miner, err := event.NewMiner(event.Spec{})
+	require.NoError(b, err)
+	drain, err := drain3.NewDrain()
+	require.NoError(b, err)
+	for _, line := range training {
+		_, err := miner.Add(event.Message{Text: line})
+		require.NoError(b, err)
+		_, _, err = drain.AddLogMessage(line)
+		require.NoError(b, err)
+	}
+
+	var ours, theirs time.Duration
+	var known, clustered int
+	for b.Loop() {
+		vocabulary, _ := miner.Freeze()
+		ours += cpuTime(func() {
+			for _, line := range lines {
+				if vocabulary.Match(event.Message{Text: line}).Known() {
+					known++
+				}
+			}
+		})
+		theirs += cpuTime(func() {
+			for _, line := range lines {
+				if cluster, _ := drain.Match(line, drain3.SearchStrategyNever); cluster != nil {
+					clustered++
+				}
+			}
+		})
+	}
+	messages := float64(b.N * len(lines))
+	require.Greater(b, float64(min(known, clustered))/messages, 0.99, "both must match what they are timed on")
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(float64(ours)/messages, "ns/message")
+	b.ReportMetric(float64(theirs)/messages, "drain3-ns/message")
+	b.ReportMetric(float64(theirs)/float64(ours), "x-drain3")
 }

@@ -1,0 +1,15 @@
+package event
+
+// MatchAfresh is Match without the memo.
+func (v *Vocabulary) MatchAfresh(m Message) ID {
+	id, _ := v.match(m)
+	return id
+}
+
+// LexiconHash changes with any word or role of the lexicon.
+func LexiconHash() (sum uint64) {
+	for _, e := range &lexicon {
+		sum += chain(e.hash, uint64(e.roles)<<16|uint64(e.level)<<8|uint64(e.message))
+	}
+	return sum
+}

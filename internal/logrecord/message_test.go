@@ -1,0 +1,77 @@
+package logrecord
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.opentelemetry.io/collector/pdata/pcommon"
+	"go.opentelemetry.io/collector/pdata/plog"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/event"
+)
+
+func recordWith(fill func(plog.LogRecord)) Record {
+	r := Record{Resource: pcommon.NewResource(), Scope: pcommon.NewInstrumentationScope(), Log: plog.NewLogRecord()}
+	fill(r.Log)
+	return r
+}
+
+func TestMessageIsOneEventInEveryForm(t *testing.T) {
+	miner, err := event.NewMiner(event.Spec{})
+	require.NoError(t, err)
+	_, err = miner.Add(event.Message{Text: "2026-01-02T03:04:05Z ERROR card declined"})
+	require.NoError(t, err)
+	vocabulary, _ := miner.Freeze()
+
+	for name, fill := range map[string]func(plog.LogRecord){
+		"severity number": func(l plog.LogRecord) {
+			l.Body().SetStr("card declined")
+			l.SetSeverityNumber(plog.SeverityNumberError3)
+		},
+		"severity text": func(l plog.LogRecord) {
+			l.Body().SetStr("card declined")
+			l.SetSeverityText("error")
+		},
+		"level attribute": func(l plog.LogRecord) {
+			l.Body().SetStr("card declined")
+			l.Attributes().PutInt("level", 50)
+		},
+		"level twice": func(l plog.LogRecord) {
+			l.Body().SetStr("03:04:05 ERROR card declined")
+			l.SetSeverityNumber(plog.SeverityNumberError)
+		},
+		"bytes": func(l plog.LogRecord) { l.Body().SetEmptyBytes().FromRaw([]byte("ERROR card declined")) },
+		"map": func(l plog.LogRecord) {
+			require.NoError(t, l.Body().SetEmptyMap().FromRaw(map[string]any{"level": "error", "msg": "card declined", "order": 7}))
+		},
+		"event name": func(l plog.LogRecord) {
+			l.SetEventName("card declined")
+			l.SetSeverityNumber(plog.SeverityNumberError)
+		},
+	} {
+		m, ok := recordWith(fill).Message("")
+		assert.True(t, ok && vocabulary.Match(m).Known(), "%s: %+v", name, m)
+	}
+}
+
+func TestMessageLevels(t *testing.T) {
+	for number, want := range map[plog.SeverityNumber]event.Level{
+		0: 0, 1: event.Trace, 4: event.Trace, 5: event.Debug, 9: event.Info, 16: event.Warn, 17: event.Error, 24: event.Fatal, 25: 0, -1: 0,
+	} {
+		m, _ := recordWith(func(l plog.LogRecord) { l.SetSeverityNumber(number) }).Message("")
+		assert.Equal(t, event.Message{Level: want}, m, number)
+	}
+}
+
+func TestMessageFromAttribute(t *testing.T) {
+	r := recordWith(func(l plog.LogRecord) {
+		l.Body().SetStr("ignored")
+		l.Attributes().PutInt("syscall", 59)
+	})
+	m, ok := r.Message("syscall")
+	assert.True(t, ok)
+	assert.Equal(t, event.Message{Text: "59"}, m)
+	_, ok = r.Message("absent")
+	assert.False(t, ok)
+}
