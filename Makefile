@@ -13,7 +13,7 @@ RACE ?= $(if $(shell command -v $$(go env CC)),-race)
 
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
-.PHONY: help build test demo lint vet generate check-generated accuracy bench clean
+.PHONY: help build test demo lint vet generate check-generated accuracy clean
 
 help: ## List the targets
 	@grep -hE '^[a-z0-9-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | sort | expand -t 18

@@ -105,12 +105,14 @@ func (p *profile) checkSteps(sequence []grammar.Symbol, cut Cut, found *breaches
 			continue
 		}
 		next := &p.events[e]
-		if step := h.successor(e); step != nil {
-			taught = taught || step.taught
-		} else if !h.erratic {
-			// A step to an uncommon event had few chances to be seen, and an event
-			// that often took a step only once may well take another.
-			found.note(badStep, previous, e, at, h.seen*next.seen/p.sequences/(1+h.surprises))
+		if h.usual>>e&1 == 0 {
+			if step := h.successor(e); step != nil {
+				taught = taught || step.taught
+			} else if !h.erratic {
+				// A step to an uncommon event had few chances to be seen, and an event
+				// that often took a step only once may well take another.
+				found.note(badStep, previous, e, at, h.seen*next.seen/p.sequences/(1+h.surprises))
+			}
 		}
 		previous, h = e, next
 	}

@@ -1,13 +1,15 @@
 package verdict
 
 import (
+	"math"
 	"sync"
+	"sync/atomic"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/event"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 )
 
-// Detector judges sequences. It is immutable and safe for concurrent use.
+// Detector judges sequences. It is safe for concurrent use.
 type Detector struct {
 	grammar     *grammar.Grammar
 	samples     []Sample
@@ -16,14 +18,13 @@ type Detector struct {
 	unseenRate  float64
 
 	profile    *profile
-	neighbours *neighbours
-	// trainedScores has, by rule, the score of each training sequence, and
-	// notTrained for other rules.
-	trainedScores []float64
+	neighbours func() *neighbours // built for the first explanation
+	// trainedScores remembers, by rule, the score of a sequence that is just that
+	// rule, as most healthy ones are. It holds the complement of the score's bits,
+	// so that zero means not yet known.
+	trainedScores []atomic.Uint64
 	scratch       sync.Pool
 }
-
-const notTrained = -1
 
 // derive fills in what follows from the stored fields.
 func (d *Detector) derive(events int) {
@@ -32,17 +33,8 @@ func (d *Detector) derive(events int) {
 	}
 	normal := normalOnes(d.samples)
 	d.profile = newProfile(normal, events, totalCount(normal))
-	d.neighbours = newNeighbours(normal, events)
-	d.trainedScores = make([]float64, d.grammar.NumRules())
-	for rule := range d.trainedScores {
-		d.trainedScores[rule] = notTrained
-	}
-	x := examination{tally: newTally(events)}
-	for i, symbol := range d.symbols {
-		if symbol.IsRule() {
-			d.trainedScores[symbol.Rule()] = d.calibration.score(x.examine(d.profile, d.samples[i].Events, nil, Cut{}))
-		}
-	}
+	d.neighbours = sync.OnceValue(func() *neighbours { return newNeighbours(normal, events) })
+	d.trainedScores = make([]atomic.Uint64, d.grammar.NumRules())
 }
 
 // Samples returns the training sequences, by lesson. The caller must not change them.
@@ -69,18 +61,28 @@ func (d *Detector) Score(events []event.ID, cut Cut) Verdict {
 		return Verdict{}
 	}
 	s := d.borrow()
-	v := Verdict{Length: len(events), Unseen: s.encode(events, len(d.profile.events)), Score: notTrained}
+	v := Verdict{Length: len(events), Unseen: s.encode(events, len(d.profile.events))}
 	var phrases []grammar.Phrase
 	v.Info, phrases = s.scorer.Score(d.grammar, s.sequence)
 	v.Density = grammar.Density(v.Info, v.Length)
-	if whole := phrases[0].Symbol; len(phrases) == 1 && whole.IsRule() && cut == (Cut{}) {
-		v.Score = d.trainedScores[whole.Rule()]
-	}
-	if v.Score == notTrained {
-		v.Score = d.calibration.score(s.examine(d.profile, s.sequence, phrases, cut))
-	}
+	v.Score = d.score(s, phrases, cut)
 	d.scratch.Put(s)
 	return v
+}
+
+func (d *Detector) score(s *scratch, phrases []grammar.Phrase, cut Cut) float64 {
+	var remembered *atomic.Uint64
+	if whole := phrases[0].Symbol; len(phrases) == 1 && whole.IsRule() && cut == (Cut{}) {
+		remembered = &d.trainedScores[whole.Rule()]
+		if bits := remembered.Load(); bits != 0 {
+			return math.Float64frombits(^bits)
+		}
+	}
+	score := d.calibration.score(s.examine(d.profile, s.sequence, phrases, cut))
+	if remembered != nil {
+		remembered.Store(^math.Float64bits(score))
+	}
+	return score
 }
 
 // Explain says where and how a sequence leaves normal behaviour.
@@ -93,7 +95,7 @@ func (d *Detector) Explain(events []event.ID, cut Cut, names Names) Explanation 
 	s.encode(events, len(d.profile.events))
 	_, phrases := s.scorer.Score(d.grammar, s.sequence)
 	i := inquiry{
-		examination: &s.examination, profile: d.profile, neighbours: d.neighbours, routine: d.calibration.routine,
+		examination: &s.examination, profile: d.profile, neighbours: d.neighbours(), routine: d.calibration.routine,
 		names: names, sequence: s.sequence, phrases: phrases,
 	}
 	return i.explain(cut)

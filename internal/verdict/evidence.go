@@ -36,21 +36,21 @@ type examination struct {
 func (x *examination) examine(p *profile, sequence []grammar.Symbol, phrases []grammar.Phrase, cut Cut) evidence {
 	x.tally.take(sequence)
 	x.unknown = 0
-	lowest := math.Inf(1)
+	rarity := math.Inf(-1)
 	for _, e := range x.tally.distinct {
-		var share float64
+		own := p.unknownRarity
 		if p.knows(e) {
-			share = p.events[e].share
+			own = p.events[e].rarity
 		} else {
 			x.unknown += int(x.tally.of[e].count)
 		}
-		if share < lowest {
-			lowest, x.rarest = share, e
+		if own > rarity {
+			rarity, x.rarest = own, e
 		}
 	}
 	taught := p.check(sequence, x.tally, cut, &x.breaches)
 	e := evidence{
-		rarity: p.rarity(lowest),
+		rarity: rarity,
 		count:  p.strength(strongestSupport(x.breaches[:firstOrderKind])),
 		order:  p.strength(strongestSupport(x.breaches[firstOrderKind:])),
 	}

@@ -37,7 +37,7 @@ func (d *Detector) strangest(f *folds, trials []trial, firstNew int, options Opt
 	}
 	slices.SortStableFunc(suspects, func(a, b suspect) int { return cmp.Compare(b.score, a.score) })
 
-	common := inquiry{examination: x, profile: d.profile, neighbours: d.neighbours, routine: d.calibration.routine, names: Names{Known: options.Name}}
+	common := inquiry{examination: x, profile: d.profile, neighbours: d.neighbours(), routine: d.calibration.routine, names: Names{Known: options.Name}}
 	byFold := map[int]inquiry{noFold: common}
 	var list []Strange
 	for _, s := range suspects {
