@@ -87,14 +87,12 @@ func newProcessor(f *factory, settings processor.Settings, config *Config, next 
 		Metrics:      p.metrics,
 	}
 	p.outbox = forward.New(forward.Settings{
-		Next:         next,
-		BatchRecords: config.Limits.BatchRecords,
-		BatchBytes:   output.MaxBatchBytes,
-		Pack:         packer.Pack,
-		Done:         p.settle,
-		Durable:      config.Storage != nil,
-		Metrics:      p.metrics,
-		Logger:       p.throttled,
+		Next:    next,
+		Packer:  packer,
+		Done:    p.settle,
+		Durable: config.Storage != nil,
+		Metrics: p.metrics,
+		Logger:  p.throttled,
 	})
 	return p, nil
 }

@@ -23,6 +23,8 @@ type simulation struct {
 	waiting  map[string][]line // by tenant, in order
 	requests map[[2]string][]line
 	tenants  map[int64]string // by line id
+	lastSeen map[[2]string]time.Time
+	lapsed   map[[2]string]bool // silent for so long that the key counts as new
 	crashed  bool
 	// A run has full disks or crashes. Both at once may lose the marks of closed
 	// sequences, so that a late rest passes for whole.
@@ -47,6 +49,7 @@ func pick[T any](rng *rand.Rand, choices ...T) T { return choices[rng.IntN(len(c
 func newSimulation(t *testing.T, seed uint64) *simulation {
 	rng := rand.New(rand.NewPCG(seed, 0))
 	s := &simulation{t: t, rng: rng, disk: newDisk(), waiting: map[string][]line{}, requests: map[[2]string][]line{}, tenants: map[int64]string{}}
+	s.lastSeen, s.lapsed = map[[2]string]time.Time{}, map[[2]string]bool{}
 	nothing := func(*Config) {}
 	s.config = newConfig(t, withTenants, withEndWhen, pick(rng, nothing, withSummaries), pick(rng, nothing, withStorage), func(c *Config) {
 		c.MetadataCardinalityLimit = pick(rng, 2, 10, 10)
@@ -106,8 +109,17 @@ func (s *simulation) arrive(tenant string) {
 	n := min(len(lines), 1+s.rng.IntN(20))
 	if err := s.running().offer(tenant, logsOf(lines[:n])); err != nil {
 		requireRetryable(s.t, err)
-	} else if s.waiting[tenant] = lines[n:]; n == len(lines) {
+		return
+	}
+	if s.waiting[tenant] = lines[n:]; n == len(lines) {
 		delete(s.waiting, tenant)
+	}
+	for _, l := range lines[:n] {
+		request := [2]string{tenant, l.key}
+		if seen, ok := s.lastSeen[request]; ok && time.Since(seen) > 5*time.Minute {
+			s.lapsed[request] = true
+		}
+		s.lastSeen[request] = time.Now()
 	}
 	const oneBatch = 25_000
 	require.LessOrEqual(s.t, s.running().metric("buffered_bytes"), s.config.Limits.BufferedBytes+oneBatch)
@@ -164,10 +176,11 @@ func (s *simulation) check() {
 // checkVerdict allows an unmarked verdict only on a whole request, or on the start
 // of one whose sender then fell silent.
 func (s *simulation) checkVerdict(record received) {
-	if record.partial() {
+	request := [2]string{record.tenant, record.key()}
+	if record.partial() || s.lapsed[request] {
 		return
 	}
-	lines := s.requests[[2]string{record.tenant, record.key()}]
+	lines := s.requests[request]
 	length := int(record.get("anomaly.length").Int())
 	if s.config.Mode == modeHold {
 		length = int(float64(record.get("anomaly.info").Int())/record.get("anomaly.density").Double() + 0.5)

@@ -76,6 +76,20 @@ func TestClosedSequencesWaitInStorageForTheBackend(t *testing.T) {
 	})
 }
 
+func TestShutdownWithStorageDoesNotWaitLongForAHangingBackend(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		disk := newDisk()
+		r := startOn(t, newConfig(t, withStorage, withEndWhen), disk)
+		r.answer(hang)
+		r.send(checkout("a")...)
+		began := time.Now()
+		require.NoError(t, r.Shutdown(t.Context()))
+		assert.Equal(t, 3*time.Second, time.Since(began))
+		kept, _ := disk.chunks()
+		assert.Len(t, kept, 1)
+	})
+}
+
 func TestARestStaysPartialAcrossACrash(t *testing.T) {
 	for name, restBeforeCrash := range map[string]int{"begun": 2, "not begun": 0} {
 		bubble(t, name, func(t *testing.T) {

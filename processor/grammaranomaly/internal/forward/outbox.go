@@ -13,10 +13,10 @@ import (
 	"time"
 
 	"go.opentelemetry.io/collector/consumer"
-	"go.opentelemetry.io/collector/pdata/plog"
 	"go.uber.org/zap"
 
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metrics"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/output"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
 )
@@ -26,15 +26,14 @@ const (
 	// shutdownPatience is how long Shutdown waits while nothing goes out. The
 	// Collector sets no deadline, and Kubernetes kills after 30 seconds.
 	shutdownPatience = 20 * time.Second
+	// durablePatience is the same with storage, where giving up loses nothing.
+	durablePatience = 3 * time.Second
 )
 
 // Settings connect an Outbox to its surroundings.
 type Settings struct {
-	Next consumer.Logs
-	// BatchRecords and BatchBytes bound what a sender takes from its queue at once.
-	BatchRecords, BatchBytes int
-	// Pack turns sequences into batches.
-	Pack func([]*sequence.Sequence) []plog.Logs
+	Next   consumer.Logs
+	Packer *output.Packer
 	// Done is told of sequences that have left, or that shutdown gave up on.
 	Done func(sequences []*sequence.Sequence, delivered bool)
 	// Durable is set if storage keeps what shutdown gives up on.
@@ -88,7 +87,7 @@ func (o *Outbox) Push(sequences []*sequence.Sequence) {
 		q.records += recordsOf(s)
 		o.pending += len(s.Records)
 		// One sender keeps the order; more help only with a backlog.
-		if q.senders == 0 || (q.records > q.senders*o.BatchRecords && q.senders < min(maxSenders, runtime.GOMAXPROCS(0))) {
+		if q.senders == 0 || (q.records > q.senders*o.Packer.BatchRecords && q.senders < min(maxSenders, runtime.GOMAXPROCS(0))) {
 			q.senders++
 			go o.drain(q)
 		}
@@ -131,8 +130,8 @@ func (o *Outbox) drain(q *queue) {
 func (o *Outbox) deliver(ctx context.Context, q *queue, load []*sequence.Sequence) bool {
 	// Summaries are records of our own making, which the counts leave out.
 	counted := load[0].Kind.KeepsRecords()
-	for _, logs := range o.Pack(load) {
-		if !o.send(ctx, q, logs, counted) {
+	for _, batch := range o.Packer.Pack(load) {
+		if !o.send(ctx, q, batch.Logs, counted) {
 			return false
 		}
 	}
@@ -154,7 +153,7 @@ func (o *Outbox) take(q *queue) []*sequence.Sequence {
 	first := q.sequences[0]
 	n, records, bytes := 1, recordsOf(first), first.Bytes
 	for _, s := range q.sequences[1:] {
-		if records+recordsOf(s) > o.BatchRecords || bytes+s.Bytes > o.BatchBytes || s.Kind.KeepsRecords() != first.Kind.KeepsRecords() {
+		if records+recordsOf(s) > o.Packer.BatchRecords || bytes+s.Bytes > output.MaxBatchBytes || s.Kind.KeepsRecords() != first.Kind.KeepsRecords() {
 			break
 		}
 		n, records, bytes = n+1, records+recordsOf(s), bytes+s.Bytes
@@ -189,6 +188,10 @@ func (o *Outbox) signal() {
 func (o *Outbox) Shutdown(ctx context.Context) (left int) {
 	defer o.cancel()
 	close(o.stopping)
+	patience := shutdownPatience
+	if o.Durable {
+		patience = durablePatience
+	}
 	for {
 		o.mu.Lock()
 		busy, left := len(o.queues) > 0, o.pending
@@ -198,7 +201,7 @@ func (o *Outbox) Shutdown(ctx context.Context) (left int) {
 		}
 		select {
 		case <-o.progress:
-		case <-time.After(shutdownPatience):
+		case <-time.After(patience):
 			return left
 		case <-ctx.Done():
 			return left

@@ -18,18 +18,13 @@ const (
 )
 
 // send offers a batch until the next consumer has taken it or refused it for
-// good. It reports false if it has to give up.
-func (o *Outbox) send(ctx context.Context, q *queue, logs plog.Logs, counted bool) bool {
-	if ctx.Err() != nil {
-		return false
-	}
-	left := logs.LogRecordCount()
-	// Any consumer down the line may change or empty what it then refuses, and the
-	// capabilities of the next one do not tell. Encoding is the cheapest copy.
-	backup := encode(logs)
+// good. Each attempt gets a fresh one from build. It reports false if it has to
+// give up.
+func (o *Outbox) send(ctx context.Context, q *queue, build func() plog.Logs, counted bool) bool {
 	stopping := o.stopping
-
-	for attempt, backoff := 1, firstBackoff; ; attempt, backoff = attempt+1, min(2*backoff, maxBackoff) {
+	for attempt, backoff := 1, firstBackoff; ctx.Err() == nil; attempt, backoff = attempt+1, min(2*backoff, maxBackoff) {
+		logs := build()
+		left := logs.LogRecordCount()
 		err := o.Next.ConsumeLogs(ctx, logs)
 		if err == nil {
 			o.account(counted, left, 0)
@@ -39,13 +34,8 @@ func (o *Outbox) send(ctx context.Context, q *queue, logs plog.Logs, counted boo
 		o.Metrics.ForwardFailed(permanent)
 		if part, ok := RefusedPart(err); ok && part.LogRecordCount() < left {
 			o.account(counted, left-part.LogRecordCount(), 0)
-			left, backup = part.LogRecordCount(), encode(part)
-		}
-		if !permanent {
-			var decodeErr error
-			if logs, decodeErr = (&plog.ProtoUnmarshaler{}).UnmarshalLogs(backup); decodeErr != nil {
-				err, permanent = decodeErr, true
-			}
+			kept := clone(part)
+			left, build = kept.LogRecordCount(), func() plog.Logs { return clone(kept) }
 		}
 		if permanent {
 			o.Logger.Error("The next consumer refused records for good; they are dropped", zap.Int("records", left), zap.Error(err))
@@ -62,16 +52,16 @@ func (o *Outbox) send(ctx context.Context, q *queue, logs plog.Logs, counted boo
 		case <-stopping:
 			if o.Durable {
 				o.cancel() // storage keeps the records for the next start
-				return false
 			}
 			stopping, backoff = nil, firstBackoff/2 // time is short now
 		case <-ctx.Done():
-			return false
 		}
 	}
+	return false
 }
 
-func encode(logs plog.Logs) []byte {
-	encoded, _ := (&plog.ProtoMarshaler{}).MarshalLogs(logs) // never fails
-	return encoded
+func clone(logs plog.Logs) plog.Logs {
+	copied := plog.NewLogs()
+	logs.CopyTo(copied)
+	return copied
 }

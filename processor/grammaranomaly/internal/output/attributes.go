@@ -1,9 +1,10 @@
 package output
 
 import (
-	"strings"
+	"slices"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
+	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
 )
@@ -22,36 +23,37 @@ const (
 	verdictBytes = 200
 )
 
-// annotate moves a sequence's records out, each with the verdict.
-func annotate(out *builder, s *sequence.Sequence, found *finding) {
-	var culprits map[int]bool
-	if len(found.Culprits) > 0 {
-		culprits = make(map[int]bool, len(found.Culprits))
-		for _, position := range found.Culprits {
-			culprits[position] = true
-		}
-	}
-	for position, record := range s.Records {
-		log := out.append(record.Origin, record.Bytes+verdictBytes+len(found.Reason))
-		record.Log.MoveTo(log)
-		attributes := log.Attributes()
-		attributes.RemoveIf(isOccasional)
-		found.putInto(attributes, 0)
-		if culprits[position] {
-			attributes.PutBool(attrCulprit, true)
-		}
+// annotate makes log a copy of a sequence's record, with the verdict.
+func annotate(log plog.LogRecord, s *sequence.Sequence, position int, found *finding) {
+	original, attributes := s.Records[position].Log, log.Attributes()
+	attributes.EnsureCapacity(original.Attributes().Len() + found.attributes())
+	original.CopyTo(log)
+	attributes.RemoveIf(isOccasional)
+	found.putInto(attributes)
+	if _, isCulprit := slices.BinarySearch(found.culprits, position); isCulprit {
+		attributes.PutBool(attrCulprit, true)
 	}
 }
 
 // isOccasional picks the attributes that an earlier hop may have set, and that
 // ours would not always overwrite.
 func isOccasional(key string, _ pcommon.Value) bool {
-	return strings.HasPrefix(key, prefix) && (key == attrReason || key == attrCulprit || key == attrPartial)
+	return key == attrReason || key == attrCulprit || key == attrPartial
 }
 
-// putInto sets the verdict, and makes room for some more attributes.
-func (f *finding) putInto(attributes pcommon.Map, more int) {
-	attributes.EnsureCapacity(attributes.Len() + 4 + more)
+// attributes counts those that putInto sets.
+func (f *finding) attributes() int {
+	count := 4
+	if f.detected {
+		count++
+	}
+	if f.partial {
+		count++
+	}
+	return count
+}
+
+func (f *finding) putInto(attributes pcommon.Map) {
 	attributes.PutInt(attrInfo, int64(f.Info))
 	attributes.PutDouble(attrDensity, f.Density)
 	attributes.PutDouble(attrScore, f.Score)

@@ -3,7 +3,7 @@
 package output
 
 import (
-	"go.opentelemetry.io/collector/pdata/plog"
+	"slices"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/event"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
@@ -20,54 +20,52 @@ type Packer struct {
 	// Observe is told every verdict.
 	Observe func(s *sequence.Sequence, detected bool)
 	Metrics *metrics.Metrics
+
+	memo memo
 }
 
-// finding is all that is said about a sequence.
+// finding is all that is said about a sequence. It is immutable.
 type finding struct {
 	verdict.Verdict
-	verdict.Explanation
+	Reason            string
+	culprits          []int // sorted
 	detected, partial bool
 }
 
-// Pack scores the sequences, and moves their records into batches.
-func (p *Packer) Pack(sequences []*sequence.Sequence) []plog.Logs {
-	out := builder{maxRecords: p.BatchRecords}
+// Pack scores the sequences, which are all summarized or none, and plans their batches.
+func (p *Packer) Pack(sequences []*sequence.Sequence) []*Batch {
+	plan := planner{Packer: p}
 	scores := make([]float64, 0, len(sequences))
 	var events []event.ID
 	var detections, unseen int
 	for _, s := range sequences {
 		if s.Kind == sequence.Loose {
-			for _, record := range s.Records {
-				record.Log.MoveTo(out.append(record.Origin, record.Bytes))
-			}
+			plan.add(s, nil)
 			continue
 		}
-
 		s.SortByTime()
 		events = events[:0]
 		for _, step := range s.Steps {
 			events = append(events, step.Event)
 		}
-		found := p.judge(s, events)
+		found := p.memo.recall(s, events, p.judge)
+		p.Observe(s, found.detected)
+		plan.add(s, found)
+
 		scores, unseen = append(scores, found.Score), unseen+found.Unseen
 		if found.detected {
 			detections++
 		}
-		if s.Kind == sequence.Held {
-			annotate(&out, s, &found)
-		} else {
-			summarize(&out, s, &found, p.KeyIsTraceID)
-		}
 	}
 	p.Metrics.Scored(scores, detections, unseen)
-	return out.batches
+	return plan.batches
 }
 
-func (p *Packer) judge(s *sequence.Sequence, events []event.ID) finding {
-	found := finding{Verdict: s.Part.Score(events, s.Cut), partial: s.Partial()}
+func (p *Packer) judge(s *sequence.Sequence, events []event.ID) *finding {
+	found := &finding{Verdict: s.Part.Score(events, s.Cut), partial: s.Partial()}
 	if found.detected = found.Score >= p.Threshold; found.detected {
-		found.Explanation = s.Part.Explain(events, s.Cut, s.Template)
+		explanation := s.Part.Explain(events, s.Cut, s.Template)
+		found.Reason, found.culprits = explanation.Reason, slices.Sorted(slices.Values(explanation.Culprits))
 	}
-	p.Observe(s, found.detected)
 	return found
 }

@@ -19,21 +19,23 @@ const (
 	attrLength    = prefix + "length"
 	attrFirstTime = prefix + "first_time"
 	attrLastTime  = prefix + "last_time"
-
-	// summaryBytes bounds the encoded size of a summary's fixed fields and scope.
-	summaryBytes = 500
 )
 
-// summarize adds the record that stands for a sequence whose records have gone.
-func summarize(out *builder, s *sequence.Sequence, found *finding, keyIsTraceID bool) {
-	log := out.append(s.Origins[0], summaryBytes+verdictBytes+len(s.Key)+len(s.PartName)+2*len(found.Reason))
-	if scope := out.lastScope; scope.LogRecords().Len() == 1 {
-		// The resource stays the service's, but the record is ours.
-		pcommon.NewInstrumentationScope().MoveTo(scope.Scope())
-		scope.Scope().SetName(metadata.ScopeName)
-		scope.SetSchemaUrl("")
-	}
+// summaryBytes bounds the encoded size of a summary, with its scope.
+func summaryBytes(s *sequence.Sequence, found *finding) int {
+	const fixedBytes = 500
+	return fixedBytes + verdictBytes + len(s.Key) + len(s.PartName) + 2*len(found.Reason)
+}
 
+// claimScope makes a scope ours. Its resource stays the service's.
+func claimScope(scope plog.ScopeLogs) {
+	pcommon.NewInstrumentationScope().MoveTo(scope.Scope())
+	scope.Scope().SetName(metadata.ScopeName)
+	scope.SetSchemaUrl("")
+}
+
+// summarize makes log stand for a sequence whose records have gone.
+func summarize(log plog.LogRecord, s *sequence.Sequence, found *finding, keyIsTraceID bool) {
 	first, last := s.Steps[0].Time, s.Steps[len(s.Steps)-1].Time
 	log.SetEventName(summaryEventName)
 	log.SetTimestamp(last)
@@ -54,7 +56,8 @@ func summarize(out *builder, s *sequence.Sequence, found *finding, keyIsTraceID 
 	}
 
 	attributes := log.Attributes()
-	found.putInto(attributes, 4)
+	attributes.EnsureCapacity(found.attributes() + 5)
+	found.putInto(attributes)
 	attributes.PutStr(attrKey, s.Key)
 	attributes.PutInt(attrLength, int64(found.Length))
 	attributes.PutStr(attrFirstTime, first.AsTime().Format(time.RFC3339Nano))
