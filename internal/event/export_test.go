@@ -2,7 +2,10 @@ package event
 
 // MatchAfresh is Match without the memo.
 func (v *Vocabulary) MatchAfresh(m Message) ID {
-	id, _ := v.match(m)
+	var room scratch
+	defer room.release()
+	m, _ = v.reader.prepare(m, &room)
+	id, _ := v.matchPrepared(m, &room)
 	return id
 }
 

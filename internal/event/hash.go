@@ -26,18 +26,7 @@ func hashWord(text string, start, end int) uint64 {
 	if i+8 <= uint(len(text)) {
 		last = load8(text[i : i+8])
 	} else {
-		for j := i + size; j > i; j-- {
-			last = last<<8 | uint64(text[j-1])
-		}
+		last = loadUpTo8(text[i:])
 	}
 	return chain(hash, foldCase(last)<<((64-8*size)&63))
 }
-
-func load8(s string) uint64 {
-	_ = s[7]
-	return uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
-		uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
-}
-
-// foldCase sets the lower-case bit of every ASCII byte.
-func foldCase(eight uint64) uint64 { return eight | ^eight>>2&0x2020202020202020 }

@@ -3,10 +3,11 @@ package event
 import "sync/atomic"
 
 // The memo remembers the events of recent outlines. A message's outline is its
-// text with every digit made zero; programs write few of them, and hashing one
-// costs a tenth of reading the message. Messages with one outline are read
-// alike unless the reader looked at the value of a digit, which it reports, so
-// the memo never changes a result. It holds hashes and IDs, no text.
+// prepared text with every digit made zero; programs write few of them, and
+// hashing one costs a fraction of reading the message.
+// Messages with one outline are read alike unless the reader looked at the value
+// of a digit, which it reports, so the memo never changes a result. It holds
+// hashes and IDs, no text.
 //
 // All vocabularies share it, each with its own salt, so that its size is fixed
 // however many there are. It needs no lock: an entry that two writers have
@@ -26,22 +27,13 @@ type outline uint64
 func outlineOf(m Message, salt uint64) outline {
 	text := m.Text
 	hash := chain(salt, uint64(len(text))<<8|uint64(m.Level))
-	for ; len(text) >= 8; text = text[8:] {
-		hash = chain(hash, zeroDigits(load8(text)))
+	for ; len(text) > 16; text = text[16:] {
+		hash = chain(chain(hash, zeroDigits(load8(text))), zeroDigits(load8(text[8:16])))
 	}
-	var last uint64
-	for i := range len(text) {
-		last = last<<8 | uint64(text[i])
+	if len(text) > 8 {
+		hash, text = chain(hash, zeroDigits(load8(text))), text[8:]
 	}
-	return outline(chain(hash, zeroDigits(last)))
-}
-
-// zeroDigits turns each of eight bytes that is a digit into '0'.
-func zeroDigits(eight uint64) uint64 {
-	const each = 0x0101010101010101
-	value := eight ^ '0'*each
-	digits := ^(value&(0x7f*each) + (0x80-10)*each | value) & (0x80 * each)
-	return eight &^ (digits >> 7 * 0x0f)
+	return outline(chain(hash, zeroDigits(loadUpTo8(text))))
 }
 
 func (o outline) recall() (ID, bool) {

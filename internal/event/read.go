@@ -44,6 +44,21 @@ func newReader(spec Spec) (reader, error) {
 
 // read returns a message's sentence, whose text is valid until s is released.
 func (r reader) read(m Message, space *wordSpace, s *scratch) sentence {
+	m, _ = r.prepare(m, s)
+	return r.readPrepared(m, space, s)
+}
+
+// prepare is the quick first step of reading. It reports whether the message
+// has an outline, which it has not if masks could tell its digits apart.
+func (r reader) prepare(m Message, s *scratch) (_ Message, outlined bool) {
+	if len(m.Text) > maxOutlineBytes || len(r.masks) > 0 {
+		return m, false
+	}
+	m.Text = s.withPlainIDs(m.Text)
+	return m, true
+}
+
+func (r reader) readPrepared(m Message, space *wordSpace, s *scratch) sentence {
 	text, level := m.Text, Level(0).with(m.Level)
 	var h header
 	for wrappers := 0; ; wrappers++ {

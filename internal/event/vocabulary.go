@@ -51,27 +51,28 @@ func (v *Vocabulary) Match(m Message) ID {
 		}
 		return ID(hash) | unseenBit
 	}
-	if len(m.Text) > maxOutlineBytes || len(v.spec.Masks) > 0 {
-		id, _ := v.match(m)
+	var room scratch
+	defer room.release()
+	m, outlined := v.reader.prepare(m, &room)
+	if !outlined {
+		id, _ := v.matchPrepared(m, &room)
 		return id
 	}
 	o := outlineOf(m, v.salt)
 	if id, ok := o.recall(); ok {
 		return id
 	}
-	id, digitsMatter := v.match(m)
+	id, digitsMatter := v.matchPrepared(m, &room)
 	if !digitsMatter {
 		o.remember(id)
 	}
 	return id
 }
 
-func (v *Vocabulary) match(m Message) (id ID, digitsMatter bool) {
+func (v *Vocabulary) matchPrepared(m Message, room *scratch) (id ID, digitsMatter bool) {
 	var space wordSpace
-	var room scratch
-	s := v.reader.read(m, &space, &room)
+	s := v.reader.readPrepared(m, &space, room)
 	found := v.index.find(&s)
-	room.release()
 	if found == noPattern {
 		return ID(s.hash) | unseenBit, s.digitsMatter
 	}

@@ -87,7 +87,7 @@ func TestMatchDoesNotAllocate(t *testing.T) {
 	values := teach(t, newMiner(t, event.Spec{Attribute: "call"}), "open")
 	padding := strings.Repeat(" ", 2000) // too long to be remembered
 	for _, line := range []string{
-		"12:00:01 INFO user zork logged in", "GET /b 500", "500 GET /b", "never seen", `{"msg":"caf\u00e9","status":200,"ok":true}`,
+		"12:00:01 INFO user zork logged in", "GET /b 500", "job 1a2b3c4d done", "500 GET /b", "never seen", `{"msg":"caf\u00e9","status":200,"ok":true}`,
 		`level=warn msg="a b"`, "\x1b[1mbold", "failed\n\tat a.b(C.java:1)", "订单1成功",
 	} {
 		for _, m := range []event.Message{text(line), text(line + padding)} {
@@ -126,6 +126,7 @@ func BenchmarkMatch(b *testing.B) {
 	for _, c := range [][2]string{
 		{"numbers", header + "order «n» saved in «took»"},
 		{"ids", header + "order «uuid» saved in «took»"},
+		{"tokens", header + "order «token» saved in «took»"},
 		{"names", header + "order «n» saved for «name»"},
 		{"json", `{"time":"«time 2006-01-02T15:04:05.000Z»","level":"info","msg":"order saved","id":"«uuid»"}`},
 	} {

@@ -3,6 +3,7 @@ package bench
 import (
 	"fmt"
 	"math/rand/v2"
+	"strconv"
 	"testing"
 	"time"
 
@@ -18,9 +19,10 @@ import (
 // defaults and its fastest search, and masks nothing. x-drain3 is how many times
 // as fast we are.
 //
-// Our matcher remembers lines that differ in digits alone, so each pass starts
-// with a fresh copy of it. In "hex-ids" every line ends in a random hex id,
-// which leaves it nothing to remember.
+// Our matcher remembers lines that differ only in digits and hex ids, so each
+// pass starts with a fresh copy of it. In "uuids" every line also ends in a
+// random UUID. In "tokens" it ends in random letters and digits, which leaves
+// nothing to remember.
 func BenchmarkMessageToEvent(b *testing.B) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for _, test := range []struct {
@@ -28,7 +30,10 @@ func BenchmarkMessageToEvent(b *testing.B) {
 		suffix func() string
 	}{
 		{"hdfs", func() string { return "" }},
-		{"hex-ids", func() string { return fmt.Sprintf(" %016x", rng.Uint64()) }},
+		{"uuids", func() string {
+			return fmt.Sprintf(" %08x-%04x-4%03x-a%03x-%012x", rng.Uint32(), rng.IntN(1<<16), rng.IntN(1<<12), rng.IntN(1<<12), rng.Int64N(1<<48))
+		}},
+		{"tokens", func() string { return " t1" + strconv.FormatUint(rng.Uint64(), 36) }},
 	} {
 		b.Run(test.name, func(b *testing.B) {
 			read := func(name string) []string {
