@@ -7,8 +7,8 @@ import (
 
 // What pdata's structures take on a 64-bit machine, beside the text in them.
 const (
-	recordBytes = 192 // a log record, and our handle to it
-	entryBytes  = 48  // a key and value, in a slice with room to spare
+	recordBytes = 144
+	entryBytes  = 48 // a key and value, in a slice with room to spare
 	valueBytes  = 24
 )
 

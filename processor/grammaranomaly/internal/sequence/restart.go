@@ -25,11 +25,11 @@ func (t *Table) Locate(id tenant.ID, chunks []Chunk) {
 			continue
 		}
 		s := lane.open[chunk.Hash]
-		stray, late := t.lateness(lane, s, chunk, now)
-		chunk.Stray = stray
+		past := t.lookBack(lane, s, chunk, now)
+		chunk.Stray = past.stray
 		if s != nil {
 			chunk.Offset = s.offset + len(s.Steps)
-		} else if late || chunk.Incomplete {
+		} else if past.late || chunk.Incomplete {
 			chunk.Offset = 1 // how many came before is forgotten, and does not matter
 		}
 	}

@@ -101,8 +101,10 @@ type Slot uint32
 const (
 	maxUnseen = 16 // templates kept for one sequence
 
-	sequenceBytes = 384 // a Sequence and its entry in the table
-	stepBytes     = 32  // a Step, in a slice that may be half empty
+	sequenceBytes = 400 // a Sequence and its entry in the table
+	stepBytes     = 16
+	recordBytes   = 32
+	unseenBytes   = 48
 )
 
 // Sequence is the records of one key. The Table owns it until it closes.
@@ -188,8 +190,7 @@ func (s *Sequence) extend(chunk *Chunk) {
 		// The model was reloaded, and a sequence keeps the one it began with.
 		chunk.Match(s.Part)
 	}
-	bytes := stepBytes * len(chunk.Items)
-	s.Steps = slices.Grow(s.Steps, len(chunk.Items))
+	bytes := stepBytes * makeRoom(&s.Steps, len(chunk.Items))
 	for _, item := range chunk.Items {
 		s.Steps = append(s.Steps, item.Step)
 	}
@@ -199,7 +200,7 @@ func (s *Sequence) extend(chunk *Chunk) {
 	for _, unseen := range chunk.Unseen {
 		if len(s.Unseen) < maxUnseen && !hasEvent(s.Unseen, unseen.Event) {
 			s.Unseen = append(s.Unseen, unseen)
-			bytes += 2*stepBytes + len(unseen.Template)
+			bytes += unseenBytes + len(unseen.Template)
 		}
 	}
 	if chunk.Slot != 0 {
@@ -212,7 +213,7 @@ func (s *Sequence) extend(chunk *Chunk) {
 }
 
 func (s *Sequence) keepRecords(items []*Item) (bytes int) {
-	s.Records = slices.Grow(s.Records, len(items))
+	bytes = recordBytes * makeRoom(&s.Records, len(items))
 	for _, item := range items {
 		s.Records = append(s.Records, item.Record)
 		bytes += item.Bytes
@@ -221,6 +222,21 @@ func (s *Sequence) keepRecords(items []*Item) (bytes int) {
 		}
 	}
 	return bytes
+}
+
+// makeRoom grows a slice for n more values, and returns the capacity that it adds.
+// A sequence that spans batches is seldom short, so it skips the small sizes.
+func makeRoom[T any](values *[]T, n int) int {
+	const minRegrown = 24
+	had, needed := cap(*values), len(*values)+n
+	if needed <= had {
+		return 0
+	}
+	if had > 0 {
+		needed = max(needed, had+had/2, minRegrown)
+	}
+	*values = append(make([]T, 0, needed), *values...)
+	return needed - had
 }
 
 func hasEvent(unseen []Unseen, id event.ID) bool {

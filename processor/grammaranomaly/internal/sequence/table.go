@@ -98,15 +98,16 @@ func (t *Table) add(lane *lane, chunk *Chunk, now time.Time) {
 		return
 	}
 	s := lane.open[chunk.Hash]
-	stray, late := t.lateness(lane, s, chunk, now)
-	if stray {
+	past := t.lookBack(lane, s, chunk, now)
+	if past.stray {
 		t.passThrough(lane, chunk)
 		return
 	}
 
 	switch {
 	case s == nil:
-		s = t.start(lane, chunk, late, now)
+		s = t.start(lane, chunk, past.late, now)
+		s.followsEnd = past.ended
 	case !s.accepts(chunk):
 		t.cut(s, Handover, now)
 		s = t.start(lane, chunk, true, now)
@@ -128,22 +129,25 @@ func (t *Table) add(lane *lane, chunk *Chunk, now time.Time) {
 	}
 }
 
-// lateness says whether a chunk is wholly of a sequence that has ended (stray),
-// or would open a sequence whose start has gone (late). s is the key's open
-// sequence, or nil.
-func (t *Table) lateness(lane *lane, s *Sequence, chunk *Chunk, now time.Time) (stray, late bool) {
+// past is what the closed sequences of a key say about a chunk.
+type past struct {
+	ended bool // the last of them met end_when
+	stray bool // the chunk is wholly of that one, or was seen before
+	late  bool // the chunk would open a sequence whose start has gone
+}
+
+// lookBack takes the key's open sequence, or nil.
+func (t *Table) lookBack(lane *lane, s *Sequence, chunk *Chunk, now time.Time) past {
 	if chunk.Stray || (s != nil && !s.followsEnd) {
-		return chunk.Stray, false
+		return past{stray: chunk.Stray}
 	}
 	mark, found := t.recent.find(chunk.Hash^lane.salt, now)
-	return found && mark.covers(chunk), chunk.Offset > 0 || (found && mark.continuedBy(chunk))
+	return past{ended: mark.Ended, stray: mark.covers(chunk), late: chunk.Offset > 0 || (found && mark.continuedBy(chunk))}
 }
 
 func (t *Table) start(lane *lane, chunk *Chunk, late bool, now time.Time) *Sequence {
 	s := newSequence(lane, chunk)
 	s.Cut.Start, s.opened, s.lastTick = late, now, lane.clock.ticks
-	mark, _ := t.recent.find(chunk.Hash^lane.salt, now)
-	s.followsEnd = mark.Ended
 	lane.open[s.Hash] = s
 	lane.byActivity.pushBack(s)
 	t.byAge.pushBack(s)
