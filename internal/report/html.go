@@ -27,7 +27,7 @@ var (
 // listed; the highest get their events first, and their lines first.
 const (
 	maxShownEvents = 1000 // of one sequence
-	maxPageEvents  = 3_000_000
+	maxPageEvents  = 5_000_000
 	maxPageText    = 16 << 20
 )
 

@@ -138,13 +138,13 @@ function drawDetail(sequence) {
 
   const detail = byId("detail");
   detail.replaceChildren(verdict);
-  detail.scrollTop = 0;
   if (!run.events) return remark("To keep this page small, only higher sequences have their events. Score this one alone to see it.");
   const from = run.from ?? 0, lines = data.lines?.[sequence];
   if (!lines) remark("To keep this page small, only higher sequences have their lines. These are templates.");
   if (run.events.length < run.length) remark(`Showing records ${number(from + 1)} to ${number(from + run.events.length)}.`);
-  detail.append(lineTable(run, from, lines));
-  detail.querySelector(".culprit")?.scrollIntoView({ block: "nearest", container: "nearest" });
+  const pane = detail.appendChild(element("div", "pane", lineTable(run, from, lines)));
+  const culprit = pane.querySelector(".culprit");
+  if (culprit && culprit.offsetTop + culprit.offsetHeight > pane.clientHeight) pane.scrollTop = culprit.offsetTop - pane.clientHeight / 3;
 }
 
 function lineTable(run, from, lines) {
