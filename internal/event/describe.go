@@ -38,6 +38,8 @@ func (v *Vocabulary) isSafeToShow(s *sentence, i int, t trait) bool {
 		return len(strings.TrimPrefix(spelling, "-")) <= len("200")
 	case w.roles.has(outcome), isParticiple(spelling) && hasStem(spelling) && t.cue < cueStrong:
 		return true
+	case i > 0 && stateWords(s.spelling(i-1)) && t.cue == cueMeaning && t.look <= looksRare:
+		return true
 	case t.isValue(), t.cue != cueMeaning && isAssigned(s, i) && !tellsOutcome(spelling):
 		return false
 	case v.fixedWords[w.hash], byteAt(s.text, int(w.end)) == '=':

@@ -85,13 +85,25 @@ func opening(text string, from, to int) int {
 
 func (h *header) skipValue(text string, start, end int) {
 	h.end = end
-	if byteAt(text, end) == ':' && classes[text[end-1]] == digit && classes[byteAt(text, end+1)] == digit && !h.clock {
-		h.clock = classes[byteAt(text, end-3)] != digit // not a port
-	}
+	h.clock = h.clock || isClock(text, end)
 	// klog starts with the level's letter, the date and the time: E0102 03:04:05
 	if end-start == len("E0102") && classes[text[start]]&upper != 0 && byteAt(text, end+3) == ':' && isDigits(text[start+1:end]) {
 		h.setLevel(lookUp(text[start : start+1]).level)
 	}
+}
+
+// isClock reports whether text[colon] stands between hours and minutes, and not
+// between an address and a port.
+func isClock(text string, colon int) bool {
+	isDigit := func(i int) bool { return classes[byteAt(text, i)] == digit }
+	if byteAt(text, colon) != ':' || !isDigit(colon-1) || !isDigit(colon+1) || !isDigit(colon+2) || isDigit(colon+3) {
+		return false
+	}
+	before := colon - 2
+	if isDigit(before) {
+		before--
+	}
+	return !isDigit(before) && byteAt(text, before) != '.'
 }
 
 func (h *header) setLevel(level Level) {
@@ -115,7 +127,7 @@ func (h *header) skipBracket(text string, open int) bool {
 	var named, lastIsOutcome bool
 	for start, stop, k := nextPiece(inside, 0); k != endOfText; start, stop, k = nextPiece(inside, stop) {
 		if lastIsOutcome = false; k != wordPiece {
-			h.clock = h.clock || byteAt(inside, stop) == ':' && byteAt(inside, stop+3) == ':'
+			h.clock = h.clock || isClock(inside, stop)
 			continue
 		}
 		word := lookUp(inside[start:stop])

@@ -142,11 +142,13 @@ func isHex(text string, start, end int) bool {
 	if end-start >= 6 {
 		return true
 	}
-	inAddress := func(colon, beyond int) bool {
-		c := byteAt(text, beyond)
-		return byteAt(text, colon) == ':' && (c == ':' || classes[c]&(letter|digit) != 0 && classes[c]&notHex == 0)
+	follows := byteAt(text, start-1) == ':' && (byteAt(text, start-2) == ':' || hexClasses[byteAt(text, start-2)] != 0)
+	next := end + 1
+	for next < end+len(":ffff") && hexClasses[byteAt(text, next)] != 0 {
+		next++
 	}
-	return (inAddress(end, end+1) || inAddress(start-1, start-2)) && !lookUp(text[start:end]).roles.has(outcome)
+	leads := byteAt(text, end) == ':' && byteAt(text, next) == ':'
+	return (follows || leads) && !lookUp(text[start:end]).roles.has(outcome)
 }
 
 func isHostOrFile(piece string) bool {

@@ -76,34 +76,45 @@ func TestHalfOfTrainTicketKnowsTheOtherHalf(t *testing.T) {
 	for i, line := range lines {
 		statements[i] = statement.FindString(line)
 	}
-	ids := slices.Compact(slices.Sorted(slices.Values(traces)))
-	var shares []float64
 	var worstMiss float64
-	for seed := range uint64(21) {
-		newFiller(seed).Shuffle(len(ids), func(i, j int) { ids[i], ids[j] = ids[j], ids[i] })
+	unseenAfter := func(half []string) (percent float64) {
 		var training []string
 		var held []int
 		ran := map[string]bool{}
 		for i, line := range lines {
-			if slices.Contains(ids[:len(ids)/2], traces[i]) {
+			if slices.Contains(half, traces[i]) {
 				training, ran[statements[i]] = append(training, line), true
 			} else {
 				held = append(held, i)
 			}
 		}
-		v := train(t, training...)
-		var unseen, missed float64
+		v, missed := train(t, training...), 0.0
 		for _, i := range held {
 			if !v.Match(text(lines[i])).Known() {
-				if unseen += 100 / float64(len(held)); ran[statements[i]] {
+				if percent += 100 / float64(len(held)); ran[statements[i]] {
 					missed += 100 / float64(len(held))
 				}
 			}
 		}
-		shares, worstMiss = append(shares, unseen), max(worstMiss, missed)
+		worstMiss = max(worstMiss, missed)
+		return percent
+	}
+
+	var ids []string
+	for _, id := range traces {
+		if !slices.Contains(ids, id) {
+			ids = append(ids, id)
+		}
+	}
+	half := len(ids) / 2
+	t.Logf("unseen after the file's first half %.1f%%, after its second %.1f%%", unseenAfter(ids[:half]), unseenAfter(ids[half:]))
+	var shares []float64
+	for seed := range uint64(21) {
+		newFiller(seed).Shuffle(len(ids), func(i, j int) { ids[i], ids[j] = ids[j], ids[i] })
+		shares = append(shares, unseenAfter(ids[:half]))
 	}
 	slices.Sort(shares)
-	t.Logf("unseen, %%: %.2f; of statements that training ran, at most %.2f", shares, worstMiss)
+	t.Logf("after random halves, %%: %.2f; of statements that training ran, at most %.2f%%", shares, worstMiss)
 	assert.Less(t, shares[len(shares)/2], 2.0)
 	assert.Less(t, worstMiss, 2.0)
 }

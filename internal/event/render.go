@@ -67,7 +67,7 @@ func appendGap(text []byte, gap string, skipped bool) []byte {
 		tail = tail[i+len(wildcard):]
 	}
 	text = appendPunctuation(text, strings.TrimRight(lead, "-+"))
-	return appendPunctuation(append(text, wildcard...), balanced(gap[first:last], strings.TrimLeft(tail, "%")))
+	return appendPunctuation(append(text, wildcard...), balanced(gap[first:last], strings.TrimLeft(tail, "%-")))
 }
 
 // balanced returns the punctuation that follows some hidden text, less the

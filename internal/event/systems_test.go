@@ -76,10 +76,10 @@ var systems = map[string]system{
 	"values of every shape": {
 		trained: []string{
 			"GC of «uuid» took «took»", "lease «ip» given to «mac» via «ip6»", "wrote «n» «bytes|KB|MiB» to «path»", "fetched «url», «n»% new",
-			"token «token» issued at «time Mon Jan _2 15:04:05 MST 2006» by «host»", `copied C:\Users\«name»\«name» to «name».pdf`, "commit «hex» pushed",
+			"token «token» issued at «time Mon Jan _2 15:04:05 MST 2006» by «host»", `copied C:\Users\«name»\«name» to «name».pdf`, "commit «hex» pushed", "«ip»:«22|8080» error on link",
 			"deleting «n»«| 7| 7 8 9 10 11 12 13 14 15» now", "cities: [«Name»«|, Lima|, Lima, Oslo»] loaded",
 		},
-		events: 9,
+		events: 10,
 	},
 	"numbers that were constant": {
 		trained: []string{

@@ -58,6 +58,7 @@ func TestDescribeShowsNoValues(t *testing.T) {
 		"bad password=sunshine token='river' key XKQPZL": "bad password=<*> token='<*>' key <*>",
 		"wrong code 4821, status 500":                    "wrong code <*>, status 500",
 		"frobnicator lost host web-east: ECONNRESET":     "frobnicator lost host <*>: ECONNRESET",
+		"fd:7 state:readpost":                            "fd:<*> state:readpost",
 		"going from conn_read to conn_closing":           "going from conn_read to conn_closing",
 		`{"msg":"job over","result":"partial","n":3}`:    "job over result=partial",
 	} {
