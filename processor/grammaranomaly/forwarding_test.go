@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -58,7 +59,7 @@ func TestALastingFailureRefusesBatchesWhole(t *testing.T) {
 		r.send(b[:5]...) // a short failure is hidden
 		pass(5 * time.Second)
 
-		mixed := append(b[5:10:10], keyless())
+		mixed := slices.Concat(b[5:], []line{keyless()})
 		logs := logsOf(mixed)
 		err := r.offer("", logs)
 		requireRetryable(t, err)

@@ -110,7 +110,7 @@ func TestOutgoingBatchesAreCapped(t *testing.T) {
 		r.send(lines...)
 		pass(idle)
 		requireEachOnce(t, lines, r.records())
-		for _, batch := range r.batches {
+		for _, batch := range r.taken() {
 			assert.LessOrEqual(t, batch.LogRecordCount(), 25)
 			assert.LessOrEqual(t, (&plog.ProtoMarshaler{}).LogsSize(batch), output.MaxBatchBytes)
 		}

@@ -1,6 +1,5 @@
 display_name: Grammar Anomaly Processor
 type: grammar_anomaly
-github_project: grammaranomaly/grammaranomaly
 
 status:
   disable_codecov_badge: true

@@ -184,6 +184,12 @@ func (b *backend) keep(ctx context.Context, logs plog.Logs) {
 	b.received = append(b.received, flatten(tenantOf(ctx), logs)...)
 }
 
+func (b *backend) taken() []plog.Logs {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.batches
+}
+
 func tenantOf(ctx context.Context) string {
 	if values := client.FromContext(ctx).Metadata.Get(tenantHeader); len(values) > 0 {
 		return values[0]

@@ -22,7 +22,7 @@ func TestSummaryRecord(t *testing.T) {
 			recordAt(logs, i).SetTraceID(trace)
 		}
 		require.NoError(t, r.offer("", logs))
-		require.Equal(t, []plog.Logs{logs}, r.batches, "passed on before the call returned")
+		require.Equal(t, []plog.Logs{logs}, r.taken(), "passed on before the call returned")
 		pass(idle)
 
 		require.Len(t, r.summaries(), 1)

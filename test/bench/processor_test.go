@@ -61,7 +61,7 @@ func BenchmarkProcessorCost(b *testing.B) {
 		{"summary+storage", func(plog.Logs) {}, func(c *grammaranomaly.Config) { summary(c); stored(c) }},
 	} {
 		b.Run(test.name, func(b *testing.B) {
-			const passes = 4 // enough for garbage to be collected on the time of its maker
+			const passes = 8 // enough for garbage to be collected on the time of its maker
 			line := startPipeline(b, hdfs, test.edit)
 			var ours, baseline time.Duration
 			for b.Loop() {
@@ -73,8 +73,8 @@ func BenchmarkProcessorCost(b *testing.B) {
 				ours += cpuTime(func() {
 					for range passes {
 						line.send(b)
-						line.awaitVerdicts()
 					}
+					line.awaitVerdicts()
 				})
 			}
 			records := float64(b.N * passes * hdfs.records)
@@ -82,7 +82,6 @@ func BenchmarkProcessorCost(b *testing.B) {
 			b.ReportMetric(float64(ours)/records, "cpu-ns/record")
 			b.ReportMetric(float64(baseline)/records, "baseline-ns/record")
 			b.ReportMetric(float64(ours)/float64(baseline), "x-baseline")
-			b.ReportMetric(100*float64(line.partial.Load())/records, "%partial")
 		})
 	}
 }
@@ -232,9 +231,9 @@ func encode(logs plog.Logs) error {
 
 // pipeline is the processor, with its own metrics on, before an encoder.
 type pipeline struct {
-	hdfs                  *blocks
-	processor             consumer.Logs
-	sent, scored, partial atomic.Int64 // records
+	hdfs         *blocks
+	processor    consumer.Logs
+	sent, scored atomic.Int64 // records
 }
 
 var storageID = component.MustNewID("file_storage")
@@ -280,19 +279,14 @@ func (p *pipeline) export(_ context.Context, logs plog.Logs) error {
 	if _, ok := first.Attributes().Get("anomaly.score"); !ok {
 		return err // passed on in summary mode
 	}
-	var scored, partial int64
-	eachRecord(logs, func(record plog.LogRecord) {
-		records := int64(1)
-		if length, ok := record.Attributes().Get("anomaly.length"); ok {
-			records = length.Int()
-		}
-		if _, ok := record.Attributes().Get("anomaly.partial"); ok {
-			partial += records
-		}
-		scored += records
+	if first.EventName() == "" {
+		p.scored.Add(int64(logs.LogRecordCount()))
+		return err
+	}
+	eachRecord(logs, func(summary plog.LogRecord) {
+		length, _ := summary.Attributes().Get("anomaly.length")
+		p.scored.Add(length.Int())
 	})
-	p.partial.Add(partial)
-	p.scored.Add(scored)
 	return err
 }
 

@@ -135,12 +135,12 @@ func decodeEntry(value []byte, origins *origin.Cache) (e Entry, fingerprint uint
 
 	count := r.Len()
 	for len(chunk.Items) < count && r.Err() == nil {
-		from, err := origins.Decode(r.Bytes())
-		if err != nil {
+		switch from, err := origins.Decode(r.Bytes()); {
+		case err != nil:
 			r.Fail(err)
-		} else if chunk.Kind.KeepsRecords() {
+		case chunk.Kind.KeepsRecords():
 			chunk.Items = readRecords(r, chunk.Items, from)
-		} else {
+		default:
 			chunk.Items = readMessages(r, chunk.Items, from)
 		}
 	}
