@@ -87,7 +87,8 @@ func BenchmarkProcessorCost(b *testing.B) {
 }
 
 // BenchmarkProcessorSenders compares the records a second of two senders on two
-// cores with those of one sender on one core.
+// cores with those of one sender on one core. The same ratio for decode and encode
+// alone shows what the machine allows.
 func BenchmarkProcessorSenders(b *testing.B) {
 	if runtime.NumCPU() < 2 {
 		b.Skip("needs two cores")
@@ -96,30 +97,36 @@ func BenchmarkProcessorSenders(b *testing.B) {
 	for _, mode := range []string{"hold", "summary"} {
 		b.Run(mode, func(b *testing.B) {
 			line := startPipeline(b, hdfs, func(c *grammaranomaly.Config) { c.Mode = mode })
-			rate := func(senders int) float64 {
-				const passes = 15
+			const passes = 15
+			elapsed := func(senders int, pass func()) float64 {
 				defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(senders))
-				began, before := time.Now(), line.scored.Load()
+				began := time.Now()
 				var sending sync.WaitGroup
 				for range senders {
 					sending.Go(func() {
 						for range passes {
-							line.send(b)
+							pass()
 						}
 					})
 				}
 				sending.Wait()
-				defer line.awaitVerdicts()
-				return float64(line.scored.Load()-before) / time.Since(began).Seconds()
+				return time.Since(began).Seconds()
 			}
-			var one, two float64
+			var ours, baseline [3]float64 // rates, by senders
 			for b.Loop() {
-				one, two = one+rate(1), two+rate(2)
+				for _, senders := range []int{1, 2} {
+					before := line.scored.Load()
+					seconds := elapsed(senders, func() { line.send(b) })
+					ours[senders] += float64(line.scored.Load()-before) / seconds
+					line.awaitVerdicts()
+					baseline[senders] += float64(senders) / elapsed(senders, func() { hdfs.send(b, encode) })
+				}
 			}
 			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(one/float64(b.N), "one-records/s")
-			b.ReportMetric(two/float64(b.N), "two-records/s")
-			b.ReportMetric(two/one, "x-one")
+			b.ReportMetric(ours[1]/float64(b.N), "one-records/s")
+			b.ReportMetric(ours[2]/float64(b.N), "two-records/s")
+			b.ReportMetric(ours[2]/ours[1], "x-one")
+			b.ReportMetric(baseline[2]/baseline[1], "baseline-x-one")
 		})
 	}
 }
