@@ -31,6 +31,7 @@ func (s *scratch) unwrap(text string) (r record, ok bool) {
 	mark := s.begin()
 	defer func() {
 		clear(s.fields)
+		clear(s.firstFields[:min(len(s.fields), len(s.firstFields))]) // if fields outgrew them
 		s.fields = s.fields[:0]
 	}()
 	var rest string

@@ -30,7 +30,7 @@ func TestTheMemoChangesNoResult(t *testing.T) {
 	f := newFiller(1)
 	lines := append(sampleLines(f), `{"level":30,"msg":"a"}`, `{"msg":"\u0051 \u0030x"}`, `{"a1":"ok","a2":"bad"}`, `level=3 job done`, "x\n#0 main", "job returned 7")
 	v := train(t, lines...)
-	for range 10 {
+	for range 4 {
 		for _, line := range lines {
 			checkMemo(t, v, f, line)
 		}

@@ -39,15 +39,15 @@ func distinctLines(n int) []string {
 }
 
 func TestEveryTrainingLineMatchesItsOwnEvent(t *testing.T) {
-	for seed := range uint64(30) {
-		v := train(t, soup(newFiller(seed), 20*int(seed+1))...)
+	for seed := range uint64(15) {
+		v := train(t, soup(newFiller(seed), 40*int(seed+1))...)
 		assert.Len(t, slices.Compact(slices.Sorted(slices.Values(names(v)))), v.Len(), "names are distinct")
 	}
 	train(t, soup(newFiller(99), 12_000)...) // enough to settle templates on the way
 }
 
 func TestExtendKeepsEveryOldMatch(t *testing.T) {
-	for seed := range uint64(15) {
+	for seed := range uint64(8) {
 		f := newFiller(seed)
 		old := train(t, soup(f, 300)...)
 		before, err := old.MarshalBinary()

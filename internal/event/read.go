@@ -117,9 +117,17 @@ type scratch struct {
 type buffers struct {
 	bytes  []byte // only appended to while borrowed, so strings into it stay valid
 	fields []field
+
+	// Room for a usual message, so that new buffers cost one allocation.
+	firstBytes  [4 * maxOutlineBytes]byte
+	firstFields [32]field
 }
 
-var bufferPool = sync.Pool{New: func() any { return new(buffers) }}
+var bufferPool = sync.Pool{New: func() any {
+	b := new(buffers)
+	b.bytes, b.fields = b.firstBytes[:0], b.firstFields[:0]
+	return b
+}}
 
 // begin returns the mark at which a new text starts.
 func (s *scratch) begin() int {
