@@ -1,0 +1,52 @@
+package model
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/event"
+)
+
+// A keptVerdict is what a kept model file said of a sequence when it was written.
+type keptVerdict struct {
+	Part     string
+	Messages []string
+	Info     int
+	Score    float64
+}
+
+// Each kept file has two parts, a mask, sequences set aside, and a taught lesson.
+func TestEveryFormatVersionOpens(t *testing.T) {
+	for version := 1; version <= formatVersion; version++ {
+		m, err := Load(fmt.Sprintf("testdata/v%d.model", version))
+		require.NoError(t, err)
+		assert.Equal(t, version, m.Version())
+		assert.Equal(t, Settings{
+			Input:       Input{Format: "jsonl", GroupBy: []string{"request.id"}, MessageField: "message", TimeField: "time"},
+			Event:       event.Spec{Masks: []string{`plan \w+`}},
+			PartitionBy: "service.name",
+		}, m.Settings())
+		assert.Equal(t, 1001, m.Part("shop").Stats().Sequences)
+		assert.Equal(t, 8, m.Part("shop").Stats().SetAside)
+
+		lines, err := os.ReadFile(fmt.Sprintf("testdata/v%d.verdicts.jsonl", version))
+		require.NoError(t, err)
+		require.NotEmpty(t, lines)
+		for line := range bytes.Lines(lines) {
+			var want keptVerdict
+			require.NoError(t, json.Unmarshal(line, &want))
+			got := judge(m.Part(want.Part), job(want.Messages...))
+			assert.Equal(t, want.Info, got.Info, "%s", line)
+			assert.InDelta(t, want.Score, got.Score, 1e-6, "%s", line)
+		}
+
+		taught, _ := finish(t, feed(t, m.Extend(), "shop", job("one more")))
+		assert.Equal(t, 1002, taught.Part("shop").Stats().Sequences)
+	}
+}
