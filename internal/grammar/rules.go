@@ -3,6 +3,7 @@ package grammar
 import (
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // Rules is a grammar as plain lists, for storing.
@@ -36,34 +37,43 @@ func bodiesOf(gaps []gap, numRules int) [][]Symbol {
 // FromRules builds the grammar that has the given rules. It refuses rules that
 // training cannot have made.
 func FromRules(rules Rules) (*Grammar, error) {
+	if rule := slices.IndexFunc(rules.Bodies, func(body []Symbol) bool { return len(body) < 2 }); rule >= 0 {
+		return nil, fmt.Errorf("rule %d has fewer than two symbols", rule)
+	}
 	g := &Grammar{start: rules.Start, spans: make([]span, len(rules.Bodies))}
-	if err := g.link(rules.Bodies); err != nil {
+	// The two indexes share nothing, and each waits mostly for memory.
+	linked := make(chan error)
+	go func() { linked <- g.link(rules.Bodies) }()
+	err := g.plant(rules.Bodies)
+	if err = errors.Join(err, <-linked); err != nil {
 		return nil, err
 	}
-	order, err := g.layOut(rules.Bodies)
+	return g, nil
+}
+
+// plant builds the trie of the rules.
+func (g *Grammar) plant(bodies [][]Symbol) error {
+	order, err := g.layOut(bodies)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	g.rules.reset(len(order) * 3 / 2)
 	nodes := make([]int32, len(order))
 	for _, rule := range order {
 		var from int32
-		if first := rules.Bodies[rule][0]; first.IsRule() {
+		if first := bodies[rule][0]; first.IsRule() {
 			from = nodes[first.Rule()]
 		}
 		nodes[rule] = g.rules.insert(g.text, from, ruleSymbol(rule), g.spans[rule])
 	}
 	g.rules.edges.spare = nil
-	return g, nil
+	return nil
 }
 
 // link turns the bodies into gaps and indexes their pairs.
 func (g *Grammar) link(bodies [][]Symbol) error {
 	total := 0
-	for rule, body := range bodies {
-		if len(body) < 2 {
-			return fmt.Errorf("rule %d has fewer than two symbols", rule)
-		}
+	for _, body := range bodies {
 		total += len(body) - 1
 	}
 	g.gaps = make([]gap, 0, total)

@@ -34,7 +34,7 @@ func Train(sequences [][]Symbol) (*Grammar, []Symbol, error) {
 			start = append(start, symbols[i])
 		}
 	}
-	g, err := FromRules(Rules{Start: start, Bodies: t.bodies()})
+	g, err := FromRules(Rules{Start: start, Bodies: bodiesOf(t.gaps, t.numRules)})
 	return g, symbols, err
 }
 
@@ -58,5 +58,3 @@ func (t *transform) learn(sequence []Symbol) Symbol {
 	t.rules.insert(t.text, 0, t.own, span{int32(start), int32(len(t.text))})
 	return t.own
 }
-
-func (t *transform) bodies() [][]Symbol { return bodiesOf(t.gaps, t.numRules) }

@@ -113,6 +113,7 @@ func (s shape) judge(part *model.Part, sequences [][]grammar.Symbol) {
 type cost struct {
 	train, load, score time.Duration
 	peakBytes          uint64 // in training
+	heldBytes          uint64 // by the loaded model
 	fileBytes, symbols int
 	events             int // distinct
 }
@@ -124,13 +125,22 @@ func (s shape) measure(b *testing.B, events int) (c cost) {
 	c.train, c.peakBytes = timeAndMemory(func() { file = s.train(b, training) })
 	var m *model.Model
 	var err error
+	before := liveBytes()
 	c.load, _ = timeAndMemory(func() { m, err = model.Decode(file) })
 	require.NoError(b, err)
+	c.heldBytes = liveBytes() - before
 	test := s.sequences(rng, events)
 	c.score, _ = timeAndMemory(func() { s.judge(m.Part(""), test) })
 	stats := m.Part("").Stats()
 	c.fileBytes, c.symbols, c.events = len(file), stats.Symbols, stats.Events
 	return c
+}
+
+func liveBytes() uint64 {
+	runtime.GC()
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return stats.HeapAlloc
 }
 
 // timeAndMemory returns how long work takes, and the most memory that the
@@ -173,6 +183,7 @@ func BenchmarkTraining(b *testing.B) {
 	b.ReportMetric(c.train.Seconds(), "train-s")
 	b.ReportMetric(float64(c.peakBytes)/(1<<20), "peak-MiB")
 	b.ReportMetric(c.load.Seconds(), "load-s")
+	b.ReportMetric(float64(c.heldBytes)/(1<<20), "loaded-MiB")
 	b.ReportMetric(float64(c.fileBytes)/(1<<20), "file-MiB")
 	b.ReportMetric(float64(c.symbols), "symbols")
 }
