@@ -38,11 +38,8 @@ func loadSequences(name string) (split, error) {
 		s.normalsPerAbnormal = float64(hdfsNormal) / hdfsAbnormal
 	}
 	for file, into := range map[string]*[]sequence{"train": &s.train, "normal": &s.normal, "abnormal": &s.abnormal} {
-		path, err := dataset.Find("sequences/" + name + "/" + file + ".txt.gz")
-		if err != nil {
-			return split{}, err
-		}
-		if *into, err = dataset.Sequences(path); err != nil {
+		var err error
+		if *into, err = dataset.Sequences("sequences/" + name + "/" + file + ".txt.gz"); err != nil {
 			return split{}, err
 		}
 	}
@@ -100,9 +97,11 @@ func (s split) redrawn(seed uint64) split {
 	return s
 }
 
-// polluted moves abnormal sequences into the training set, one for each hundred.
-func (s split) polluted(seed uint64) split {
-	abnormal, n := shuffled(s.abnormal, seed), len(s.train)/100
-	s.train, s.abnormal = shuffled(slices.Concat(s.train, abnormal[:n]), seed), abnormal[n:]
-	return s
+// pollute moves abnormal sequences into the training set, as a share of its size.
+func pollute(share float64) func(split, uint64) split {
+	return func(s split, seed uint64) split {
+		abnormal, n := shuffled(s.abnormal, seed), int(share*float64(len(s.train)))
+		s.train, s.abnormal = shuffled(slices.Concat(s.train, abnormal[:n]), seed), abnormal[n:]
+		return s
+	}
 }

@@ -2,6 +2,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"log"
 	"math"
@@ -46,10 +47,13 @@ func run() error {
 	if err := printVaried("Other splits", large, split.redrawn, false); err != nil {
 		return err
 	}
-	if err := printVaried("With 1% abnormal sequences in training", large, split.polluted, false); err != nil {
-		return err
-	}
-	return printVaried("The same with --trust", large[:2], split.polluted, true)
+	hdfs := splits[:1]
+	return errors.Join(
+		printVaried("With 1% abnormal sequences in training", large, pollute(0.01), false),
+		printVaried("With 1% and --trust", hdfs, pollute(0.01), true),
+		printVaried("With 0.25%", hdfs, pollute(0.0025), false),
+		printVaried("With 3%", hdfs, pollute(0.03), false),
+	)
 }
 
 func (t trained) measure(d detector, threshold float64) evaluation.Metrics {

@@ -80,9 +80,9 @@ func Lines(path string) ([]string, error) {
 	return strings.Split(strings.TrimRight(strings.ReplaceAll(string(text), "\r\n", "\n"), "\n"), "\n"), nil
 }
 
-// Sequences returns the events of each line of a gzipped "key,event event" file.
-func Sequences(path string) ([][]string, error) {
-	lines, err := Lines(path)
+// Sequences returns the events of each line of a "key,event event" file of the data.
+func Sequences(name string) ([][]string, error) {
+	lines, err := Read(name)
 	if err != nil {
 		return nil, err
 	}

@@ -40,7 +40,8 @@ func (a alphabet) lines(lines ...string) [][]Symbol {
 }
 
 func (a alphabet) file(tb testing.TB, set, name string) [][]Symbol {
-	lines, err := dataset.Sequences(dataset.Path(tb, "sequences/"+set+"/"+name+".txt.gz"))
+	dataset.Path(tb, "sequences")
+	lines, err := dataset.Sequences("sequences/" + set + "/" + name + ".txt.gz")
 	require.NoError(tb, err)
 	var sequences [][]Symbol
 	for _, events := range lines {

@@ -10,10 +10,11 @@ type calibration struct {
 
 const (
 	routineDecades = 2
-	// Every sequence has some novelty, and harmless reordering adds to it, so it
-	// ranks the ordinary sequences but yields to a firm breach at the top.
-	noveltyWeight = 0.5
-	// It also breaks ties among sequences with the same breach.
+	// Every sequence has some novelty and rarity, and harmless reordering adds to
+	// them, so they rank the ordinary sequences but yield to a firm breach.
+	noveltyWeight = 0.4
+	rarityWeight  = 0.1
+	// Novelty also breaks ties among sequences with the same breach.
 	tieBreakWeight = 0.01
 	// Where no held-out sequence was novel there is no tail to fit. One seam in a
 	// hundred events then adds about a decade.
@@ -50,7 +51,7 @@ func calibrate(trials []trial) *calibration {
 		order:   newTail(observe(func(e evidence) float64 { return e.order }), habitUnit),
 	}
 	c.findRoutine()
-	c.suspicion = newTail(observe(c.suspect), noveltyWeight)
+	c.suspicion = newTail(observe(c.suspect), noveltyWeight+rarityWeight)
 	return c
 }
 
@@ -66,10 +67,10 @@ func (c *calibration) findRoutine() {
 // Rarity and counts also speak by their own strength. Order does not, as
 // concurrent work and clock skew now and then break its firmest habits.
 func (c *calibration) suspect(e evidence) float64 {
-	novelty := c.novelty.at(e.novelty)
-	suspicion := noveltyWeight * novelty
+	novelty, rarity := c.novelty.at(e.novelty), c.rarity.at(e.rarity)
+	suspicion := noveltyWeight*novelty + rarityWeight*rarity
 	if e.rarity > c.routine.rarity {
-		suspicion = max(suspicion, e.rarity-c.routine.rarity, c.rarity.at(e.rarity)-routineDecades)
+		suspicion = max(suspicion, e.rarity-c.routine.rarity, rarity-routineDecades)
 	}
 	if e.count > c.routine.count {
 		suspicion = max(suspicion, e.count-c.routine.count, c.count.at(e.count)-routineDecades)

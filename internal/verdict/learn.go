@@ -1,7 +1,6 @@
 package verdict
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
@@ -142,20 +141,30 @@ func (p *profile) learnPairs(samples []Sample, t *tally) {
 // choosePartners prefers events that are about as common as distinct[at], since
 // they are the likeliest to come and go with it, and then the nearest.
 func (p *profile) choosePartners(distinct []grammar.Symbol, at int) []partner {
-	var candidates []grammar.Symbol
+	type candidate struct {
+		event      grammar.Symbol
+		unlikeness float64
+	}
+	best := make([]candidate, 0, maxPartners+1)
+	seen := p.events[distinct[at]].seen
 	for distance := 1; distance <= partnerWindow; distance++ {
 		for _, i := range [...]int{at - distance, at + distance} {
-			if i >= 0 && i < len(distinct) {
-				candidates = append(candidates, distinct[i])
+			if i < 0 || i >= len(distinct) {
+				continue
+			}
+			other := p.events[distinct[i]].seen
+			c, rank := candidate{distinct[i], max(other, seen) / min(other, seen)}, len(best)
+			for rank > 0 && best[rank-1].unlikeness > c.unlikeness {
+				rank--
+			}
+			if rank < maxPartners {
+				best = slices.Insert(best, rank, c)[:min(len(best)+1, maxPartners)]
 			}
 		}
 	}
-	seen := p.events[distinct[at]].seen
-	unlikeness := func(e grammar.Symbol) float64 { return max(p.events[e].seen/seen, seen/p.events[e].seen) }
-	slices.SortStableFunc(candidates, func(a, b grammar.Symbol) int { return cmp.Compare(unlikeness(a), unlikeness(b)) })
-	partners := make([]partner, min(len(candidates), maxPartners))
-	for i := range partners {
-		partners[i] = partner{event: candidates[i], holds: everyRelation}
+	partners := make([]partner, len(best))
+	for i, c := range best {
+		partners[i] = partner{event: c.event, holds: everyRelation}
 	}
 	return partners
 }

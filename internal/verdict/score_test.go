@@ -28,14 +28,22 @@ func TestShopFaultsAreDetected(t *testing.T) {
 	}
 }
 
+// One model's threshold rests on its few strangest sequences, so the rate is
+// taken over several models.
 func TestScoreIsCalibrated(t *testing.T) {
+	const models, tested = 8, 4000
 	rng := rand.New(rand.NewPCG(1, 1))
-	f, normal := train(t, wander(rng, 5000, 17)), wander(rng, 20_000, 17)
-	for _, threshold := range []float64{1, 2, 3} {
-		promised := float64(len(normal)) * math.Pow(10, -threshold)
-		alarms := float64(f.detected(normal, threshold))
-		assert.Less(t, alarms, 2*promised, "threshold %g", threshold)
-		assert.Greater(t, alarms, promised/4, "threshold %g", threshold)
+	alarms := map[float64]int{1: 0, 2: 0, 3: 0}
+	for range models {
+		f, normal := train(t, wander(rng, 2500, 17)), wander(rng, tested, 17)
+		for threshold := range alarms {
+			alarms[threshold] += f.detected(normal, threshold)
+		}
+	}
+	for threshold, count := range alarms {
+		promised := models * tested * math.Pow(10, -threshold)
+		assert.Less(t, float64(count), 2*promised, "threshold %g", threshold)
+		assert.Greater(t, float64(count), promised/3, "threshold %g", threshold)
 	}
 }
 

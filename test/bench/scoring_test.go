@@ -80,9 +80,10 @@ func (j judge) timers(sequences [][]grammar.Symbol) (info, full func() time.Dura
 func BenchmarkScoring(b *testing.B) {
 	for _, set := range []string{"adfa", "hdfs"} {
 		b.Run(set, func(b *testing.B) {
+			dataset.Path(b, "sequences")
 			symbols := map[string]grammar.Symbol{}
 			read := func(name string) [][]grammar.Symbol {
-				lines, err := dataset.Sequences(dataset.Path(b, "sequences/"+set+"/"+name+".txt.gz"))
+				lines, err := dataset.Sequences("sequences/" + set + "/" + name + ".txt.gz")
 				require.NoError(b, err)
 				sequences := make([][]grammar.Symbol, len(lines))
 				for i, events := range lines {
