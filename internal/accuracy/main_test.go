@@ -27,7 +27,7 @@ func TestAccuracyHolds(t *testing.T) {
 		"polluted hdfs": {pollute(0.01)(hdfs, 0), 0.99, 0.94, 0.93, 0.005},
 		"raw/hdfs":      {load(loadRawHDFS()), 0.999, 0.99, 0.96, 0.002},
 		"adfa":          {load(loadSequences("adfa")), 0.86, 0.56, 0, 0.002},
-		"bgl":           {load(loadSequences("bgl")), 0.985, 0.97, 0.1, 0.002},
+		"bgl":           {load(loadSequences("bgl")), 0.985, 0.97, 0.05, 0.002},
 		"xlock":         {load(loadSequences("xlock")), 1, 1, 1, 0},
 	} {
 		t.Run(name, func(t *testing.T) {

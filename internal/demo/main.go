@@ -90,7 +90,9 @@ func collect(records int) ([]request, error) {
 		}
 		if requests, written, err := readOutput(dir + "/scored.jsonl"); err != nil || written >= records {
 			stop()
-			<-exited
+			if exit := <-exited; !errors.Is(exit, context.Canceled) {
+				err = errors.Join(err, exit)
+			}
 			return requests, err
 		}
 	}

@@ -1,6 +1,10 @@
 package verdict
 
-import "github.com/grammaranomaly/grammaranomaly/internal/grammar"
+import (
+	"math"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+)
 
 // A breach is a habit that a sequence breaks.
 type breach struct {
@@ -60,9 +64,9 @@ func (p *profile) check(sequence []grammar.Symbol, t *tally, cut Cut, found *bre
 		}
 		h, own := &p.events[e], t.of[e]
 		if own.count > h.most.count {
-			found.note(tooMany, e, e, 0, h.most.support)
+			found.note(tooMany, e, e, 0, h.supportAgainst(h.most, float64(own.count)/float64(h.most.count)))
 		} else if own.count < h.fewest.count && cut == (Cut{}) {
-			found.note(tooFew, e, e, 0, h.fewest.support)
+			found.note(tooFew, e, e, 0, h.supportAgainst(h.fewest, float64(h.fewest.count)/float64(own.count)))
 		}
 		for i := range h.partners {
 			partner := &h.partners[i]
@@ -73,6 +77,16 @@ func (p *profile) check(sequence []grammar.Symbol, t *tally, cut Cut, found *bre
 		}
 	}
 	return p.checkSteps(sequence, cut, found)
+}
+
+// supportAgainst weighs a count that is some times beyond a bound. Just past it,
+// only the sequences that stopped at the bound speak against the count. As far
+// beyond it as the normal counts are spread, all that have the event do. Between
+// the two it grows as the tail of a log-normal distribution does.
+func (h *habits) supportAgainst(b bound, times float64) float64 {
+	const mostPower = 2
+	spreads := math.Log(times) / math.Log(1+float64(h.most.count)/float64(h.fewest.count))
+	return max(b.support, math.Pow(h.seen, min(spreads*spreads, mostPower)))
 }
 
 func (all *breaches) notePair(e grammar.Symbol, p *partner, broken relation, occurs bool) {
@@ -104,17 +118,15 @@ func (p *profile) checkSteps(sequence []grammar.Symbol, cut Cut, found *breaches
 			h = &erraticHabits
 			continue
 		}
-		next := &p.events[e]
 		if h.usual>>e&1 == 0 {
 			if step := h.successor(e); step != nil {
 				taught = taught || step.taught
 			} else if !h.erratic {
-				// A step to an uncommon event had few chances to be seen, and an event
-				// that often took a step only once may well take another.
-				found.note(badStep, previous, e, at, h.seen*next.seen/p.sequences/(1+h.surprises))
+				// An event that often took a step only once may well take another.
+				found.note(badStep, previous, e, at, p.chances(h, e)/(1+h.surprises))
 			}
 		}
-		previous, h = e, next
+		previous, h = e, &p.events[e]
 	}
 	if step := h.successor(edge); step != nil {
 		taught = taught || step.taught
@@ -122,6 +134,18 @@ func (p *profile) checkSteps(sequence []grammar.Symbol, cut Cut, found *breaches
 		found.note(badStep, previous, edge, len(sequence), h.seen/(1+h.surprises))
 	}
 	return taught
+}
+
+// chances estimates how many sequences could have taken a step to an event:
+// those that had both ends of it.
+func (p *profile) chances(from *habits, to grammar.Symbol) float64 {
+	independent := from.seen * p.events[to].seen / p.sequences
+	for _, partner := range from.partners {
+		if partner.event == to {
+			return max(independent, partner.together)
+		}
+	}
+	return independent
 }
 
 // successor returns the step to an event, or nil if it is not among those listed.

@@ -94,6 +94,16 @@ func (q *inquiry) around(at int) []int {
 	return []int{max(at-1, 0), min(at, len(q.sequence)-1)}
 }
 
+// intrudes reports whether the event at a position interrupts a normal step. What
+// usually comes with such an event is then not missing: the event is out of place.
+func (q *inquiry) intrudes(at int) bool {
+	before := &q.profile.start
+	if at > 0 {
+		before = &q.profile.events[q.sequence[at-1]]
+	}
+	return before.successor(q.sequence[at]) == nil && before.successor(stepAt(q.sequence, at+1).to) != nil
+}
+
 // locateMissing returns the first of the absent events that the wanted one goes
 // missing with, and the position that it would have had.
 func (q *inquiry) locateMissing(wanted grammar.Symbol) (grammar.Symbol, int) {

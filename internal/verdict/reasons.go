@@ -76,6 +76,9 @@ func (q *inquiry) tellBreach(b breach) (string, []int) {
 	h, own, other := &q.profile.events[b.event], q.tally.of[b.event], q.tally.of[b.other]
 	switch b.kind {
 	case missing:
+		if q.intrudes(int(own.first)) {
+			return q.tellBadStep(int(own.first))
+		}
 		return q.tellMissing(q.locateMissing(b.other))
 	case tooMany:
 		return fmt.Sprintf("%s is repeated: it occurs %s, normally at most %s", q.name(b.event), times(own.count), times(h.most.count)),

@@ -1,6 +1,10 @@
 package verdict
 
-import "github.com/grammaranomaly/grammaranomaly/internal/grammar"
+import (
+	"slices"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+)
 
 // Faults in the training data would teach the detector that faults are normal.
 // Two kinds of sequence are suspected. A deviant is made of common events but
@@ -64,7 +68,9 @@ func findDeviants(samples []Sample, events int, isStranger, takesRareStep []bool
 		}
 		t.take(s.Events)
 		p.check(s.Events, t, Cut{}, &found)
-		isDeviant[i] = strongestSupport(found[:firstOrderKind]) >= firm
+		isDeviant[i] = slices.ContainsFunc(found[:firstOrderKind], func(b breach) bool {
+			return b.support >= firm && p.events[b.event].seen >= firm
+		})
 		for at, e := range s.Events {
 			h, next := &p.events[e], stepAt(s.Events, at+1).to
 			if h.seen >= firm && len(h.successors) == 1 && h.successor(next) == nil && found[premature].support+found[unfollowed].support >= firm {
