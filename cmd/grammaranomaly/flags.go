@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/event"
 	"github.com/grammaranomaly/grammaranomaly/internal/input"
 	"github.com/grammaranomaly/grammaranomaly/internal/key"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
@@ -34,7 +36,11 @@ func (c *checked) Set(text string) error {
 func addChoice(cmd *cobra.Command, target *string, name, usage string, choices ...string) {
 	cmd.Flags().Var(&checked{text: *target, set: func(text string) error {
 		if *target = text; !slices.Contains(choices, text) {
-			return fmt.Errorf("use one of %s", strings.Join(choices, ", "))
+			var hint string
+			if name == "output" && strings.ContainsAny(text, "./") {
+				hint = "; results go to standard output, so write a file with > " + text
+			}
+			return fmt.Errorf("use one of %s%s", strings.Join(choices, ", "), hint)
 		}
 		return nil
 	}}, name, usage+": "+strings.Join(choices, ", "))
@@ -78,7 +84,13 @@ func addInputFlags(cmd *cobra.Command, console *console) *input.Options {
 }
 
 func addMaskFlag(cmd *cobra.Command) *[]string {
-	return cmd.Flags().StringArray("mask", nil, "`REGEX` for text that is a value and makes no new event; may be repeated")
+	var masks []string
+	cmd.Flags().Var(&checked{set: func(text string) error {
+		masks = append(masks, text)
+		_, err := event.NewMiner(event.Spec{Masks: masks})
+		return err
+	}}, "mask", "`REGEX` for text that is a value and makes no new event; may be repeated")
+	return &masks
 }
 
 func addModelFlag(cmd *cobra.Command) *string {
@@ -101,4 +113,19 @@ func needFiles(_ *cobra.Command, args []string) error {
 		return errors.New("no input; name files, folders or globs, or - for standard input")
 	}
 	return nil
+}
+
+// suggestFlag adds the likely meaning to the error for an unknown flag, such as
+// -m, -group-by or --group_by.
+func suggestFlag(cmd *cobra.Command, err error) error {
+	if !strings.HasPrefix(err.Error(), "unknown ") {
+		return err
+	}
+	words := strings.Fields(err.Error())
+	typed, _, _ := strings.Cut(strings.TrimLeft(words[len(words)-1], "-"), "=")
+	name := cmp.Or(map[string]string{"m": "model", "o": "output"}[typed], strings.ReplaceAll(typed, "_", "-"))
+	if cmd.Flags().Lookup(name) == nil {
+		return err
+	}
+	return fmt.Errorf("%w; did you mean --%s?", err, name)
 }

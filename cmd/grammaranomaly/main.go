@@ -72,6 +72,7 @@ grammar_anomaly processor for the OpenTelemetry Collector.`,
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
+	root.SetFlagErrorFunc(suggestFlag)
 	root.AddCommand(newTrain(console), newScore(console), newEvaluate(console), newInspect(), newTemplates(console))
 	return root
 }

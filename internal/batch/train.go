@@ -3,6 +3,7 @@ package batch
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/event"
 	"github.com/grammaranomaly/grammaranomaly/internal/input"
@@ -34,10 +35,7 @@ func Train(ctx context.Context, t Training) (*model.Model, model.Report, error) 
 	if err != nil {
 		return nil, model.Report{}, err
 	}
-	if parts := trained.Parts(); len(parts) == 1 && parts[0].Stats().Events == 1 && trained.Settings().Event.Attribute == "" {
-		warnings = append(warnings, "all messages have one template; name the message with --message-field, or the event with --event-field")
-	}
-	report.Warnings = append(warnings, report.Warnings...)
+	report.Warnings = slices.Concat(warnings, adviseOnEvents(trained), report.Warnings)
 	return trained, report, nil
 }
 
@@ -86,15 +84,8 @@ func (t Training) read() (trainer *model.Trainer, warnings []string, err error) 
 		return nil, nil, fmt.Errorf("no record has the field %q to partition by", settings.PartitionBy)
 	}
 
-	singles := 0
 	for _, sequence := range sequences.inOrder {
 		trainer.Add(sequence.part, sequence.key, sequence.inTimeOrder())
-		if len(sequence.events) == 1 {
-			singles++
-		}
 	}
-	if singles > 1 && singles == len(sequences.inOrder) {
-		warnings = append(warnings, "every sequence has one event; the key should be shared by the records that belong together")
-	}
-	return trainer, warnings, nil
+	return trainer, append(warnings, adviseOnKeys(sequences.inOrder, t.From != nil)...), nil
 }

@@ -100,6 +100,7 @@ type reader struct {
 
 	layout  Layout // Named, filled in from Trained
 	pattern *key.Pattern
+	cutKeys cutKeys
 	clock   clock
 
 	lines     *lines // of the current file

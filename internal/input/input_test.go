@@ -124,3 +124,60 @@ func TestReadKeys(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, map[string]bool{"a": true, "b": true, "#1": true}, got)
 }
+
+func TestTheErrorForMissingKeysOnlySaysWhatHelps(t *testing.T) {
+	errorFor := func(line func(i int) string) string {
+		var content strings.Builder
+		for i := range 120 {
+			content.WriteString(line(i) + "\n")
+		}
+		_, _, err := read(content.String(), Options{})
+		require.Error(t, err)
+		_, advice, _ := strings.Cut(err.Error(), "\n")
+		return advice
+	}
+	assert.Equal(t, `patterns that look like keys, for --key-pattern: '\b[0-9A-Fa-f]{10}\b'`,
+		errorFor(func(i int) string { return fmt.Sprintf("%d mail[7]: 4F2A1B%04X: queued", 1773500645+i/4, i/3) }))
+	assert.Equal(t, `fields that look like keys, for --group-by: "req.id"`,
+		errorFor(func(i int) string { return fmt.Sprintf(`{"pid":7,"req":{"id":%d},"msg":"a b"}`, i/3) }))
+	assert.Contains(t, errorFor(func(int) string { return "Mar 14 15:04:05 job 7: it began" }),
+		"--format pairs\n"+`the first record is "Mar 14 15:04:05 job 7: it began"`)
+}
+
+func TestAPatternThatCutsIdsShortIsReported(t *testing.T) {
+	const text, jsonl = "[req-41fa]began\n[req-4e07]began\n", `{"msg":"req-41fa began"}` + "\n"
+	for _, content := range []string{text, jsonl} {
+		_, warnings, err := read(content, byPattern(`req-\d+`))
+		require.NoError(t, err)
+		assert.Equal(t, []string{`--key-pattern takes only "req-41" of "req-41fa", so different ids may share a sequence`}, warnings)
+	}
+	for content, pattern := range map[string]string{text: `\[req-\w+\]`, jsonl: `req-\w+`, "10:15 job 1 began\n": `job (\d+)`} {
+		_, warnings, err := read(content, byPattern(pattern))
+		require.NoError(t, err)
+		assert.Empty(t, warnings, pattern)
+	}
+}
+
+func TestRotatedLogsAreReadOldestFirst(t *testing.T) {
+	want := []string{
+		"0.log.20260313-235900.gz", "0.log.20260314-120000", "0.log",
+		"app.log.10.gz", "app.log.2.gz", "app.log.1", "app.log",
+		"db.log-20260313.gz", "db.log-20260314", "db.log",
+		"piece.1", "piece.2",
+		"web.log.2026-03-13", "web.log.2026-03-14", "web.log",
+	}
+	dir := t.TempDir()
+	for i, name := range want {
+		want[i] = filepath.Join(dir, name)
+		require.NoError(t, os.WriteFile(want[i], nil, 0o600))
+	}
+	for _, arg := range []string{dir, filepath.Join(dir, "*")} {
+		got, err := Files([]string{arg})
+		require.NoError(t, err)
+		assert.Equal(t, want, got)
+	}
+	named := []string{want[6], want[5]}
+	got, err := Files(named)
+	require.NoError(t, err)
+	assert.Equal(t, named, got, "files named one by one keep their order")
+}

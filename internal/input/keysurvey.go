@@ -2,6 +2,7 @@ package input
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"regexp"
 	"slices"
@@ -11,6 +12,7 @@ import (
 // keySurvey looks at records without a key, to suggest one.
 type keySurvey struct {
 	records, bytes   int
+	first            string
 	fields, patterns map[string]*candidate
 }
 
@@ -27,10 +29,11 @@ const (
 	traceIDPattern = `[0-9a-f]{32}`
 )
 
-var identifier = regexp.MustCompile(`\b(?:(` + uuidPattern + `)|(` + traceIDPattern + `)|([A-Za-z]+[_-])-?[0-9a-f]{3,})\b`)
+var identifier = regexp.MustCompile(`\b(?:(` + uuidPattern + `)|(` + traceIDPattern + `)|([A-Za-z]+[_-])-?[0-9a-f]{3,}|([0-9A-Fa-f]{8,}))\b`)
 
 func (s *keySurvey) add(text string, all fields) {
 	if s.records++; s.records == 1 {
+		s.first = strings.Clone(text)
 		s.fields, s.patterns = map[string]*candidate{}, map[string]*candidate{}
 	}
 	s.bytes += len(text)
@@ -44,6 +47,10 @@ func (s *keySurvey) add(text string, all fields) {
 			note(s.patterns, uuidPattern, match[0])
 		case match[2] != "":
 			note(s.patterns, traceIDPattern, match[0])
+		case match[4] != "":
+			if strings.Trim(match[4], "0123456789") != "" { // a plain number is likelier a time
+				note(s.patterns, fmt.Sprintf(`\b[0-9A-Fa-f]{%d}\b`, len(match[4])), match[0])
+			}
 		case strings.HasSuffix(match[3], "-"):
 			note(s.patterns, match[3]+"[0-9a-f]+", match[0])
 		default: // a signed number may follow an underscore
@@ -63,8 +70,8 @@ func note(candidates map[string]*candidate, name, value string) {
 	candidates[name].values[value] = true
 }
 
-// advice ends the error for input without keys.
-func (s *keySurvey) advice() string {
+// suggestions end the error for input without keys.
+func (s *keySurvey) suggestions() string {
 	var advice string
 	if names := s.likely(s.fields); len(names) > 0 {
 		advice += "\nfields that look like keys, for --group-by: " + quoteAll(names, ", ")
@@ -72,10 +79,15 @@ func (s *keySurvey) advice() string {
 	if patterns := s.likely(s.patterns); len(patterns) > 0 {
 		advice += "\npatterns that look like keys, for --key-pattern: '" + strings.Join(patterns, "', '") + "'"
 	}
-	if advice == "" {
+	return advice
+}
+
+// sample shows what the records hold, for when there is nothing to suggest.
+func (s *keySurvey) sample() string {
+	if len(s.fields) > 0 || s.first == "" {
 		return listFields(slices.Sorted(maps.Keys(s.fields)))
 	}
-	return advice
+	return fmt.Sprintf("\nthe first record is %.200q", s.first)
 }
 
 // likely ranks the candidates that are named like an id, or that most records
@@ -91,7 +103,7 @@ func (s *keySurvey) likely(candidates map[string]*candidate) []string {
 		if groups {
 			ranks[name] += 2 * s.records
 		}
-		if endsWithID(name) {
+		if constant := len(c.values) == 1 && c.uses >= 100; endsWithID(name) && !constant {
 			ranks[name] += 4 * s.records
 		}
 		if ranks[name] > 0 {

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -42,6 +43,9 @@ func (r *reader) conclude() error {
 	if r.keyless.count > 0 {
 		r.warn("skipped %d of %d records without a key (the first is at %s)", r.keyless.count, total, r.keyless.first)
 	}
+	if r.cutKeys.many() {
+		r.warn("--key-pattern takes only %s of %s, so different ids may share a sequence", quote(r.cutKeys.key), quote(r.cutKeys.whole))
+	}
 	if r.eventless.count > 0 {
 		r.warn("skipped %d of %d records without the event field %q (the first is at %s)",
 			r.eventless.count, total, r.EventField, r.eventless.first)
@@ -58,18 +62,19 @@ func (r *reader) whyNothing() string {
 		return "the input holds no records"
 	}
 	cause := "no key is named; say what groups records into a sequence with --group-by FIELD or --key-pattern REGEX"
+	suggestions := r.survey.suggestions()
 	switch {
 	case r.pattern != nil:
 		cause = fmt.Sprintf("no record has a key: none of the %d matches the pattern '%s'", r.keyless.count, r.layout.KeyPattern)
 	case len(r.layout.GroupBy) > 0:
 		cause = fmt.Sprintf("no record has a key: none of the %d has the field %s", r.keyless.count, quoteAll(r.layout.GroupBy, " with "))
-	case r.sawText && r.Named.Format == Auto:
+	case r.sawText && r.Named.Format == Auto && suggestions == "":
 		cause += "\nif the lines hold event names and not messages, give --format sequences or --format pairs"
 	}
 	if r.EventField != "" && r.Trained.Format.holdsEvents() {
 		cause += fmt.Sprintf("\nthe model's events are taken from the field %q, not from messages", r.EventField)
 	}
-	return r.keyless.first + ": " + cause + r.survey.advice()
+	return r.keyless.first + ": " + cause + cmp.Or(suggestions, r.survey.sample())
 }
 
 const maxListedFields = 20

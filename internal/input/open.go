@@ -82,7 +82,7 @@ func decode(name string, raw io.Reader) (*textFile, error) {
 		return nil, err
 	}
 	if kind := packedAs(start); kind != "" {
-		return nil, fmt.Errorf("this is a %s file; unpack it first (only gzip is read directly)", kind)
+		return nil, fmt.Errorf("this is %s file; unpack it first (only gzip is read directly)", kind)
 	}
 	if wide := wideEncoding(start); wide != nil {
 		if stream, start, err = peek(wide.NewDecoder().Reader(stream)); err != nil {
@@ -150,12 +150,12 @@ func packedAs(start []byte) string {
 		offset      int
 		magic, kind string
 	}{
-		{0, "PK\x03\x04", "zip or Excel"},
-		{0, "\x28\xb5\x2f\xfd", "zstd"},
-		{0, "\xfd7zXZ\x00", "xz"},
-		{4, "1AY&SY", "bzip2"},
-		{257, "ustar\x00", "tar"},
-		{257, "ustar  \x00", "tar"},
+		{0, "PK\x03\x04", "a zip or Excel"},
+		{0, "\x28\xb5\x2f\xfd", "a zstd"},
+		{0, "\xfd7zXZ\x00", "an xz"},
+		{4, "1AY&SY", "a bzip2"},
+		{257, "ustar\x00", "a tar"},
+		{257, "ustar  \x00", "a tar"},
 	} {
 		if len(start) > packing.offset && bytes.HasPrefix(start[packing.offset:], []byte(packing.magic)) {
 			return packing.kind

@@ -91,6 +91,7 @@ func TestUnreadableFiles(t *testing.T) {
 		"":                   "standard input is empty",
 		"PK\x03\x04sheet":    "this is a zip or Excel file",
 		"\x28\xb5\x2f\xfd":   "this is a zstd file",
+		"\xfd7zXZ\x00":       "this is an xz file",
 		string(noise):        "this is not a text file",
 		"\x1f\x8b":           "cut short or damaged",
 		short[:len(short)-5]: "cut short or damaged",

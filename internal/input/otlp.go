@@ -45,7 +45,7 @@ func (r *reader) takeLogRecord(log logrecord.Record) error {
 	r.record.Message, _ = log.Message(r.EventField)
 	r.record.Line = log.Body()
 	if r.pattern != nil {
-		r.record.Key = r.pattern.Find(r.record.Line)
+		r.record.Key = r.findKey(r.record.Line)
 	} else if len(r.layout.GroupBy) > 0 {
 		r.record.Key = log.Key(r.layout.GroupBy)
 	}

@@ -76,7 +76,7 @@ func filesOf(arg string) ([]string, error) {
 	if len(files) == 0 {
 		return nil, fmt.Errorf("%s: no files found", arg)
 	}
-	return files, nil
+	return oldestFirst(files), nil
 }
 
 // filesBelow lists a folder's regular files at any depth, by name. It leaves

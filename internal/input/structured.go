@@ -84,13 +84,13 @@ func (s *structured) take(all fields, whole func() string) error {
 // a pattern written for text fits too, it then tries the whole record, and the
 // usual message field without its JSON escapes.
 func (s *structured) patternKey(all fields, whole func() string) string {
-	if key := s.pattern.Find(s.record.Line); key != "" {
+	if key := s.findKey(s.record.Line); key != "" {
 		return key
 	}
-	if key := s.pattern.Find(whole()); key != "" {
+	if key := s.findKey(whole()); key != "" {
 		return key
 	}
-	return s.pattern.Find(s.first(all, usualMessageFields...).text())
+	return s.findKey(s.first(all, usualMessageFields...).text())
 }
 
 // first returns the first of the named fields that is present.

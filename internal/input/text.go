@@ -24,7 +24,7 @@ func (r *reader) readText() error {
 func (r *reader) takeLine(line string) error {
 	r.record = Record{Message: event.Message{Text: line}, Line: line, Blank: line == ""}
 	if r.pattern != nil {
-		r.record.Key = r.pattern.Find(line)
+		r.record.Key = r.findKey(line)
 	} else {
 		r.record.Key = r.groupKey(func(name string) string { return textField(line, name) })
 	}
