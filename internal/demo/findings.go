@@ -8,6 +8,7 @@ import (
 	"os"
 	"regexp"
 
+	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
@@ -51,10 +52,14 @@ func readOutput(path string) (requests []request, records int, err error) {
 }
 
 func attribute(record plog.LogRecord, name string) string {
-	if value, ok := record.Attributes().Get("anomaly." + name); ok {
-		return value.AsString()
+	value, ok := record.Attributes().Get("anomaly." + name)
+	switch {
+	case !ok:
+		return ""
+	case value.Type() == pcommon.ValueTypeDouble:
+		return fmt.Sprintf("%.2f", value.Double())
 	}
-	return ""
+	return value.AsString()
 }
 
 // show prints the detected requests. It fails if a planted fault is not among them.
@@ -70,7 +75,7 @@ func show(requests []request, planted map[string]synthetic.Fault) error {
 		} else {
 			falseAlarms++
 		}
-		fmt.Printf("\n   %s  anomaly.score=%.4s  anomaly.info=%s  anomaly.density=%.4s\n   anomaly.reason: %s\n",
+		fmt.Printf("\n   %s  anomaly.score=%s  anomaly.info=%s  anomaly.density=%s\n   anomaly.reason: %s\n",
 			r.id, attribute(first, "score"), attribute(first, "info"), attribute(first, "density"), attribute(first, "reason"))
 		for _, record := range r.records {
 			mark := " "
