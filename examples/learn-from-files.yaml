@@ -1,4 +1,4 @@
-# Learn from text files, then score them. Needs no model and no backend.
+# Learn from text files, then score the lines that follow. Needs no model and no backend.
 receivers:
   file_log:
     include: [logs/*.log]
