@@ -60,7 +60,7 @@ func TestReasons(t *testing.T) {
 		{"begin lock write ack commit end", `"lock" occurs only once, normally at least 2 times`, []int{1}},
 		{"begin lock lock write write ack commit end", `"write" occurs 2 times but "ack" once; normally they match`, []int{4, 5}},
 		{"begin probe hit miss", `"miss" is unexpected after "hit"`, []int{3}},
-		{"begin probe stall hit", `"stall" is rare: only 1 of 4001 normal sequences had it`, []int{2}},
+		{"begin probe stall hit", `"stall" is rare: about 1 normal sequence in 4001 has it`, []int{2}},
 		{"oops begin probe oops", `new event "oops" at the start`, []int{0, 3}},
 	} {
 		x := f.explain(words(c.sequence), Cut{})

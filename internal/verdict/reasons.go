@@ -61,8 +61,8 @@ func (q *inquiry) tellUnknown() (string, []int) {
 }
 
 func (q *inquiry) tellRare() (string, []int) {
-	return fmt.Sprintf("%s is rare: only %.0f of %.0f normal sequences had it",
-		q.name(q.rarest), q.profile.events[q.rarest].seen, q.profile.sequences), q.positionsOf(q.rarest)
+	oneIn := q.profile.sequences / q.profile.events[q.rarest].seen
+	return fmt.Sprintf("%s is rare: about 1 normal sequence in %.0f has it", q.name(q.rarest), oneIn), q.positionsOf(q.rarest)
 }
 
 func (q *inquiry) tellMissing(e grammar.Symbol, at int) (string, []int) {

@@ -3,6 +3,8 @@ package verdict
 import (
 	"cmp"
 	"slices"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 )
 
 // Strange is a training sequence as a model without it judges it.
@@ -13,8 +15,12 @@ type Strange struct {
 	Reason string
 }
 
-// A sequence no stranger than one in ten is not worth a look.
-const minStrangeScore = 1
+// A sequence no stranger than one in ten is not worth a look, and one no
+// stranger than one in a hundred is not if it has nothing new to say.
+const (
+	minStrangeScore  = 1
+	minRepeatedScore = 2
+)
 
 // strangest lists the samples from firstNew on that the others explain least.
 func (d *Detector) strangest(f *folds, trials []trial, firstNew int, options Options) []Strange {
@@ -40,7 +46,9 @@ func (d *Detector) strangest(f *folds, trials []trial, firstNew int, options Opt
 	common := inquiry{examination: x, profile: d.profile, neighbours: d.neighbours(), routine: d.calibration.routine, names: Names{Known: options.Name}}
 	byFold := map[int]inquiry{noFold: common}
 	var list []Strange
-	for _, s := range suspects {
+	told := map[grammar.Symbol]bool{} // the events of the first culprits
+	// A sample can be held out by every fold.
+	for _, s := range suspects[:min(len(suspects), numFolds*options.Strangest)] {
 		if len(list) == options.Strangest {
 			break
 		}
@@ -55,7 +63,12 @@ func (d *Detector) strangest(f *folds, trials []trial, firstNew int, options Opt
 			byFold[s.fold] = i
 		}
 		i.sequence = d.samples[s.sample].Events
-		list = append(list, Strange{Sample: s.sample - firstNew, Length: len(i.sequence), Score: s.score, Reason: i.explain(Cut{}).Reason})
+		why := i.explain(Cut{})
+		culprit := i.sequence[why.Culprits[0]]
+		if s.score >= minRepeatedScore || !told[culprit] {
+			list = append(list, Strange{Sample: s.sample - firstNew, Length: len(i.sequence), Score: s.score, Reason: why.Reason})
+		}
+		told[culprit] = true
 	}
 	return list
 }

@@ -49,6 +49,20 @@ func TestRareHealthyPathsStay(t *testing.T) {
 	assert.Zero(t, f.detected(maintenance, DefaultThreshold))
 }
 
+func TestAnUncommonStepIsListedOnce(t *testing.T) {
+	var requests [][]string
+	for i := range 600 {
+		request := append(slices.Repeat(words("work"), 1+i%7), "done")
+		if i%20 == 0 {
+			request = slices.Insert(request, 0, "retry")
+		}
+		requests = append(requests, request)
+	}
+	strangest := train(t, requests).Strangest
+	require.Len(t, strangest, 1)
+	assert.Contains(t, strangest[0].Reason, `"retry" is rare`)
+}
+
 func TestOneExampleTeaches(t *testing.T) {
 	before := train(t, healthy(1, 3000))
 	for i, fault := range allFaults {
