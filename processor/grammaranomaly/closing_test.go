@@ -1,6 +1,7 @@
 package grammaranomaly
 
 import (
+	"fmt"
 	"slices"
 	"testing"
 	"testing/synctest"
@@ -119,4 +120,47 @@ func TestEndWhen(t *testing.T) {
 		requireWhole(t, shopModel(), lines, r.records())
 		assert.Len(t, r.logged("end_when"), 1)
 	})
+}
+
+func TestAKeyUsedAgainAtOnce(t *testing.T) {
+	for _, size := range []int{1, 3, 9, 10, 11, 30} {
+		bubble(t, fmt.Sprint("at one time, in batches of ", size), func(t *testing.T) {
+			r, lines := start(t, newConfig(t, withEndWhen)), slices.Concat(checkout("a"), checkout("a"), checkout("a"))
+			for i := range lines {
+				lines[i].at = time.Now()
+			}
+			for batch := range slices.Chunk(lines, size) {
+				r.send(batch...)
+			}
+			requireEachOnce(t, lines, r.records())
+			requireWhole(t, shopModel(), lines[:10], r.records())
+		})
+	}
+	for name, begun := range map[string]int{"opens the next sequence": 0, "continues it": 4} {
+		t.Run("a straggler in the batch that "+name, func(t *testing.T) {
+			eachMode(t, func(t *testing.T, withMode func(*Config)) {
+				disk := newDisk()
+				r, first := startOn(t, newConfig(t, withMode, withEndWhen, withStorage), disk), deployedCheckout("a")
+				r.send(without(first, "feature flags")...)
+				pass(time.Second)
+				second := checkout("a")
+				r.send(second[:begun]...)
+				r.send(slices.Concat(second[begun:6], first[1:2])...)
+				r.send(second[6:]...)
+
+				requireEachOnce(t, append(first, second...), r.records())
+				last := r.verdicts()[len(r.verdicts())-1:]
+				if begun > 0 {
+					requireWhole(t, shopModel(), second, last)
+				} else {
+					requireQuietPartial(t, last)
+				}
+				assert.Equal(t, 1, r.closedBy("late"))
+				assert.Equal(t, 2, r.closedBy("end_when"))
+				assert.Equal(t, 1, r.metric("unseen_events"))
+				left, _ := disk.chunks()
+				assert.Empty(t, left)
+			})
+		})
+	}
 }

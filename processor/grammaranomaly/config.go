@@ -10,6 +10,7 @@ import (
 
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/config/configoptional"
+	"go.opentelemetry.io/collector/confmap"
 	"go.uber.org/zap"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/key"
@@ -85,6 +86,19 @@ type SequenceConfig struct {
 	EndWhen []string `mapstructure:"end_when"`
 
 	_ struct{}
+}
+
+// Unmarshal lets the default max_age grow with idle_timeout. Else a long timeout
+// would never be reached, and every sequence would be cut.
+func (c *SequenceConfig) Unmarshal(conf *confmap.Conf) error {
+	if err := conf.Unmarshal(c); err != nil {
+		return err
+	}
+	if !conf.IsSet("max_age") {
+		const timeouts = 10 // as in the defaults
+		c.MaxAge = max(c.MaxAge, timeouts*min(c.IdleTimeout, math.MaxInt64/timeouts))
+	}
+	return nil
 }
 
 // LimitsConfig bounds memory and the batches that go out.

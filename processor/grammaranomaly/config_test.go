@@ -1,6 +1,7 @@
 package grammaranomaly
 
 import (
+	"math"
 	"os"
 	"reflect"
 	"strings"
@@ -88,4 +89,20 @@ func TestReadmeHasEveryOption(t *testing.T) {
 		}
 	}
 	check("", reflect.TypeFor[Config]())
+}
+
+func TestAMisspeltSequenceOptionIsRefused(t *testing.T) {
+	conf := confmap.NewFromStringMap(map[string]any{"sequence": map[string]any{"maxage": "1h"}})
+	assert.ErrorContains(t, conf.Unmarshal(NewFactory().CreateDefaultConfig()), "maxage")
+}
+
+func TestTheDefaultMaxAgeFollowsIdleTimeout(t *testing.T) {
+	for yaml, want := range map[string]time.Duration{
+		`sequence: {idle_timeout: 30s}`:              5 * time.Minute,
+		`sequence: {idle_timeout: 10m}`:              100 * time.Minute,
+		`sequence: {idle_timeout: 10m, max_age: 5m}`: 5 * time.Minute,
+		`sequence: {idle_timeout: 1000000h}`:         math.MaxInt64 / 10 * 10,
+	} {
+		assert.Equal(t, want, parseConfig(t, leastConfig, yaml).Sequence.MaxAge, yaml)
+	}
 }

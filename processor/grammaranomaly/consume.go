@@ -35,7 +35,9 @@ func (p *logsProcessor) ConsumeLogs(ctx context.Context, logs plog.Logs) error {
 
 	var err error
 	if len(batch.Chunks) == 0 {
+		leave := p.table.Bypass(tenant.FromContext(ctx, p.config.MetadataKeys))
 		err = p.passOn(ctx, logs)
+		leave(isRetryable(err))
 	} else {
 		err = p.admit(ctx, logs, batch.Chunks, state)
 	}
@@ -67,10 +69,10 @@ func (p *logsProcessor) read(ctx context.Context, logs plog.Logs, state *modelso
 	if state.Learner != nil && len(batch.Chunks) > 0 {
 		state.Learner.Draft(batch.Chunks)
 	}
-	// Until a reload brought their part, these records went by unnoticed.
-	if len(state.NewParts) > 0 && time.Since(state.Since) < p.config.Sequence.IdleTimeout {
+	// Until their part was new, these records went by unnoticed.
+	if recently := time.Now().Add(-p.config.Sequence.IdleTimeout); len(state.NewParts) > 0 && state.Since.After(recently) {
 		for i := range batch.Chunks {
-			batch.Chunks[i].Incomplete = state.NewParts[batch.Chunks[i].Part]
+			batch.Chunks[i].Incomplete = state.NewParts[batch.Chunks[i].PartName].After(recently)
 		}
 	}
 	return batch
@@ -94,21 +96,46 @@ func (p *logsProcessor) admit(ctx context.Context, logs plog.Logs, chunks []sequ
 	if err := p.table.AwaitRoom(ctx, id); err != nil {
 		return err
 	}
+	if p.reader.EndWhen != nil {
+		chunks = p.table.SplitOffLate(id, chunks)
+	}
 	undo, err := p.store(id, chunks, state)
 	if err != nil {
 		return err
 	}
 
 	if held {
+		if !p.add(id, chunks) {
+			undo()
+			return errNotRunning
+		}
 		// The records are ours now, and outlive whatever the sender does to its batch.
 		logs.ResourceLogs().MoveAndAppendTo(plog.NewResourceLogsSlice())
-	} else if err = p.passOnWhole(ctx, id, logs, state); isRetryable(err) {
+		return nil
+	}
+	if err = p.passOnWhole(ctx, id, logs, state); isRetryable(err) {
 		undo()
 		return err
 	}
 	// Records refused for good will not come again, and still tell what happened.
-	p.dispatch(p.table.Add(id, chunks))
+	p.add(id, chunks)
 	return err
+}
+
+// add reports false if Shutdown has sealed the table.
+func (p *logsProcessor) add(id tenant.ID, chunks []sequence.Chunk) bool {
+	return p.change(func() []*sequence.Sequence { return p.table.Add(id, chunks) })
+}
+
+// change runs a change to the table and dispatches what that closes, unless the
+// table is sealed. So Shutdown finds every accepted record in the table or the outbox.
+func (p *logsProcessor) change(table func() (closed []*sequence.Sequence)) bool {
+	p.sealing.RLock()
+	defer p.sealing.RUnlock()
+	if !p.sealed {
+		p.dispatch(table())
+	}
+	return !p.sealed
 }
 
 // passOnWhole passes logs on. If only a part is refused, we retry that ourselves:
@@ -121,11 +148,15 @@ func (p *logsProcessor) passOnWhole(ctx context.Context, id tenant.ID, logs plog
 		return err
 	}
 	loose := []sequence.Chunk{p.reader.Loose(part)}
-	if _, storeErr := p.store(id, loose, state); storeErr != nil {
+	undo, storeErr := p.store(id, loose, state)
+	if storeErr != nil {
+		return err
+	}
+	if !p.add(id, loose) {
+		undo()
 		return err
 	}
 	p.metrics.Out(records - part.LogRecordCount())
-	p.dispatch(p.table.Add(id, loose))
 	return nil
 }
 

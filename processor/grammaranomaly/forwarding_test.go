@@ -158,3 +158,48 @@ func TestTimeUnderBackPressureIsNotIdleness(t *testing.T) {
 		requireWhole(t, shopModel(), lines, r.summaries())
 	})
 }
+
+// A sender that keeps its order sends nothing else until such a batch is taken.
+func TestTimeBehindABatchWithoutKeysIsNotIdleness(t *testing.T) {
+	for name, delay := range map[string]func(*rig){
+		"refused": func(r *rig) {
+			r.answer(refuse)
+			for range 10 {
+				requireRetryable(r.t, r.offer("", logsOf([]line{keyless()})))
+				pass(10 * time.Second)
+			}
+			r.answer(nil)
+		},
+		"blocked": func(r *rig) {
+			r.answer(func(context.Context, plog.Logs) error { r.answer(nil); time.Sleep(2 * time.Minute); return nil })
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			eachMode(t, func(t *testing.T, withMode func(*Config)) {
+				r, lines, unfinished := start(t, newConfig(t, withMode, withEndWhen)), checkout("a"), checkout("b")[:5]
+				r.send(slices.Concat(lines[:5], unfinished)...)
+				delay(r)
+				r.send(keyless())
+				pass(20 * time.Second)
+				r.send(lines[5:]...)
+				requireWhole(t, shopModel(), lines, r.verdicts())
+				pass(11 * time.Second)
+				requireWhole(t, shopModel(), unfinished, withKey("b", r.verdicts()))
+			})
+		})
+	}
+	bubble(t, "nor does its success end a refusal of the others", func(t *testing.T) {
+		disk := newDisk()
+		r, lines := startOn(t, newConfig(t, withStorage, withEndWhen), disk), checkout("a")
+		r.send(lines[:5]...)
+		disk.set(true, false)
+		for range 10 {
+			requireRetryable(t, r.offer("", logsOf(lines[5:])))
+			r.send(keyless())
+			pass(10 * time.Second)
+		}
+		disk.set(false, false)
+		r.send(lines[5:]...)
+		requireWhole(t, shopModel(), lines, r.verdicts())
+	})
+}

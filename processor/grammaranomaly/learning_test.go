@@ -162,3 +162,40 @@ func TestLearningLeavesOutPartsPastTheLimit(t *testing.T) {
 		assert.Len(t, r.logged("left out of learning"), 1)
 	})
 }
+
+func TestALearnedModelIsSavedOnceABadFileIsOutOfItsWay(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		config := newConfig(t, withEndWhen, withLearning(1))
+		r := start(t, config)
+		require.NoError(t, os.WriteFile(config.Model.Path, []byte("not a model"), 0o600))
+		r.send(checkout("a")...)
+		pass(poll)
+		assert.Equal(t, "not a model", string(must(os.ReadFile(config.Model.Path))))
+		assert.NotEmpty(t, r.logged("Cannot save"))
+
+		require.NoError(t, os.Remove(config.Model.Path))
+		pass(poll)
+		assert.FileExists(t, config.Model.Path)
+
+		require.NoError(t, os.Remove(config.Model.Path))
+		pass(poll)
+		assert.NoFileExists(t, config.Model.Path, "it is saved once")
+	})
+}
+
+func TestAnyModelMayEndLearning(t *testing.T) {
+	partitioned := trainOn(model.Settings{PartitionBy: "service.name"}, traffic(1, 300))
+	synctest.Test(t, func(t *testing.T) {
+		config := newConfig(t, withEndWhen, withLearning(100))
+		r, lines := start(t, config), checkout("a")
+		r.send(lines[:5]...)
+		require.NoError(t, partitioned.Save(config.Model.Path))
+		pass(poll)
+		r.send(lines[5:]...)
+		requireQuietPartial(t, r.verdicts())
+
+		pass(idle)
+		r.send(checkout("b")...)
+		requireWhole(t, partitioned, lines, withKey("b", r.verdicts()))
+	})
+}

@@ -131,3 +131,80 @@ func TestShutdown(t *testing.T) {
 		})
 	}
 }
+
+func TestShutdownWithSendersInFlight(t *testing.T) {
+	bubble(t, "one that waits for room is refused", func(t *testing.T) {
+		r := start(t, newConfig(t, withEndWhen, func(c *Config) { c.Limits.BufferedBytes = 7000 }))
+		r.answer(hang)
+		r.send(checkout("a")...)
+		answer := make(chan error)
+		go func() { answer <- r.offer("", logsOf(checkout("b")[:5])) }()
+		synctest.Wait()
+
+		expired, cancel := context.WithCancel(t.Context())
+		cancel()
+		assert.ErrorContains(t, r.Shutdown(expired), "10 log records are lost")
+		requireRetryable(t, <-answer)
+	})
+	bubble(t, "a part that is refused afterwards goes back to it", func(t *testing.T) {
+		r, gate := start(t, newConfig(t, withSummaries)), make(chan struct{})
+		r.answer(func(ctx context.Context, logs plog.Logs) error { <-gate; return r.takeHalf(ctx, logs) })
+		answer := make(chan error)
+		go func() { answer <- r.offer("", logsOf(checkout("a"))) }()
+		synctest.Wait()
+
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		require.NoError(t, r.Shutdown(ctx))
+		close(gate)
+		requireRetryable(t, <-answer)
+	})
+	bubble(t, "one that is stuck does not keep held records back", func(t *testing.T) {
+		r, lines := start(t, newConfig(t)), checkout("a")[:5]
+		r.send(lines...)
+		r.answer(func(context.Context, plog.Logs) error { r.answer(nil); time.Sleep(time.Hour); return nil })
+		answer := make(chan error)
+		go func() { answer <- r.offer("", logsOf([]line{keyless()})) }()
+		synctest.Wait()
+
+		began := time.Now()
+		require.NoError(t, r.Shutdown(context.Background()))
+		assert.Equal(t, 3*time.Second, time.Since(began))
+		requireEachOnce(t, lines, r.records())
+		assert.NoError(t, <-answer)
+	})
+}
+
+func TestEventAttributeNamesTheFieldForAModelOfBareEvents(t *testing.T) {
+	calls := []line{{key: "a", text: "open"}, {key: "a", text: "read"}, {key: "a", text: "close"}}
+	send := func(r *rig, calls []line) {
+		logs := logsOf(checkout("a")[:len(calls)])
+		for i, call := range calls {
+			recordAt(logs, i).Attributes().PutStr("syscall", call.text)
+		}
+		require.NoError(r.t, r.offer("", logs))
+	}
+	for _, format := range []string{"sequences", "pairs"} {
+		bubble(t, format, func(t *testing.T) {
+			settings := model.Settings{Input: model.Input{Format: format}, Event: event.Spec{Attribute: "event"}}
+			config, disk := newConfig(t, withStorage, func(c *Config) { c.Event.Attribute = "syscall" }), newDisk()
+			require.NoError(t, trainOn(settings, calls[:1]).Save(config.Model.Path))
+			r, reloaded := startOn(t, config, disk), trainOn(settings, calls)
+			require.NoError(t, reloaded.Save(config.Model.Path))
+			pass(poll)
+			assert.Empty(t, r.logged("Cannot reload"))
+
+			send(r, calls[:2])
+			r = startOn(t, config, disk.crash(r))
+			pass(time.Second)
+			send(r, calls[2:])
+			pass(idle)
+			assert.Len(t, r.verdicts(), 3)
+			requireWhole(t, reloaded, calls, r.verdicts())
+
+			settings.Event.Attribute = "call"
+			require.NoError(t, trainOn(settings, calls).Save(config.Model.Path))
+			assert.ErrorContains(t, startError(t, config), `trained on the attribute "call"`)
+		})
+	}
+}

@@ -53,7 +53,14 @@ type logsProcessor struct {
 	mu      sync.Mutex
 	stop    context.CancelFunc // nil unless running
 	working sync.WaitGroup     // senders and our two goroutines
+
+	// Shutdown seals the table, because it cannot wait for every sender.
+	sealing sync.RWMutex
+	sealed  bool
 }
+
+// senderPatience is how long Shutdown waits for batches that have no answer yet.
+const senderPatience = 3 * time.Second
 
 func newProcessor(f *factory, settings processor.Settings, config *Config, next consumer.Logs) (*logsProcessor, error) {
 	if err := config.Validate(); err != nil {
@@ -179,9 +186,21 @@ func (p *logsProcessor) expire(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-ticker.C:
-			p.dispatch(p.table.Tick())
+			p.change(p.tick)
 		}
 	}
+}
+
+func (p *logsProcessor) tick() []*sequence.Sequence {
+	closed := p.table.Tick()
+	current := p.models.State().Model
+	for _, s := range closed {
+		// Since a reload took the part away, its records have gone by unnoticed.
+		if s.Part != nil && current.Part(s.PartName) == nil {
+			s.Cut.End = true
+		}
+	}
+	return closed
 }
 
 // Shutdown forwards all that is closed. What is open stays in storage if there is
@@ -196,7 +215,12 @@ func (p *logsProcessor) Shutdown(ctx context.Context) error {
 		return nil
 	}
 	stop()
-	_ = await(ctx, func() error { p.working.Wait(); return nil }) // out of time, we still account for what is left
+	patient, cancel := context.WithTimeout(ctx, senderPatience)
+	defer cancel()
+	_ = await(patient, func() error { p.working.Wait(); return nil })
+	p.sealing.Lock()
+	p.sealed = true
+	p.sealing.Unlock()
 
 	if p.journal != nil {
 		p.outbox.Shutdown(ctx)

@@ -137,3 +137,24 @@ func TestDrift(t *testing.T) {
 		assert.Zero(t, r.metric("model_stale"))
 	})
 }
+
+func TestPartsThatComeAndGoRaiseNoAlarm(t *testing.T) {
+	settings, shop, till := model.Settings{PartitionBy: "service.name"}, traffic(1, 300), inService("till", traffic(2, 300))
+	shopOnly, both, retaught := trainOn(settings, shop), trainOn(settings, shop, till), trainOn(settings, till)
+	for name, models := range map[string][]*model.Model{"removed": {both, shopOnly}, "added and taught again": {shopOnly, both, retaught}} {
+		bubble(t, name, func(t *testing.T) {
+			config := newConfig(t, withEndWhen)
+			require.NoError(t, models[0].Save(config.Model.Path))
+			r, lines := start(t, config), inService("till", checkout("a"))
+			r.send(lines[:5]...)
+			for _, m := range models[1:] {
+				require.NoError(t, m.Save(config.Model.Path))
+				pass(poll)
+			}
+			r.send(lines[5:]...)
+			pass(idle)
+			requireEachOnce(t, lines, r.records())
+			requireQuietPartial(t, r.verdicts())
+		})
+	}
+}

@@ -86,9 +86,10 @@ func (p *logsProcessor) restore(contents journal.Contents) {
 	var closed []*sequence.Sequence
 	var useless []journal.Entry
 	var records, unscored int
+	state := p.models.State()
 	for _, entry := range contents.Entries {
 		chunk := entry.Chunk
-		if chunk.Kind != sequence.Loose && !entry.Match(p.models.State().Model) {
+		if chunk.Kind != sequence.Loose && !entry.Match(state.Model, state.Settings) {
 			unscored += len(chunk.Items)
 			if chunk.Kind == sequence.Summarized {
 				useless = append(useless, entry)
@@ -108,6 +109,7 @@ func (p *logsProcessor) restore(contents journal.Contents) {
 		p.logger.Info("Restored from storage", zap.Int("records", records), zap.Int("open_sequences", open))
 	}
 	if unscored > 0 {
+		p.models.RenewParts() // the rest of those sequences will lack its start
 		p.logger.Warn("Some stored records get no verdict: the model is gone, lacks their part, or reads records in another way", zap.Int("records", unscored))
 	}
 	p.dispatch(closed)

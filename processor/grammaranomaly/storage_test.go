@@ -14,6 +14,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/collector/component/componenttest"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
 )
 
 // deployedCheckout is a request that only deployedModel finds normal.
@@ -289,6 +291,46 @@ func TestStorageFormat1(t *testing.T) {
 			requireQuietPartial(t, withKey("cut", r.verdicts()))
 			require.Len(t, withKey("", r.records()), 1)
 			assert.Equal(t, "t", withKey("", r.records())[0].tenant)
+		})
+	}
+}
+
+func TestARestartWithOtherPartsRaisesNoAlarm(t *testing.T) {
+	partitioned := trainOn(model.Settings{PartitionBy: "service.name"}, traffic(1, 300))
+	eachMode(t, func(t *testing.T, withMode func(*Config)) {
+		config, disk := newConfig(t, withMode, withStorage, withEndWhen), newDisk()
+		first, lines := startOn(t, config, disk), checkout("a")
+		first.send(lines[:5]...)
+		disk = disk.crash(first)
+		require.NoError(t, partitioned.Save(config.Model.Path))
+		r := startOn(t, config, disk)
+		r.send(lines[5:]...)
+		requireEachOnce(t, lines, append(first.records(), r.records()...))
+		requireQuietPartial(t, r.verdicts())
+
+		pass(idle)
+		r.send(checkout("b")...)
+		requireWhole(t, partitioned, lines, withKey("b", r.verdicts()))
+	})
+}
+
+func TestKeysThatCloseOnAFullDiskAreStoredOnceThereIsRoom(t *testing.T) {
+	for name, stop := range map[string]func(*disk, *rig) *disk{
+		"crash":    func(d *disk, r *rig) *disk { r.send(checkout("b")[0]); return d.crash(r) },
+		"shutdown": func(d *disk, r *rig) *disk { require.NoError(r.t, r.Shutdown(r.t.Context())); return d },
+	} {
+		bubble(t, name, func(t *testing.T) {
+			config, disk := newConfig(t, withStorage, withEndWhen), newDisk()
+			r, lines := startOn(t, config, disk), checkout("a")
+			r.send(lines[:5]...)
+			disk.set(true, false)
+			pass(idle)
+			disk.set(false, false)
+
+			r = startOn(t, config, stop(disk, r))
+			r.send(lines[5:]...)
+			requireEachOnce(t, lines[5:], r.records())
+			requireQuietPartial(t, r.records())
 		})
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+	"unicode/utf8"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -73,5 +74,32 @@ func TestSummariesCountEachEventOnce(t *testing.T) {
 	run("a batch refused for good still happened", func(t *testing.T, r *rig, lines []line) {
 		r.answer(refuseForGood)
 		assert.True(t, consumererror.IsPermanent(r.offer("", logsOf(lines))))
+	})
+}
+
+func TestSummariesInventNoTimes(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r, none, some := start(t, newConfig(t, withSummaries)), checkout("none")[:2], checkout("some")[:2]
+		none[0].at, none[1].at, some[0].at = time.Time{}, time.Time{}, time.Time{}
+		r.send(append(none, some...)...)
+		pass(idle)
+		require.Len(t, r.summaries(), 2)
+		assert.False(t, r.summaries()[0].has("anomaly.first_time"))
+		assert.False(t, r.summaries()[0].has("anomaly.last_time"))
+		assert.Equal(t, "2000-01-01T00:00:00.000001Z", r.summaries()[1].get("anomaly.first_time").Str())
+	})
+}
+
+// A backend that checks its protobuf strings would refuse the whole batch.
+func TestASummaryOfRawBytesIsValidText(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := start(t, newConfig(t, withSummaries, func(c *Config) { c.Sequence.GroupBy, c.Sequence.KeyPattern = nil, `user=(\S+)` }))
+		logs := logsOf([]line{keyless()})
+		recordAt(logs, 0).Body().SetEmptyBytes().FromRaw([]byte("caf\xe9 closed user=ren\xe9e"))
+		require.NoError(t, r.offer("", logs))
+		pass(idle)
+		require.Len(t, r.summaries(), 1)
+		assert.Equal(t, "ren\uFFFDe", r.summaries()[0].key())
+		assert.True(t, utf8.ValidString(r.summaries()[0].Body().Str()))
 	})
 }

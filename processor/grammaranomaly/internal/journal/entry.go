@@ -28,10 +28,11 @@ type Entry struct {
 	serial uint64
 }
 
-// Match gives a restored chunk the events of a model, which may be nil. It reports
-// false if the model cannot score the chunk.
-func (e Entry) Match(m *model.Model) bool {
-	if m == nil || m.Settings().Event.Attribute != e.EventAttribute || m.Settings().PartitionBy != e.PartitionBy {
+// Match gives a restored chunk the events of a model, which may be nil, and for
+// which records are read as the settings say. It reports false if the model cannot
+// score the chunk.
+func (e Entry) Match(m *model.Model, settings model.Settings) bool {
+	if m == nil || settings.Event.Attribute != e.EventAttribute || settings.PartitionBy != e.PartitionBy {
 		return false
 	}
 	part := m.Part(e.Chunk.PartName)

@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -45,6 +46,7 @@ type Journal struct {
 	serial      uint64
 	nextClosing int
 	dead        []sequence.Slot // still to be deleted
+	marks       []sequence.Mark // still to be stored
 	writeError  error           // of the last write
 	restored    map[uint64]bool // fingerprints
 	opened      time.Time
@@ -93,8 +95,10 @@ func (j *Journal) Write(entries []Entry) error {
 		}
 		j.deleteDead()
 		j.writeError = fmt.Errorf("cannot write to storage: %s", err.Error()) // not wrapped, so that it stays retryable
+		return j.writeError
 	}
-	return j.writeError
+	j.storeMarks()
+	return nil
 }
 
 // storeHeader comes before any write to a slot that a restart would not search.
@@ -124,23 +128,36 @@ func (j *Journal) Erase(entries []Entry) {
 func (j *Journal) Release(sequences []*sequence.Sequence) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	j.serial++
-	closed := closing{serial: j.serial, at: time.Now()}
 	for _, s := range sequences {
 		j.dead = append(j.dead, s.Slots...)
-		if mark, ok := s.Mark(); ok && len(closed.marks) < maxMarksPerClosing {
-			closed.marks = append(closed.marks, mark)
+		if mark, ok := s.Mark(); ok {
+			j.marks = append(j.marks, mark)
 		}
 	}
-	if len(closed.marks) > 0 {
-		marks := storage.SetOperation(marksKey(j.nextClosing), closed.encode())
-		j.nextClosing = (j.nextClosing + 1) % closings
-		if j.deleteDead(marks) {
-			return
-		}
+	j.marks = slices.Delete(j.marks, 0, max(len(j.marks)-maxMarksPerClosing, 0))
+	j.catchUp()
+}
+
+// catchUp deletes the dead and stores the marks, in one step if it can.
+func (j *Journal) catchUp() {
+	// On a full disk, deleting alone may still work, and make room for the marks.
+	if !j.storeMarks() && j.deleteDead() {
+		j.storeMarks()
 	}
-	// On a full disk, deleting alone may still work.
-	j.deleteDead()
+}
+
+// storeMarks reports whether it stored some, and with that deleted the dead.
+func (j *Journal) storeMarks() bool {
+	if len(j.marks) == 0 {
+		return false
+	}
+	j.serial++
+	closed := closing{serial: j.serial, at: time.Now(), marks: j.marks}
+	if !j.deleteDead(storage.SetOperation(marksKey(j.nextClosing), closed.encode())) {
+		return false
+	}
+	j.marks, j.nextClosing = j.marks[:0], (j.nextClosing+1)%closings
+	return true
 }
 
 // deleteDead reports whether it worked. If not, the next call tries again.
@@ -179,7 +196,7 @@ func (j *Journal) apply(operations ...*storage.Operation) error {
 func (j *Journal) Close(ctx context.Context) error {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	j.deleteDead()
+	j.catchUp()
 	client := j.client
 	j.client = nil
 	return client.Close(ctx)

@@ -20,11 +20,13 @@ func (s *Source) load() error {
 		return err
 	}
 	if state := s.State(); state != nil && state.Model != nil && state.Model.Checksum() == m.Checksum() {
+		s.unsaved = nil
 		return nil
 	}
 	if err := s.use(m); err != nil {
 		return fmt.Errorf("model %s: %w", s.Path, err)
 	}
+	s.unsaved = nil
 	return nil
 }
 
@@ -47,15 +49,16 @@ func unchanged(a, b fs.FileInfo) bool {
 	return os.SameFile(a, b) && a.Size() == b.Size() && a.ModTime().Equal(b.ModTime()) && a.Mode() == b.Mode()
 }
 
-// save writes a learned model, unless someone else has put a file there.
+// save writes a learned model, but never over a file that someone else has put there.
 func (s *Source) save() {
-	if s.file != nil {
-		s.unsaved = nil
-	}
 	if s.unsaved == nil {
 		return
 	}
-	if err := s.unsaved.Save(s.Path); err != nil {
+	err := fmt.Errorf("%s is in the way, and is no model that can be used", s.Path)
+	if s.file == nil {
+		err = s.unsaved.Save(s.Path)
+	}
+	if err != nil {
 		s.Throttled.Error("Cannot save the learned model; it is in use, and saving will be tried again", zap.Error(err))
 		return
 	}

@@ -41,8 +41,9 @@ type State struct {
 	Model    *model.Model
 	Drift    *drift.Monitor
 	Learner  *learn.Learner
-	// NewParts are those that the model before lacked, Since this one is in use.
-	NewParts map[*model.Part]bool
+	// NewParts says from when on the records of a part have been followed, if not
+	// from the start. None of its times is after Since.
+	NewParts map[string]time.Time
 	Since    time.Time
 }
 
@@ -106,15 +107,21 @@ func (s *Source) Run(ctx context.Context) {
 
 // use makes m the model for sequences that open from now on.
 func (s *Source) use(m *model.Model) error {
-	if err := s.check(m.Settings()); err != nil {
+	settings := m.Settings()
+	if s.EventAttribute != "" && hasBareEvents(settings) {
+		settings.Event.Attribute = s.EventAttribute
+	}
+	if err := s.check(settings); err != nil {
 		return err
 	}
-	state := &State{Settings: m.Settings(), Model: m, Drift: drift.NewMonitor(m, s.Threshold, s.Logger), Since: time.Now()}
-	if old := s.State(); old != nil && old.Model != nil {
-		state.NewParts = map[*model.Part]bool{}
+	state := &State{Settings: settings, Model: m, Drift: drift.NewMonitor(m, s.Threshold, s.Logger), NewParts: map[string]time.Time{}, Since: time.Now()}
+	if old := s.State(); old != nil {
+		readAlike := old.Settings.Event.Attribute == settings.Event.Attribute && old.Settings.PartitionBy == settings.PartitionBy
 		for _, part := range m.Parts() {
-			if old.Model.Part(part.Name) == nil {
-				state.NewParts[part] = true
+			if !readAlike || (old.Model != nil && old.Model.Part(part.Name) == nil) {
+				state.NewParts[part.Name] = state.Since
+			} else if since, ok := old.NewParts[part.Name]; ok {
+				state.NewParts[part.Name] = since
 			}
 		}
 	}
@@ -124,13 +131,32 @@ func (s *Source) use(m *model.Model) error {
 	return nil
 }
 
+// RenewParts makes all parts count as new. It must come before Run.
+func (s *Source) RenewParts() {
+	state := *s.State()
+	if state.Model == nil {
+		return
+	}
+	state.NewParts, state.Since = map[string]time.Time{}, time.Now()
+	for _, part := range state.Model.Parts() {
+		state.NewParts[part.Name] = state.Since
+	}
+	s.state.Store(&state)
+}
+
+// hasBareEvents reports whether a model was trained on files that name no field,
+// so that its attribute is only the command line's default.
+func hasBareEvents(settings model.Settings) bool {
+	return (settings.Input.Format == "sequences" || settings.Input.Format == "pairs") && settings.Event.Attribute == "event"
+}
+
 func (s *Source) check(settings model.Settings) error {
 	attribute := settings.Event.Attribute
 	if s.EventAttribute != "" && s.EventAttribute != attribute {
 		return fmt.Errorf("event.attribute is %q, but the model was trained on %s", s.EventAttribute, describeEvents(attribute))
 	}
 	old := s.State()
-	if old == nil {
+	if old == nil || old.Model == nil {
 		return nil
 	}
 	// Open sequences could not go on if their records were read in another way.

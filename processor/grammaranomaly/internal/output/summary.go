@@ -2,6 +2,8 @@ package output
 
 import (
 	"encoding/hex"
+	"slices"
+	"strings"
 	"time"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
@@ -24,7 +26,7 @@ const (
 // summaryBytes bounds the encoded size of a summary, with its scope.
 func summaryBytes(s *sequence.Sequence, found *finding) int {
 	const fixedBytes = 500
-	return fixedBytes + verdictBytes + len(s.Key) + len(s.PartName) + 2*len(found.Reason)
+	return fixedBytes + verdictBytes + 3*len(s.Key) + len(s.PartName) + 2*len(found.Reason)
 }
 
 // claimScope makes a scope ours. Its resource stays the service's.
@@ -36,7 +38,7 @@ func claimScope(scope plog.ScopeLogs) {
 
 // summarize makes log stand for a sequence whose records have gone.
 func summarize(log plog.LogRecord, s *sequence.Sequence, found *finding, keyIsTraceID bool) {
-	first, last := s.Steps[0].Time, s.Steps[len(s.Steps)-1].Time
+	last := s.Steps[len(s.Steps)-1].Time
 	log.SetEventName(summaryEventName)
 	log.SetTimestamp(last)
 	log.SetObservedTimestamp(pcommon.NewTimestampFromTime(time.Now()))
@@ -58,10 +60,12 @@ func summarize(log plog.LogRecord, s *sequence.Sequence, found *finding, keyIsTr
 	attributes := log.Attributes()
 	attributes.EnsureCapacity(found.attributes() + 5)
 	found.putInto(attributes)
-	attributes.PutStr(attrKey, s.Key)
+	attributes.PutStr(attrKey, strings.ToValidUTF8(s.Key, "\uFFFD")) // a pattern may have found it in raw bytes
 	attributes.PutInt(attrLength, int64(found.Length))
-	attributes.PutStr(attrFirstTime, first.AsTime().Format(time.RFC3339Nano))
-	attributes.PutStr(attrLastTime, last.AsTime().Format(time.RFC3339Nano))
+	if first := slices.IndexFunc(s.Steps, func(step sequence.Step) bool { return step.Time != 0 }); first >= 0 {
+		attributes.PutStr(attrFirstTime, s.Steps[first].Time.AsTime().Format(time.RFC3339Nano))
+		attributes.PutStr(attrLastTime, last.AsTime().Format(time.RFC3339Nano))
+	}
 	if s.PartName != "" {
 		attributes.PutStr(attrPart, s.PartName)
 	}

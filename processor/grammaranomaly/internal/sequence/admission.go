@@ -30,11 +30,26 @@ func (t *Table) Enter(id tenant.ID) error {
 }
 
 // Leave ends the batch that Enter announced. A refused batch is expected back.
-func (t *Table) Leave(id tenant.ID, refused bool) {
+func (t *Table) Leave(id tenant.ID, refused bool) { t.leave(id, refused, true) }
+
+// Bypass is Enter and Leave for a batch that joins no sequence. It needs no room,
+// but the tenant's other records may be waiting behind it.
+func (t *Table) Bypass(id tenant.ID) (leave func(refused bool)) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	lane := t.lanes[id]
-	lane.clock.answered(refused, time.Now())
+	if lane == nil {
+		return func(bool) {}
+	}
+	lane.clock.inHand++
+	return func(refused bool) { t.leave(id, refused, false) }
+}
+
+func (t *Table) leave(id tenant.ID, refused, keyed bool) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	lane := t.lanes[id]
+	lane.clock.answered(refused, keyed, time.Now())
 	t.dropIfUnused(lane)
 }
 

@@ -10,13 +10,18 @@ type idleClock struct {
 	inHand    int       // batches that have no answer yet
 	stalled   bool      // a batch was in hand at the last tick, and none got an answer since
 	refusedAt time.Time // zero unless the last answer was a refusal
+	// refusedKeyed is set if a batch with keys was refused. That a batch without
+	// any gets through does not mean that this one would.
+	refusedKeyed bool
 }
 
-func (c *idleClock) answered(refused bool, now time.Time) {
+func (c *idleClock) answered(refused, keyed bool, now time.Time) {
 	c.inHand--
-	c.stalled, c.refusedAt = false, time.Time{}
+	c.stalled = false
 	if refused {
-		c.refusedAt = now
+		c.refusedAt, c.refusedKeyed = now, c.refusedKeyed || keyed
+	} else if keyed || !c.refusedKeyed {
+		c.refusedAt, c.refusedKeyed = time.Time{}, false
 	}
 }
 

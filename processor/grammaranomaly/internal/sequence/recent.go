@@ -33,13 +33,14 @@ func (m Mark) continuedBy(chunk *Chunk) bool {
 	return first < m.EndTime
 }
 
-// covers reports whether the chunk has only records of the ended sequence.
-func (m Mark) covers(chunk *Chunk) bool {
+// covers reports whether the chunk has only records of the ended sequence. A lone
+// end at the same time is a repeat, unless the key has a sequence open that needs one.
+func (m Mark) covers(chunk *Chunk, reopened bool) bool {
 	if !m.Ended || m.EndTime == 0 {
 		return false
 	}
 	_, last := chunk.timeSpan()
-	sameEndAgain := last == m.EndTime && chunk.Ends && len(chunk.Items) == 1
+	sameEndAgain := !reopened && last == m.EndTime && chunk.Ends && len(chunk.Items) == 1
 	return last < m.EndTime || sameEndAgain
 }
 

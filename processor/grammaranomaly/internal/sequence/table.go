@@ -142,7 +142,7 @@ func (t *Table) lookBack(lane *lane, s *Sequence, chunk *Chunk, now time.Time) p
 		return past{stray: chunk.Stray}
 	}
 	mark, found := t.recent.find(chunk.Hash^lane.salt, now)
-	return past{ended: mark.Ended, stray: mark.covers(chunk), late: chunk.Offset > 0 || (found && mark.continuedBy(chunk))}
+	return past{ended: mark.Ended, stray: mark.covers(chunk, s != nil), late: chunk.Offset > 0 || (found && mark.continuedBy(chunk))}
 }
 
 func (t *Table) start(lane *lane, chunk *Chunk, late bool, now time.Time) *Sequence {
