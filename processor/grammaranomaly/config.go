@@ -111,6 +111,12 @@ type LimitsConfig struct {
 	_ struct{}
 }
 
+// A bare number in YAML is taken as nanoseconds, which nobody means.
+const (
+	minDuration  = time.Millisecond
+	durationRule = "must be at least 1ms, and needs a unit, as in 30s"
+)
+
 // Validate reports every bad option by its key.
 func (c *Config) Validate() error {
 	var errs []error
@@ -124,7 +130,7 @@ func (c *Config) Validate() error {
 	require(c.Model.Path != "" || (c.hasBuiltInModel && learn == nil), "model.path is required")
 	if learn != nil {
 		require(learn.Sequences >= 0, "model.learn.sequences must not be negative")
-		require(learn.Duration >= 0, "model.learn.duration must not be negative")
+		require(learn.Duration == 0 || learn.Duration >= minDuration, "model.learn.duration %s", durationRule)
 	}
 
 	require(c.Mode == modeHold || c.Mode == modeSummary, "mode must be %q or %q, not %q", modeHold, modeSummary, c.Mode)
@@ -147,8 +153,8 @@ func (c *Config) Validate() error {
 	require(len(sequence.GroupBy) > 0 || sequence.KeyPattern != "", "sequence.group_by or sequence.key_pattern is required")
 	require(len(sequence.GroupBy) == 0 || sequence.KeyPattern == "", "sequence.group_by and sequence.key_pattern exclude each other")
 	require(!slices.Contains(sequence.GroupBy, ""), "sequence.group_by has an empty name")
-	require(sequence.IdleTimeout > 0, "sequence.idle_timeout must be positive")
-	require(sequence.MaxAge > 0, "sequence.max_age must be positive")
+	require(sequence.IdleTimeout >= minDuration, "sequence.idle_timeout %s", durationRule)
+	require(sequence.MaxAge >= minDuration, "sequence.max_age %s", durationRule)
 	_, err := sequence.rules(component.TelemetrySettings{Logger: zap.NewNop()})
 	return errors.Join(append(errs, err)...)
 }

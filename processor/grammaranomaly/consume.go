@@ -32,6 +32,7 @@ func (p *logsProcessor) ConsumeLogs(ctx context.Context, logs plog.Logs) error {
 	records, state := logs.LogRecordCount(), p.models.State()
 	batch := p.read(ctx, logs, state)
 	defer batch.Release()
+	p.unscored.observe(batch, logs, p.logger)
 
 	var err error
 	if len(batch.Chunks) == 0 {

@@ -46,6 +46,8 @@ type logsProcessor struct {
 	table  *sequence.Table
 	outbox *forward.Outbox
 
+	unscored unscoredWatch
+
 	// Set by Start.
 	models  *modelsource.Source
 	journal *journal.Journal // nil without storage

@@ -1,0 +1,69 @@
+package grammaranomaly
+
+import (
+	"slices"
+	"sync/atomic"
+
+	"go.opentelemetry.io/collector/pdata/pcommon"
+	"go.opentelemetry.io/collector/pdata/plog"
+	"go.uber.org/zap"
+
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/intake"
+)
+
+const (
+	// A service's first few lines often belong to no request.
+	unscoredBeforeWarning = 100
+	maxNamesInWarning     = 30
+)
+
+var unscoredAdvice = [intake.Skips]string{
+	intake.NoKey:       "none has the key; check sequence.group_by or sequence.key_pattern, and parse a JSON or logfmt body before this processor",
+	intake.NoEvent:     "none has the field that the model takes its events from; check event.attribute",
+	intake.UnknownPart: "the model has no part for them; see grammaranomaly inspect",
+}
+
+// unscoredWatch warns once if records come and none has ever joined a sequence,
+// since a wrong key would otherwise look like a quiet day.
+type unscoredWatch struct {
+	records atomic.Int64
+	settled atomic.Bool // a record has joined a sequence, or the warning is out
+}
+
+func (w *unscoredWatch) observe(batch *intake.Batch, logs plog.Logs, logger *zap.Logger) {
+	if w.settled.Load() {
+		return
+	}
+	if len(batch.Chunks) > 0 {
+		w.settled.Store(true)
+		return
+	}
+	records := w.records.Add(int64(logs.LogRecordCount()))
+	if records < unscoredBeforeWarning || w.settled.Swap(true) {
+		return
+	}
+	commonest := slices.Index(batch.Skipped[:], slices.Max(batch.Skipped[:]))
+	logger.Warn("No record has been scored so far: "+unscoredAdvice[commonest],
+		zap.Int64("records", records), zap.Strings("attributes_seen", attributeNames(logs)))
+}
+
+func attributeNames(logs plog.Logs) []string {
+	var names []string
+	add := func(attributes pcommon.Map) {
+		for name := range attributes.All() {
+			if len(names) < maxNamesInWarning && len(name) <= intake.MaxKeyBytes && !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+	}
+	for _, resource := range logs.ResourceLogs().All() {
+		for _, scope := range resource.ScopeLogs().All() {
+			for _, record := range scope.LogRecords().All() {
+				add(record.Attributes())
+			}
+			add(scope.Scope().Attributes())
+		}
+		add(resource.Resource().Attributes())
+	}
+	return names
+}
