@@ -47,11 +47,10 @@ generate: $(TOOLS)/mdatagen ## Rewrite the files made from metadata.yaml
 	PATH="$(TOOLS):$$PATH" go generate ./...
 
 check-generated: ## Fail if generated files or go.mod are out of date
-	@rm -rf build/before && mkdir -p build && cp -R processor build/before
-	$(MAKE) generate
-	diff -r build/before processor
-	@rm -rf build/before
+	before=$$(mktemp -d) && trap 'rm -rf "$$before"' EXIT && cp -R processor "$$before" && \
+		$(MAKE) generate && diff -r "$$before/processor" processor
 	go mod tidy -diff
+	go -C test mod tidy -diff
 
 accuracy: ## Print the accuracy table (needs the public data, see docs/accuracy.md)
 	@go run ./internal/accuracy
