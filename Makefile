@@ -1,6 +1,6 @@
 VERSION ?= 0.1.0
 TOOLS := $(CURDIR)/.tools
-GOLANGCI_LINT_VERSION := v2.15.0
+GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
 # These match ocb's own flags, so that every build shares one cache.
 export GOFLAGS := -trimpath -buildvcs=false
@@ -13,7 +13,7 @@ RACE ?= $(if $(shell command -v $$(go env CC)),-race)
 
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
-.PHONY: help build test demo lint vet generate check-generated accuracy clean
+.PHONY: help build test demo lint vet generate check-generated accuracy download clean
 
 help: ## List the targets
 	@grep -hE '^[a-z0-9-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | sort | expand -t 18
@@ -55,6 +55,12 @@ check-generated: ## Fail if generated files or go.mod are out of date
 accuracy: ## Print the accuracy table (needs the public data, see docs/accuracy.md)
 	@go run ./internal/accuracy
 
+download: $(TOOLS)/builder ## Fetch the modules of the collector, the tests and the linter
+	@mkdir -p build
+	$(TOOLS)/builder --config builder-config.yaml --skip-compilation
+	go -C test mod download
+	go install -n $(GOLANGCI_LINT) 2>/dev/null
+
 clean: ## Remove what was built
 	rm -rf bin build dist $(TOOLS)
 
@@ -63,6 +69,6 @@ $(TOOLS)/builder $(TOOLS)/mdatagen: tools/go.mod
 	@touch $@
 
 $(TOOLS)/golangci-lint:
-	GOBIN=$(TOOLS) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+	GOBIN=$(TOOLS) go install $(GOLANGCI_LINT)
 
 include $(wildcard make/*.mk)
