@@ -104,6 +104,8 @@ func (c *collector) start() *collector {
 	c.tb.Helper()
 	c.process = startProcess(c.tb, c.command(c.flags...))
 	c.waitForOutput("Everything is ready")
+	// The Collector says so just before it asks for signals, and nothing shows when it has.
+	c.handlesSignals = time.Now().Add(time.Second)
 	return c
 }
 

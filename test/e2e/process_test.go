@@ -23,6 +23,8 @@ type process struct {
 	cmd    *exec.Cmd
 	output lockedBuffer
 	exited chan struct{}
+	// handlesSignals is when SIGTERM no longer kills it outright.
+	handlesSignals time.Time
 }
 
 func startProcess(tb testing.TB, cmd *exec.Cmd) *process {
@@ -81,6 +83,7 @@ func (p *process) exitCode() int {
 // stop sends SIGTERM and requires a clean exit.
 func (p *process) stop() {
 	p.tb.Helper()
+	time.Sleep(time.Until(p.handlesSignals))
 	require.NoError(p.tb, p.cmd.Process.Signal(syscall.SIGTERM))
 	require.Zero(p.tb, p.exitCode(), "exit code after SIGTERM")
 }
