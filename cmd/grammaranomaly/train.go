@@ -3,11 +3,9 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -87,21 +85,9 @@ func checkDestination(path string, args []string) error {
 			return fmt.Errorf("cannot write %s: it is also an input; keep the model apart from the logs", path)
 		}
 	}
-	if holdsOtherData(path) {
+	// This keeps -o *.log from replacing the first log.
+	if model.HoldsOtherData(path) {
 		return fmt.Errorf("cannot write %s: it exists and is not a model; give -o another name, or remove the file", path)
 	}
 	return nil
-}
-
-// holdsOtherData keeps -o *.log from replacing the first log. It reads only the
-// start that docs/model-file.md promises, so a damaged model can be replaced.
-func holdsOtherData(path string) bool {
-	const magic = "grammaranomaly\r\n"
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
-	start, _ := io.ReadAll(io.LimitReader(file, int64(len(magic))))
-	return !strings.HasPrefix(magic, string(start))
 }

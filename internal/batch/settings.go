@@ -11,15 +11,11 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
 )
 
-// defaultEventField is where a model of the sequences or pairs format expects
-// its events, in a collector or in other formats.
-const defaultEventField = "event"
-
 // specFor returns how to make events of records like the first.
 func specFor(first *input.Record, options input.Options, masks []string) event.Spec {
 	spec := event.Spec{Masks: masks}
 	if first.Verbatim {
-		spec.Attribute = cmp.Or(options.EventField, defaultEventField)
+		spec.Attribute = cmp.Or(options.EventField, model.DefaultEventField)
 	}
 	return spec
 }

@@ -18,12 +18,13 @@ type corpus struct {
 
 var corpusSeed = maphash.MakeSeed()
 
-func (c *corpus) add(key string, sample verdict.Sample) {
+// add reports whether the sample is the first of its kind.
+func (c *corpus) add(key string, sample verdict.Sample) bool {
 	hash := hashOf(sample.Events)
 	for _, i := range c.byHash[hash] {
 		if known := &c.samples[i]; slices.Equal(known.Events, sample.Events) {
 			known.Count += sample.Count
-			return
+			return false
 		}
 	}
 	if c.byHash == nil {
@@ -32,6 +33,7 @@ func (c *corpus) add(key string, sample verdict.Sample) {
 	c.byHash[hash] = append(c.byHash[hash], len(c.samples))
 	c.samples = append(c.samples, sample)
 	c.keys = append(c.keys, strings.Clone(key))
+	return true
 }
 
 func hashOf(events []grammar.Symbol) uint64 {

@@ -39,6 +39,18 @@ func readFile(path string) ([]byte, error) {
 	return io.ReadAll(io.LimitReader(file, MaxFileSize))
 }
 
+// HoldsOtherData reports whether a readable file is something else than a model.
+// It reads only the start, so an empty file or a damaged model is not.
+func HoldsOtherData(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	start, _ := io.ReadAll(io.LimitReader(file, int64(len(magic))))
+	return !startsAsModel(start)
+}
+
 // Save writes the model's file. A reader, or a crash, sees either the old file
 // or the whole new one. Where path is a symbolic link, its target is replaced.
 func (m *Model) Save(path string) error {

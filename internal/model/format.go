@@ -57,15 +57,21 @@ func Decode(data []byte) (*Model, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the file is corrupt: %w", err)
 	}
-	m.version, m.checksum = version, checksumOf(data)
+	checksum := checksumOf(data)
+	m.version, m.checksum = version, func() string { return checksum }
 	return m, nil
+}
+
+// startsAsModel reports whether data agrees with the magic as far as it goes.
+func startsAsModel(data []byte) bool {
+	return bytes.HasPrefix([]byte(magic), data[:min(len(data), len(magic))])
 }
 
 func unseal(data []byte) (version int, payload []byte, err error) {
 	switch {
 	case len(data) == 0:
 		return 0, nil, errors.New("the file is empty")
-	case !bytes.HasPrefix([]byte(magic), data[:min(len(data), len(magic))]):
+	case !startsAsModel(data):
 		return 0, nil, errors.New("the file is not a grammaranomaly model, or its start is corrupt")
 	case len(data) < headerSize+sha256.Size:
 		return 0, nil, fmt.Errorf("the file is cut short: it has only %d bytes", len(data))

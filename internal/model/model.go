@@ -9,6 +9,10 @@ import (
 // MaxParts bounds the values of the field that a model is partitioned by.
 const MaxParts = 256
 
+// DefaultEventField is where a model of the sequences or pairs format expects
+// its events, in a collector or in other formats.
+const DefaultEventField = "event"
+
 // Input is how the training files were read. The command line takes its
 // defaults from it.
 type Input struct {
@@ -33,7 +37,7 @@ type Model struct {
 	parts    []*Part // by name
 	byName   map[string]*Part
 	version  int
-	checksum string
+	checksum func() string
 }
 
 func newModel(settings Settings, parts []*Part) *Model {
@@ -51,7 +55,7 @@ func (m *Model) Settings() Settings { return m.settings }
 func (m *Model) Version() int { return m.version }
 
 // Checksum returns the SHA-256 that ends the model's file, in hexadecimal.
-func (m *Model) Checksum() string { return m.checksum }
+func (m *Model) Checksum() string { return m.checksum() }
 
 // Parts returns the parts in order of their names.
 func (m *Model) Parts() []*Part { return m.parts }

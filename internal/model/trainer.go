@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/event"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
@@ -26,6 +27,7 @@ type Trainer struct {
 	settings Settings
 	old      *Model // the model being extended, if any
 	lessons  map[string]*lesson
+	newParts int // lessons for parts that old lacks
 }
 
 // A lesson is the new sequences of one part.
@@ -73,9 +75,10 @@ func (t *Trainer) newMiner(name string) (*event.Miner, error) {
 	if old := t.old.byName[name]; old != nil {
 		return old.Vocabulary.Extend(), nil
 	}
-	if len(t.partNames()) >= MaxParts {
+	if len(t.old.parts)+t.newParts >= MaxParts {
 		return nil, ErrTooManyParts
 	}
+	t.newParts++
 	return event.NewMiner(t.settings.Event)
 }
 
@@ -85,16 +88,17 @@ func (t *Trainer) partNames() []string {
 	return slices.Compact(names)
 }
 
-// Add takes one whole sequence, in time order. Equal sequences take room once.
-func (t *Trainer) Add(part, key string, events []event.Draft) {
+// Add takes one whole sequence, in time order. Equal sequences take room once:
+// it reports whether the sequence is the first of its kind.
+func (t *Trainer) Add(part, key string, events []event.Draft) (first bool) {
 	if len(events) == 0 {
-		return
+		return false
 	}
 	symbols := make([]grammar.Symbol, len(events))
 	for i, draft := range events {
 		symbols[i] = grammar.Symbol(draft)
 	}
-	t.lessons[t.partName(part)].sequences.add(key, verdict.Sample{Events: symbols, Count: 1})
+	return t.lessons[t.partName(part)].sequences.add(key, verdict.Sample{Events: symbols, Count: 1})
 }
 
 // Train makes the model. The function progress may be nil.
@@ -125,7 +129,7 @@ func (t *Trainer) Train(ctx context.Context, progress func(done, total int)) (*M
 	slices.SortStableFunc(report.Strangest, func(a, b Strange) int { return cmp.Compare(b.Score, a.Score) })
 	report.Strangest = report.Strangest[:min(len(report.Strangest), maxStrangest)]
 	m := newModel(t.settings, parts)
-	m.checksum = checksumOf(m.Encode())
+	m.checksum = sync.OnceValue(func() string { return checksumOf(m.Encode()) })
 	return m, report, nil
 }
 

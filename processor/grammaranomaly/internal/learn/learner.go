@@ -3,7 +3,6 @@ package learn
 
 import (
 	"context"
-	"hash/maphash"
 	"sync"
 	"time"
 
@@ -39,14 +38,13 @@ type Learner struct {
 	round  int32
 	logger *zap.Logger
 	ready  chan struct{}
-	seed   maphash.Seed
 
 	mu       sync.Mutex
 	trainer  *model.Trainer
 	finished bool // the trainer takes no more
 	began    time.Time
-	distinct map[uint64]struct{}
-	events   int
+	distinct int // sequences
+	events   int // in the distinct sequences
 	progress Progress
 }
 
@@ -59,10 +57,7 @@ func New(plan Plan, round int32, logger *zap.Logger) (*Learner, error) {
 		plan.Sequences = DefaultSequences
 	}
 	trainer, err := model.NewTrainer(plan.Settings)
-	return &Learner{
-		plan: plan, round: round, logger: logger, ready: make(chan struct{}), seed: maphash.MakeSeed(),
-		trainer: trainer, distinct: map[uint64]struct{}{},
-	}, err
+	return &Learner{plan: plan, round: round, logger: logger, ready: make(chan struct{}), trainer: trainer}, err
 }
 
 // Draft gives the chunks' items their provisional events.
@@ -109,21 +104,18 @@ func (l *Learner) Add(sequences []*sequence.Sequence) {
 
 		s.SortByTime()
 		drafts = drafts[:0]
-		hash := maphash.String(l.seed, s.PartName)
 		for _, step := range s.Steps {
 			drafts = append(drafts, event.Draft(step.Event))
-			hash = maphash.Comparable(l.seed, [2]uint64{hash, uint64(step.Event)})
 		}
-		l.trainer.Add(s.PartName, s.Key, drafts)
 		l.progress.Learned++
-		if _, known := l.distinct[hash]; !known {
-			l.distinct[hash] = struct{}{}
+		if first := l.trainer.Add(s.PartName, s.Key, drafts); first {
+			l.distinct++
 			l.events += len(drafts)
 		}
 
 		if l.progress.Learned == l.plan.Sequences {
 			l.finish()
-		} else if len(l.distinct) >= maxDistinct || l.events >= maxEvents {
+		} else if l.distinct >= maxDistinct || l.events >= maxEvents {
 			l.logger.Info("Learning ends early, at its memory bound", zap.Int("sequences", l.progress.Learned))
 			l.finish()
 		}

@@ -147,7 +147,7 @@ func (s *Source) RenewParts() {
 // hasBareEvents reports whether a model was trained on files that name no field,
 // so that its attribute is only the command line's default.
 func hasBareEvents(settings model.Settings) bool {
-	return (settings.Input.Format == "sequences" || settings.Input.Format == "pairs") && settings.Event.Attribute == "event"
+	return (settings.Input.Format == "sequences" || settings.Input.Format == "pairs") && settings.Event.Attribute == model.DefaultEventField
 }
 
 func (s *Source) check(settings model.Settings) error {
