@@ -32,7 +32,7 @@ test: ## Run the unit tests
 	CGO_ENABLED=$(if $(RACE),1,0) go test $(RACE) ./...
 
 demo: build ## Find faulty requests in synthetic logs with the real collector
-	@go run ./internal/demo
+	@go run ./evaluation/demo
 
 vet: ## Type-check and vet both modules
 	go build ./...
@@ -53,7 +53,7 @@ check-generated: ## Fail if generated files or go.mod are out of date
 	go -C test mod tidy -diff
 
 accuracy: ## Print the accuracy table (needs the public data, see docs/accuracy.md)
-	@go run ./internal/accuracy
+	@go run ./evaluation/accuracy
 
 download: $(TOOLS)/builder ## Fetch the modules of the collector, the tests and the linter
 	@mkdir -p build

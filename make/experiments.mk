@@ -1,7 +1,7 @@
 .PHONY: experiments demo-memcached
 
 experiments: ## Repeat the paper's experiments (needs memcached and lighttpd)
-	@go run ./experiments
+	@go run ./evaluation/experiments
 
 demo-memcached: bin/grammaranomaly ## Find misbehaving clients in a recording of a real memcached
 	@mkdir -p build

@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/report"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/report"
 )
 
 const progressInterval = 200 * time.Millisecond

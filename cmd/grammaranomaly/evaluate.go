@@ -5,10 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/batch"
-	"github.com/grammaranomaly/grammaranomaly/internal/evaluation"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/measure"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/report"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/internal/report"
 )
 
 func newEvaluate(console *console) *cobra.Command {
@@ -60,7 +60,7 @@ separate files, or list the abnormal keys in a file, one on each line.`,
 		console.warn(warnings...)
 		result := report.Evaluation{
 			Normal: len(scores.Normal), Abnormal: len(scores.Abnormal), Threshold: *threshold, NormalWeight: weight,
-			Metrics: evaluation.Measure(scores.Normal, scores.Abnormal, *threshold, weight),
+			Metrics: measure.Scores(scores.Normal, scores.Abnormal, *threshold, weight),
 		}
 		if output == "json" {
 			return result.WriteJSON(cmd.OutOrStdout())

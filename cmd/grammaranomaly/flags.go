@@ -12,9 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
-	"github.com/grammaranomaly/grammaranomaly/internal/input"
-	"github.com/grammaranomaly/grammaranomaly/internal/key"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
@@ -68,7 +68,7 @@ func addInputFlags(cmd *cobra.Command, console *console) *input.Options {
 	flags.StringSliceVar(&options.Named.GroupBy, "group-by", nil, "`FIELD` whose value is the key of a sequence; repeat for a compound key")
 	flags.Var(&checked{set: func(text string) error {
 		options.Named.KeyPattern = text
-		_, err := key.Compile(text)
+		_, err := logrecord.CompileKeyPattern(text)
 		return err
 	}}, "key-pattern", "`REGEX` that finds the key in the message: its first group, else its match")
 	flags.StringVar(&options.Named.MessageField, "message-field", "", "`FIELD` of jsonl or csv that holds the message")
@@ -87,7 +87,7 @@ func addMaskFlag(cmd *cobra.Command) *[]string {
 	var masks []string
 	cmd.Flags().Var(&checked{set: func(text string) error {
 		masks = append(masks, text)
-		_, err := event.NewMiner(event.Spec{Masks: masks})
+		_, err := template.NewMiner(template.Spec{Masks: masks})
 		return err
 	}}, "mask", "`REGEX` for text that is a value and makes no new event; may be repeated")
 	return &masks

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/report"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/internal/report"
 )
 
 func newInspect() *cobra.Command {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/report"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/report"
 )
 
 // version is set with -ldflags "-X main.version=...".

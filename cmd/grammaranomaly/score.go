@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/batch"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/report"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/internal/report"
 )
 
 func newScore(console *console) *cobra.Command {

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/batch"
-	"github.com/grammaranomaly/grammaranomaly/internal/report"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/report"
 )
 
 func newTemplates(console *console) *cobra.Command {

@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/batch"
-	"github.com/grammaranomaly/grammaranomaly/internal/input"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/report"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/internal/report"
 )
 
 func newTrain(console *console) *cobra.Command {

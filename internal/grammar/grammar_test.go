@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/dataset"
+	"github.com/grammaranomaly/grammaranomaly/evaluation/dataset"
 )
 
 // alphabet numbers events in the order that it meets them.

@@ -7,8 +7,6 @@ import (
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
-
-	"github.com/grammaranomaly/grammaranomaly/internal/key"
 )
 
 // Record is a log record with the resource and scope that it came in.
@@ -82,7 +80,7 @@ func (r Record) Key(groupBy []string) string {
 			return ""
 		}
 	}
-	return key.Join(values)
+	return JoinKey(values)
 }
 
 // Body returns the body as the text that a key pattern searches.

@@ -8,7 +8,8 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 func recordWith(fill func(plog.LogRecord)) Record {
@@ -18,9 +19,9 @@ func recordWith(fill func(plog.LogRecord)) Record {
 }
 
 func TestMessageIsOneEventInEveryForm(t *testing.T) {
-	miner, err := event.NewMiner(event.Spec{})
+	miner, err := template.NewMiner(template.Spec{})
 	require.NoError(t, err)
-	_, err = miner.Add(event.Message{Text: "2026-01-02T03:04:05Z ERROR card declined"})
+	_, err = miner.Add(logtext.Message{Text: "2026-01-02T03:04:05Z ERROR card declined"})
 	require.NoError(t, err)
 	vocabulary, _ := miner.Freeze()
 
@@ -56,11 +57,11 @@ func TestMessageIsOneEventInEveryForm(t *testing.T) {
 }
 
 func TestMessageLevels(t *testing.T) {
-	for number, want := range map[plog.SeverityNumber]event.Level{
-		0: 0, 1: event.Trace, 4: event.Trace, 5: event.Debug, 9: event.Info, 16: event.Warn, 17: event.Error, 24: event.Fatal, 25: 0, -1: 0,
+	for number, want := range map[plog.SeverityNumber]logtext.Level{
+		0: 0, 1: logtext.Trace, 4: logtext.Trace, 5: logtext.Debug, 9: logtext.Info, 16: logtext.Warn, 17: logtext.Error, 24: logtext.Fatal, 25: 0, -1: 0,
 	} {
 		m, _ := recordWith(func(l plog.LogRecord) { l.SetSeverityNumber(number) }).Message("")
-		assert.Equal(t, event.Message{Level: want}, m, number)
+		assert.Equal(t, logtext.Message{Level: want}, m, number)
 	}
 }
 
@@ -71,7 +72,7 @@ func TestMessageFromAttribute(t *testing.T) {
 	})
 	m, ok := r.Message("syscall")
 	assert.True(t, ok)
-	assert.Equal(t, event.Message{Text: "59"}, m)
+	assert.Equal(t, logtext.Message{Text: "59"}, m)
 	_, ok = r.Message("absent")
 	assert.False(t, ok)
 }

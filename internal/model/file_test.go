@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 )
 
 var everyFault = []synthetic.Fault{synthetic.Skipped, synthetic.Repeated, synthetic.Swapped, synthetic.NewError}
@@ -25,11 +25,11 @@ func TestSaveAndLoad(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, m.Settings(), loaded.Settings())
 	assert.Equal(t, m.Checksum(), loaded.Checksum())
-	assert.Equal(t, m.Part("").Stats(), loaded.Part("").Stats())
+	assert.Equal(t, m.Partition("").Stats(), loaded.Partition("").Stats())
 	assert.Equal(t, m.Encode(), loaded.Encode())
 	assert.Equal(t, m.Encode(), shopModel(t, 300).Encode(), "the same input gives the same bytes")
 	for _, r := range shop(synthetic.Options{Seed: 2, Requests: 200, Faults: everyFault}) {
-		require.Equal(t, judge(m.Part(""), r), judge(loaded.Part(""), r))
+		require.Equal(t, judge(m.Partition(""), r), judge(loaded.Partition(""), r))
 	}
 }
 
@@ -104,7 +104,7 @@ func FuzzDecode(f *testing.F) {
 		if err != nil {
 			return
 		}
-		for _, part := range m.Parts() {
+		for _, part := range m.Partitions() {
 			for _, r := range requests {
 				require.GreaterOrEqual(t, judge(part, r).Score, 0.0)
 				require.NotEmpty(t, reason(part, r))

@@ -8,7 +8,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
 )
@@ -92,7 +92,7 @@ func unseal(data []byte) (version int, payload []byte, err error) {
 
 func readPayload(r *wire.Reader) (*Model, error) {
 	settings := readSettings(r)
-	parts := make([]*Part, r.Int(MaxParts))
+	parts := make([]*Partition, r.Int(MaxPartitions))
 	if err := r.Err(); err != nil {
 		return nil, err
 	}
@@ -101,7 +101,7 @@ func readPayload(r *wire.Reader) (*Model, error) {
 	}
 	for i := range parts {
 		name := string(r.Bytes())
-		vocabulary, err := event.UnmarshalVocabulary(bytes.Clone(r.Bytes()))
+		vocabulary, err := template.UnmarshalVocabulary(bytes.Clone(r.Bytes()))
 		if err != nil {
 			return nil, errors.Join(r.Err(), err)
 		}
@@ -109,7 +109,7 @@ func readPayload(r *wire.Reader) (*Model, error) {
 		if err != nil {
 			return nil, err
 		}
-		parts[i] = &Part{Name: name, Vocabulary: vocabulary, detector: detector}
+		parts[i] = &Partition{Name: name, Vocabulary: vocabulary, detector: detector}
 	}
 	settings.Event = parts[0].Vocabulary.Spec()
 	return newModel(settings, parts), r.Close()

@@ -2,12 +2,14 @@
 package model
 
 import (
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"time"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
-// MaxParts bounds the values of the field that a model is partitioned by.
-const MaxParts = 256
+// MaxPartitions bounds the values of the field that a model is partitioned by.
+const MaxPartitions = 256
 
 // DefaultEventField is where a model of the sequences or pairs format expects
 // its events, in a collector or in other formats.
@@ -21,27 +23,32 @@ type Input struct {
 	KeyPattern   string
 	MessageField string
 	TimeField    string
+	StartPattern string
+	SourceField  string
 }
 
 // Settings is how a model's sequences and events were made.
 type Settings struct {
 	Input Input
-	Event event.Spec
+	Event template.Spec
 	// PartitionBy names the field whose values each have a part of their own.
 	PartitionBy string
+	// Window is the span of time that each sequence covers, or zero where
+	// sequences have a start and an end of their own.
+	Window time.Duration
 }
 
 // Model is a trained model. It is immutable and safe for concurrent use.
 type Model struct {
 	settings Settings
-	parts    []*Part // by name
-	byName   map[string]*Part
+	parts    []*Partition // by name
+	byName   map[string]*Partition
 	version  int
 	checksum func() string
 }
 
-func newModel(settings Settings, parts []*Part) *Model {
-	m := &Model{settings: settings, parts: parts, byName: make(map[string]*Part, len(parts)), version: formatVersion}
+func newModel(settings Settings, parts []*Partition) *Model {
+	m := &Model{settings: settings, parts: parts, byName: make(map[string]*Partition, len(parts)), version: formatVersion}
 	for _, part := range parts {
 		m.byName[part.Name] = part
 	}
@@ -57,35 +64,43 @@ func (m *Model) Version() int { return m.version }
 // Checksum returns the SHA-256 that ends the model's file, in hexadecimal.
 func (m *Model) Checksum() string { return m.checksum() }
 
-// Parts returns the parts in order of their names.
-func (m *Model) Parts() []*Part { return m.parts }
+// Partitions returns the parts in order of their names.
+func (m *Model) Partitions() []*Partition { return m.parts }
 
-// Part returns the part for a value of the partition field, or nil if training
+// Partition returns the part for a value of the partition field, or nil if training
 // never saw the value. A model that is not partitioned has one part for all.
-func (m *Model) Part(value string) *Part {
+func (m *Model) Partition(value string) *Partition {
 	if m.settings.PartitionBy == "" {
 		return m.parts[0]
 	}
 	return m.byName[value]
 }
 
-// Part is the events, grammar and calibration of one partition.
-type Part struct {
+// Partition is the events, grammar and calibration of one partition.
+type Partition struct {
 	Name       string
-	Vocabulary *event.Vocabulary
+	Vocabulary *template.Vocabulary
 	detector   *verdict.Detector
 }
 
-// Score judges a sequence of events in time order.
-func (p *Part) Score(events []event.ID, cut verdict.Cut) verdict.Verdict {
-	return p.detector.Score(events, cut)
+// Score judges a sequence.
+func (p *Partition) Score(s verdict.Sequence) verdict.Verdict {
+	return p.detector.Score(s.Events(), s.Cut)
 }
 
-// Explain says where and how a sequence leaves normal behaviour. The function
-// unseen describes the unseen event at a position.
-func (p *Part) Explain(events []event.ID, cut verdict.Cut, unseen func(position int) string) verdict.Explanation {
-	return p.detector.Explain(events, cut, verdict.Names{Known: p.Vocabulary.Name, Unseen: unseen})
+// Explain says where and how a sequence leaves normal behaviour.
+func (p *Partition) Explain(s verdict.Sequence) verdict.Explanation {
+	return p.detector.Explain(s.Events(), s.Cut, verdict.Names{Known: p.Vocabulary.Name, Unseen: s.UnseenName})
 }
+
+// Lacks returns which of the suspected ends a sequence does look to be without.
+func (p *Partition) Lacks(steps []verdict.Step, suspected verdict.Cut) verdict.Cut {
+	return p.detector.Lacks(steps, suspected)
+}
+
+// LongestWait is the longest that a normal sequence stays silent. It is zero if
+// training had no times.
+func (p *Partition) LongestWait() time.Duration { return 0 }
 
 // Stats is the size of a part and of its training data.
 type Stats struct {
@@ -100,7 +115,7 @@ type Stats struct {
 }
 
 // Stats returns the size of the part and of its training data.
-func (p *Part) Stats() Stats {
+func (p *Partition) Stats() Stats {
 	stats := Stats{Distinct: p.detector.Distinct(), Events: p.Vocabulary.Len(), Symbols: p.detector.Symbols(), UnseenRate: p.detector.UnseenRate()}
 	for _, sample := range p.detector.Samples() {
 		stats.Sequences += sample.Count

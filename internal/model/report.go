@@ -23,7 +23,7 @@ type Strange struct {
 	Reason    string
 }
 
-func (r *Report) add(part *Part, findings verdict.Findings, keys []string) {
+func (r *Report) add(part *Partition, findings verdict.Findings, keys []string) {
 	for _, s := range findings.Strangest {
 		r.Strangest = append(r.Strangest, Strange{Part: part.Name, Key: keys[s.Sample], Length: s.Length, Score: s.Score, Reason: s.Reason})
 	}

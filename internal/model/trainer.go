@@ -10,13 +10,14 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
-// ErrTooManyParts reports one value too many of the partition field.
-var ErrTooManyParts = fmt.Errorf("more than %d parts: partition by a field with fewer values", MaxParts)
+// ErrTooManyPartitions reports one value too many of the partition field.
+var ErrTooManyPartitions = fmt.Errorf("more than %d parts: partition by a field with fewer values", MaxPartitions)
 
 // Trainer collects sequences and makes a model of them. It is not safe for
 // concurrent use.
@@ -32,13 +33,13 @@ type Trainer struct {
 
 // A lesson is the new sequences of one part.
 type lesson struct {
-	miner     *event.Miner
+	miner     *template.Miner
 	sequences corpus
 }
 
 // NewTrainer starts a model from nothing.
 func NewTrainer(settings Settings) (*Trainer, error) {
-	if _, err := event.NewMiner(settings.Event); err != nil {
+	if _, err := template.NewMiner(settings.Event); err != nil {
 		return nil, err
 	}
 	return &Trainer{settings: settings, old: newModel(settings, nil), lessons: map[string]*lesson{}}, nil
@@ -57,7 +58,7 @@ func (t *Trainer) partName(value string) string {
 }
 
 // Event returns the event of a message, for Add to the same part.
-func (t *Trainer) Event(part string, message event.Message) (event.Draft, error) {
+func (t *Trainer) Event(part string, message logtext.Message) (template.Draft, error) {
 	name := t.partName(part)
 	l, ok := t.lessons[name]
 	if !ok {
@@ -71,15 +72,15 @@ func (t *Trainer) Event(part string, message event.Message) (event.Draft, error)
 	return l.miner.Add(message)
 }
 
-func (t *Trainer) newMiner(name string) (*event.Miner, error) {
+func (t *Trainer) newMiner(name string) (*template.Miner, error) {
 	if old := t.old.byName[name]; old != nil {
 		return old.Vocabulary.Extend(), nil
 	}
-	if len(t.old.parts)+t.newParts >= MaxParts {
-		return nil, ErrTooManyParts
+	if len(t.old.parts)+t.newParts >= MaxPartitions {
+		return nil, ErrTooManyPartitions
 	}
 	t.newParts++
-	return event.NewMiner(t.settings.Event)
+	return template.NewMiner(t.settings.Event)
 }
 
 func (t *Trainer) partNames() []string {
@@ -88,22 +89,22 @@ func (t *Trainer) partNames() []string {
 	return slices.Compact(names)
 }
 
-// Add takes one whole sequence, in time order. Equal sequences take room once:
-// it reports whether the sequence is the first of its kind.
-func (t *Trainer) Add(part, key string, events []event.Draft) (first bool) {
-	if len(events) == 0 {
+// Add takes one whole sequence, whose events are drafts. Equal sequences take room
+// once: it reports whether the sequence is the first of its kind.
+func (t *Trainer) Add(part, key string, s verdict.Sequence) (first bool) {
+	if len(s.Steps) == 0 {
 		return false
 	}
-	symbols := make([]grammar.Symbol, len(events))
-	for i, draft := range events {
-		symbols[i] = grammar.Symbol(draft)
+	symbols := make([]grammar.Symbol, len(s.Steps))
+	for i, step := range s.Steps {
+		symbols[i] = grammar.Symbol(step.Event)
 	}
 	return t.lessons[t.partName(part)].sequences.add(key, verdict.Sample{Events: symbols, Count: 1})
 }
 
 // Train makes the model. The function progress may be nil.
 func (t *Trainer) Train(ctx context.Context, progress func(done, total int)) (*Model, Report, error) {
-	var parts []*Part
+	var parts []*Partition
 	var report Report
 	names, taught := t.partNames(), false
 	for i, name := range names {
@@ -134,7 +135,7 @@ func (t *Trainer) Train(ctx context.Context, progress func(done, total int)) (*M
 }
 
 // teach trains a part on the sequences of its old self, which may be nil, and the lesson's.
-func (l *lesson) teach(ctx context.Context, name string, old *Part, report *Report, options verdict.Options) (*Part, error) {
+func (l *lesson) teach(ctx context.Context, name string, old *Partition, report *Report, options verdict.Options) (*Partition, error) {
 	vocabulary, ids := l.miner.Freeze()
 	var earlier []verdict.Sample
 	if old != nil {
@@ -154,7 +155,7 @@ func (l *lesson) teach(ctx context.Context, name string, old *Part, report *Repo
 	if err != nil {
 		return nil, err
 	}
-	part := &Part{Name: name, Vocabulary: vocabulary, detector: detector}
+	part := &Partition{Name: name, Vocabulary: vocabulary, detector: detector}
 	report.add(part, findings, all.keys)
 	return part, nil
 }

@@ -7,14 +7,15 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
-	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 type request struct {
 	id       string
-	messages []event.Message
+	messages []logtext.Message
 }
 
 func shop(options synthetic.Options) []request {
@@ -26,7 +27,7 @@ func shop(options synthetic.Options) []request {
 			requests = append(requests, request{id: r.RequestID})
 		}
 		own := &requests[index[r.RequestID]]
-		own.messages = append(own.messages, event.Message{Text: r.Message, Level: event.ParseLevel(r.Level)})
+		own.messages = append(own.messages, logtext.Message{Text: r.Message, Level: logtext.ParseLevel(r.Level)})
 	}
 	return requests
 }
@@ -39,13 +40,13 @@ func newTrainer(tb testing.TB, settings Settings) *Trainer {
 
 func feed(tb testing.TB, trainer *Trainer, part string, requests ...request) *Trainer {
 	for _, r := range requests {
-		drafts := make([]event.Draft, len(r.messages))
+		drafts := make([]template.Draft, len(r.messages))
 		for i, message := range r.messages {
 			var err error
 			drafts[i], err = trainer.Event(part, message)
 			require.NoError(tb, err)
 		}
-		trainer.Add(part, r.id, drafts)
+		trainer.Add(part, r.id, verdict.Untimed(drafts, verdict.Cut{}))
 	}
 	return trainer
 }
@@ -57,31 +58,35 @@ func finish(tb testing.TB, trainer *Trainer) (*Model, Report) {
 }
 
 func shopModel(tb testing.TB, requests int) *Model {
-	settings := Settings{Input: Input{Format: "jsonl", GroupBy: []string{"a", "b"}, TimeField: "at"}, Event: event.Spec{Masks: []string{`zz\w+`}}}
+	settings := Settings{Input: Input{Format: "jsonl", GroupBy: []string{"a", "b"}, TimeField: "at"}, Event: template.Spec{Masks: []string{`zz\w+`}}}
 	m, _ := finish(tb, feed(tb, newTrainer(tb, settings), "", shop(synthetic.Options{Seed: 1, Requests: requests})...))
 	return m
 }
 
-func eventsOf(part *Part, r request) []event.ID {
-	events := make([]event.ID, len(r.messages))
+func eventsOf(part *Partition, r request) []template.ID {
+	events := make([]template.ID, len(r.messages))
 	for i, message := range r.messages {
 		events[i] = part.Vocabulary.Match(message)
 	}
 	return events
 }
 
-func judge(part *Part, r request) verdict.Verdict {
-	return part.Score(eventsOf(part, r), verdict.Cut{})
+func judge(part *Partition, r request) verdict.Verdict {
+	return part.Score(verdict.Untimed(eventsOf(part, r), verdict.Cut{}))
 }
 
-func reason(part *Part, r request) string {
-	return part.Explain(eventsOf(part, r), verdict.Cut{}, func(at int) string { return part.Vocabulary.Describe(r.messages[at]) }).Reason
+func reason(part *Partition, r request) string {
+	s := verdict.Untimed(eventsOf(part, r), verdict.Cut{})
+	for at, step := range s.Steps {
+		s.Unseen = append(s.Unseen, verdict.Unseen{Event: step.Event, Name: part.Vocabulary.Describe(r.messages[at])})
+	}
+	return part.Explain(s).Reason
 }
 
 func job(texts ...string) request {
 	r := request{id: "job"}
 	for _, text := range texts {
-		r.messages = append(r.messages, event.Message{Text: text})
+		r.messages = append(r.messages, logtext.Message{Text: text})
 	}
 	return r
 }
@@ -104,15 +109,15 @@ func TestExtendNeedsOnlyTheFile(t *testing.T) {
 	old, err := Decode(shopModel(t, 600).Encode())
 	require.NoError(t, err)
 	deployed := shop(synthetic.Options{Seed: 2, Requests: 300, Deployed: true})
-	require.GreaterOrEqual(t, judge(old.Part(""), deployed[0]).Score, verdict.DefaultThreshold)
+	require.GreaterOrEqual(t, judge(old.Partition(""), deployed[0]).Score, verdict.DefaultThreshold)
 
 	taught, _ := finish(t, feed(t, old.Extend(), "", deployed...))
-	part := taught.Part("")
+	part := taught.Partition("")
 	assert.Equal(t, old.Settings(), taught.Settings())
 	assert.Equal(t, 900, part.Stats().Sequences)
 	assert.Less(t, judge(part, deployed[0]).Score, verdict.DefaultThreshold)
 	for _, r := range shop(synthetic.Options{Seed: 1, Requests: 600}) {
-		require.Equal(t, eventsOf(old.Part(""), r), eventsOf(part, r))
+		require.Equal(t, eventsOf(old.Partition(""), r), eventsOf(part, r))
 		require.Equal(t, 1, judge(part, r).Info)
 	}
 }
@@ -121,25 +126,25 @@ func TestPartsStayApart(t *testing.T) {
 	trainer := newTrainer(t, Settings{PartitionBy: "service"})
 	feed(t, trainer, "mail", job("queued", "delivered"))
 	feed(t, trainer, "cron", job("woke", "slept"))
-	_, err := trainer.Event("idle", event.Message{Text: "never part of a sequence"})
+	_, err := trainer.Event("idle", logtext.Message{Text: "never part of a sequence"})
 	require.NoError(t, err)
 	m, _ := finish(t, trainer)
-	assert.Nil(t, m.Part("idle"))
-	assert.Zero(t, judge(m.Part("mail"), job("queued", "delivered")).Unseen)
-	assert.Equal(t, 2, judge(m.Part("cron"), job("queued", "delivered")).Unseen)
+	assert.Nil(t, m.Partition("idle"))
+	assert.Zero(t, judge(m.Partition("mail"), job("queued", "delivered")).Unseen)
+	assert.Equal(t, 2, judge(m.Partition("cron"), job("queued", "delivered")).Unseen)
 
 	more, _ := finish(t, feed(t, m.Extend(), "web", job("served")))
-	assert.Len(t, more.Parts(), 3)
-	assert.Same(t, m.Part("mail"), more.Part("mail"))
+	assert.Len(t, more.Partitions(), 3)
+	assert.Same(t, m.Partition("mail"), more.Partition("mail"))
 }
 
 func TestPartsAreLimited(t *testing.T) {
 	trainer := newTrainer(t, Settings{PartitionBy: "service"})
-	for i := range MaxParts {
+	for i := range MaxPartitions {
 		feed(t, trainer, fmt.Sprint(i), job("ran"))
 	}
-	_, err := trainer.Event("one more", event.Message{Text: "ran"})
-	assert.ErrorIs(t, err, ErrTooManyParts)
+	_, err := trainer.Event("one more", logtext.Message{Text: "ran"})
+	assert.ErrorIs(t, err, ErrTooManyPartitions)
 }
 
 func TestNothingToTrainOn(t *testing.T) {

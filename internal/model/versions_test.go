@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 // A keptVerdict is what a kept model file said of a sequence when it was written.
@@ -29,11 +29,11 @@ func TestEveryFormatVersionOpens(t *testing.T) {
 		assert.Equal(t, version, m.Version())
 		assert.Equal(t, Settings{
 			Input:       Input{Format: "jsonl", GroupBy: []string{"request.id"}, MessageField: "message", TimeField: "time"},
-			Event:       event.Spec{Masks: []string{`plan \w+`}},
+			Event:       template.Spec{Masks: []string{`plan \w+`}},
 			PartitionBy: "service.name",
 		}, m.Settings())
-		assert.Equal(t, 1001, m.Part("shop").Stats().Sequences)
-		assert.Equal(t, 8, m.Part("shop").Stats().SetAside)
+		assert.Equal(t, 1001, m.Partition("shop").Stats().Sequences)
+		assert.Equal(t, 8, m.Partition("shop").Stats().SetAside)
 
 		lines, err := os.ReadFile(fmt.Sprintf("testdata/v%d.verdicts.jsonl", version))
 		require.NoError(t, err)
@@ -41,12 +41,12 @@ func TestEveryFormatVersionOpens(t *testing.T) {
 		for line := range bytes.Lines(lines) {
 			var want keptVerdict
 			require.NoError(t, json.Unmarshal(line, &want))
-			got := judge(m.Part(want.Part), job(want.Messages...))
+			got := judge(m.Partition(want.Part), job(want.Messages...))
 			assert.Equal(t, want.Info, got.Info, "%s", line)
 			assert.InDelta(t, want.Score, got.Score, 1e-6, "%s", line)
 		}
 
 		taught, _ := finish(t, feed(t, m.Extend(), "shop", job("one more")))
-		assert.Equal(t, 1002, taught.Part("shop").Stats().Sequences)
+		assert.Equal(t, 1002, taught.Partition("shop").Stats().Sequences)
 	}
 }

@@ -5,8 +5,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 // Detector judges sequences. It is safe for concurrent use.
@@ -56,7 +56,7 @@ func (d *Detector) Symbols() int { return d.grammar.Size() }
 func (d *Detector) UnseenRate() float64 { return d.unseenRate }
 
 // Score judges a sequence. It allocates nothing once warm.
-func (d *Detector) Score(events []event.ID, cut Cut) Verdict {
+func (d *Detector) Score(events []template.ID, cut Cut) Verdict {
 	if len(events) == 0 {
 		return Verdict{}
 	}
@@ -86,7 +86,7 @@ func (d *Detector) score(s *scratch, phrases []grammar.Phrase, cut Cut) float64 
 }
 
 // Explain says where and how a sequence leaves normal behaviour.
-func (d *Detector) Explain(events []event.ID, cut Cut, names Names) Explanation {
+func (d *Detector) Explain(events []template.ID, cut Cut, names Names) Explanation {
 	if len(events) == 0 {
 		return Explanation{}
 	}
@@ -104,7 +104,7 @@ func (d *Detector) Explain(events []event.ID, cut Cut, names Names) Explanation 
 type scratch struct {
 	examination
 	sequence []grammar.Symbol
-	unseen   map[event.ID]grammar.Symbol
+	unseen   map[template.ID]grammar.Symbol
 }
 
 func (d *Detector) borrow() *scratch {
@@ -116,14 +116,14 @@ func (d *Detector) borrow() *scratch {
 
 // encode turns events into terminals, numbering the unseen ones on from the
 // known, and returns how many were unseen.
-func (s *scratch) encode(events []event.ID, known int) (unseen int) {
+func (s *scratch) encode(events []template.ID, known int) (unseen int) {
 	if cap(s.sequence) < len(events) {
 		s.sequence = make([]grammar.Symbol, 2*len(events))
 	}
 	sequence := s.sequence[:len(events)]
 	s.sequence = sequence
 	for i, e := range events {
-		if e < event.ID(known) {
+		if e < template.ID(known) {
 			sequence[i] = grammar.Symbol(e)
 			continue
 		}
@@ -144,7 +144,17 @@ func (s *scratch) forgetUnseen() {
 	// Clearing costs as much as the map ever held.
 	const largestKept = 1 << 10
 	if s.unseen == nil || len(s.unseen) > largestKept {
-		s.unseen = map[event.ID]grammar.Symbol{}
+		s.unseen = map[template.ID]grammar.Symbol{}
 	}
 	clear(s.unseen)
+}
+
+// Lacks returns which of the suspected ends a sequence does look to be without.
+func (d *Detector) Lacks(steps []Step, suspected Cut) Cut {
+	events := Sequence{Steps: steps}.Events()
+	mends := func(with, without Cut) bool { return d.Score(events, with).Score+1 < d.Score(events, without).Score }
+	return Cut{
+		Start: suspected.Start && mends(suspected, Cut{End: suspected.End}),
+		End:   suspected.End && mends(suspected, Cut{Start: suspected.Start}),
+	}
 }

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 // An inquiry finds the one thing most worth saying about a sequence.
@@ -46,9 +46,9 @@ func (q *inquiry) explain(cut Cut) Explanation {
 	}
 	slices.Sort(x.Culprits)
 	x.Culprits = slices.Compact(x.Culprits)
-	x.Nearest = make([]event.ID, len(q.nearest))
+	x.Nearest = make([]template.ID, len(q.nearest))
 	for i, e := range q.nearest {
-		x.Nearest[i] = event.ID(e)
+		x.Nearest[i] = template.ID(e)
 	}
 	return x
 }

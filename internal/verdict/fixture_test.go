@@ -9,9 +9,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
-	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 // A fixture is a detector whose events are words.
@@ -51,15 +51,15 @@ func (f *fixture) teach(t *testing.T, sequences [][]string, trust bool) *fixture
 	return next
 }
 
-func (f *fixture) name(id event.ID) string { return f.names[id] }
+func (f *fixture) name(id template.ID) string { return f.names[id] }
 
-func (f *fixture) events(words []string) []event.ID {
-	ids := make([]event.ID, len(words))
+func (f *fixture) events(words []string) []template.ID {
+	ids := make([]template.ID, len(words))
 	for i, word := range words {
 		if known := slices.Index(f.names, word); known >= 0 {
-			ids[i] = event.ID(known)
+			ids[i] = template.ID(known)
 		} else {
-			ids[i] = 1<<63 | event.ID(slices.Index(words, word))
+			ids[i] = 1<<63 | template.ID(slices.Index(words, word))
 		}
 	}
 	return ids

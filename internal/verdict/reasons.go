@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 // A reason has at most three names and a few words.
@@ -19,7 +19,7 @@ const (
 // name quotes an event for a reason.
 func (q *inquiry) name(e grammar.Symbol) string {
 	if int(e) < len(q.profile.events) {
-		return quote(q.names.Known(event.ID(e)))
+		return quote(q.names.Known(template.ID(e)))
 	}
 	return quote(q.names.Unseen(int(q.tally.of[e].first)))
 }

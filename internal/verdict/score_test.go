@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 func TestShopFaultsAreDetected(t *testing.T) {
@@ -146,7 +146,7 @@ func TestScoringDoesNotAllocate(t *testing.T) {
 	// The race detector makes a pool forget, so the pool always gets this one back.
 	s := f.borrow()
 	f.scratch.New = func() any { return s }
-	var all [][]event.ID
+	var all [][]template.ID
 	for _, request := range append(healthy(2, 50), faulty(3, 10, allFaults...)...) {
 		all = append(all, f.events(request))
 	}

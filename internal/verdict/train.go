@@ -5,13 +5,13 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 // Options is what training needs besides the sequences.
 type Options struct {
 	Events int // the number of known events
-	Name   func(event.ID) string
+	Name   func(template.ID) string
 	// Trust takes every new sequence as normal, so that none is set aside.
 	Trust bool
 	// Strangest is how many sequences Findings lists at most.

@@ -8,8 +8,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
-	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
 )
 
 func TestFaultsInTrainingAreSetAside(t *testing.T) {

@@ -7,7 +7,7 @@
 // sequences turn it into a score. docs/method.md has the reasoning.
 package verdict
 
-import "github.com/grammaranomaly/grammaranomaly/internal/event"
+import "github.com/grammaranomaly/grammaranomaly/internal/template"
 
 const (
 	// DefaultThreshold flags about one normal sequence in a thousand.
@@ -15,9 +15,6 @@ const (
 	// EnoughSequences is the least that training needs to observe that rate.
 	EnoughSequences = 1000
 )
-
-// Cut says which ends of a partial sequence may be missing. The zero value is a whole sequence.
-type Cut struct{ Start, End bool }
 
 // Verdict is how strange a sequence is.
 type Verdict struct {
@@ -32,13 +29,13 @@ type Verdict struct {
 
 // Explanation is where and how a sequence leaves normal behaviour.
 type Explanation struct {
-	Reason   string     // at most MaxReasonBytes
-	Culprits []int      // positions in the sequence, ascending
-	Nearest  []event.ID // the nearest normal sequence
+	Reason   string        // at most MaxReasonBytes
+	Culprits []int         // positions in the sequence, ascending
+	Nearest  []template.ID // the nearest normal sequence
 }
 
 // Names gives the words for events.
 type Names struct {
-	Known  func(event.ID) string
+	Known  func(template.ID) string
 	Unseen func(position int) string
 }

@@ -13,7 +13,7 @@ import (
 	"go.opentelemetry.io/collector/confmap"
 	"go.uber.org/zap"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/key"
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/intake"
 )
 
@@ -163,7 +163,7 @@ func (c SequenceConfig) rules(telemetry component.TelemetrySettings) (intake.Rul
 	rules := intake.Rules{GroupBy: c.GroupBy}
 	var patternErr, endErr error
 	if c.KeyPattern != "" {
-		if rules.KeyPattern, patternErr = key.Compile(c.KeyPattern); patternErr != nil {
+		if rules.KeyPattern, patternErr = logrecord.CompileKeyPattern(c.KeyPattern); patternErr != nil {
 			patternErr = fmt.Errorf("sequence.key_pattern: %w", patternErr)
 		}
 	}

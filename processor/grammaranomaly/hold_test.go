@@ -14,9 +14,9 @@ import (
 	"go.opentelemetry.io/collector/pdata/plog"
 	"go.opentelemetry.io/otel/attribute"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/dataset"
+	"github.com/grammaranomaly/grammaranomaly/evaluation/dataset"
+	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
 )
 
 func TestInterleavedRequestsGetTheirVerdicts(t *testing.T) {

@@ -13,8 +13,8 @@ import (
 	"go.opentelemetry.io/collector/config/configoptional"
 	"go.opentelemetry.io/otel/attribute"
 
+	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
 )
 
 func withLearning(sequences int) func(*Config) {
@@ -43,7 +43,7 @@ func TestLearnThenScore(t *testing.T) {
 		assert.Empty(t, r.verdicts())
 		assert.Zero(t, r.metric("learning"))
 		learned := must(model.Load(config.Model.Path))
-		assert.Equal(t, 1500, learned.Part("").Stats().Sequences)
+		assert.Equal(t, 1500, learned.Partition("").Stats().Sequences)
 		assert.Equal(t, []string{synthetic.KeyField}, learned.Settings().Input.GroupBy)
 
 		r.send(underWay[5:]...)
@@ -70,7 +70,7 @@ func TestLearnForADuration(t *testing.T) {
 		pass(9 * time.Minute)
 		assert.NoFileExists(t, config.Model.Path)
 		pass(time.Minute + time.Second)
-		assert.Equal(t, 2, must(model.Load(config.Model.Path)).Part("").Stats().Sequences)
+		assert.Equal(t, 2, must(model.Load(config.Model.Path)).Partition("").Stats().Sequences)
 		assert.NotEmpty(t, r.logged("weakness"), "two sequences back no threshold")
 	})
 }
@@ -134,7 +134,7 @@ func TestLearnParts(t *testing.T) {
 			r.send(append(checkout(fmt.Sprint(i)), inService("till", without(checkout(fmt.Sprint(i)), "receipt"))...)...)
 		}
 		learned := must(model.Load(config.Model.Path))
-		require.Len(t, learned.Parts(), 2)
+		require.Len(t, learned.Partitions(), 2)
 
 		var lines []line
 		for _, service := range []string{"shop", "till", "unknown"} {
@@ -154,11 +154,11 @@ func TestLearnParts(t *testing.T) {
 func TestLearningLeavesOutPartsPastTheLimit(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := start(t, newConfig(t, withEndWhen, withLearning(1000), func(c *Config) { c.Model.Learn.Get().PartitionBy = "service.name" }))
-		for i := range model.MaxParts + 5 {
+		for i := range model.MaxPartitions + 5 {
 			r.send(inService(fmt.Sprint(i), checkout("a")[9:])...)
 		}
-		assert.Len(t, r.records(), model.MaxParts+5)
-		assert.Equal(t, model.MaxParts, r.metric("learned_sequences"))
+		assert.Len(t, r.records(), model.MaxPartitions+5)
+		assert.Equal(t, model.MaxPartitions, r.metric("learned_sequences"))
 		assert.Len(t, r.logged("left out of learning"), 1)
 	})
 }

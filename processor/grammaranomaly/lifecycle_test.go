@@ -13,8 +13,8 @@ import (
 	"go.opentelemetry.io/collector/pdata/plog"
 	"go.opentelemetry.io/otel/attribute"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 func startError(t *testing.T, config *Config) error {
@@ -38,7 +38,7 @@ func TestABadModelRefusesStart(t *testing.T) {
 
 func TestEventAttribute(t *testing.T) {
 	calls := []line{{key: "a", text: "open"}, {key: "a", text: "read"}, {key: "a", text: "close"}}
-	byCall := trainOn(model.Settings{Event: event.Spec{Attribute: "call"}}, calls)
+	byCall := trainOn(model.Settings{Event: template.Spec{Attribute: "call"}}, calls)
 
 	config := newConfig(t, func(c *Config) { c.Event.Attribute = "syscall" })
 	assert.ErrorContains(t, startError(t, config), `event.attribute is "syscall", but the model was trained on message templates`)
@@ -186,7 +186,7 @@ func TestEventAttributeNamesTheFieldForAModelOfBareEvents(t *testing.T) {
 	}
 	for _, format := range []string{"sequences", "pairs"} {
 		bubble(t, format, func(t *testing.T) {
-			settings := model.Settings{Input: model.Input{Format: format}, Event: event.Spec{Attribute: "event"}}
+			settings := model.Settings{Input: model.Input{Format: format}, Event: template.Spec{Attribute: "event"}}
 			config, disk := newConfig(t, withStorage, func(c *Config) { c.Event.Attribute = "syscall" }), newDisk()
 			require.NoError(t, trainOn(settings, calls[:1]).Save(config.Model.Path))
 			r, reloaded := startOn(t, config, disk), trainOn(settings, calls)

@@ -16,9 +16,10 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
@@ -31,8 +32,8 @@ type line struct {
 
 var lastID atomic.Int64
 
-func (l line) message() event.Message {
-	return event.Message{Text: l.text, Level: event.ParseLevel(l.level)}
+func (l line) message() logtext.Message {
+	return logtext.Message{Text: l.text, Level: logtext.ParseLevel(l.level)}
 }
 
 func linesOf(log synthetic.Log) []line {
@@ -115,11 +116,11 @@ func trainOn(settings model.Settings, logs ...[]line) *model.Model {
 	for _, lines := range logs {
 		keys, sequences := byKey(lines)
 		for _, key := range keys {
-			var drafts []event.Draft
+			var drafts []template.Draft
 			for _, l := range sequences[key] {
 				drafts = append(drafts, must(trainer.Event(l.service, l.message())))
 			}
-			trainer.Add(sequences[key][0].service, key, drafts)
+			trainer.Add(sequences[key][0].service, key, verdict.Untimed(drafts, verdict.Cut{}))
 		}
 	}
 	m, _, err := trainer.Train(context.Background(), nil)
@@ -143,12 +144,12 @@ var (
 
 // score is the verdict that the command line gives a whole sequence.
 func score(m *model.Model, lines []line) verdict.Verdict {
-	part := m.Part(lines[0].service)
-	var events []event.ID
+	part := m.Partition(lines[0].service)
+	var events []template.ID
 	for _, l := range lines {
 		events = append(events, part.Vocabulary.Match(l.message()))
 	}
-	return part.Score(events, verdict.Cut{})
+	return part.Score(verdict.Untimed(events, verdict.Cut{}))
 }
 
 // received is a record as the backend got it.

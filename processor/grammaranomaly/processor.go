@@ -14,8 +14,8 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/forward"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/intake"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/journal"
@@ -161,7 +161,7 @@ func (p *logsProcessor) learningPlan() *learn.Plan {
 	return &learn.Plan{
 		Settings: model.Settings{
 			Input:       model.Input{GroupBy: keys.GroupBy, KeyPattern: keys.KeyPattern},
-			Event:       event.Spec{Attribute: p.config.Event.Attribute},
+			Event:       template.Spec{Attribute: p.config.Event.Attribute},
 			PartitionBy: config.PartitionBy,
 		},
 		Sequences: config.Sequences,
@@ -198,7 +198,7 @@ func (p *logsProcessor) tick() []*sequence.Sequence {
 	current := p.models.State().Model
 	for _, s := range closed {
 		// Since a reload took the part away, its records have gone by unnoticed.
-		if s.Part != nil && current.Part(s.PartName) == nil {
+		if s.Part != nil && current.Partition(s.PartName) == nil {
 			s.Cut.End = true
 		}
 	}

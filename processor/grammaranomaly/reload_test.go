@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/otel/attribute"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 const poll = 2 * time.Second
@@ -56,7 +56,7 @@ func TestABadNewModelIsReportedOnce(t *testing.T) {
 	for name, spoil := range map[string]func(path string) error{
 		"damaged":      func(path string) error { return os.WriteFile(path, []byte("half a file"), 0o600) },
 		"deleted":      os.Remove,
-		"other events": trainOn(model.Settings{Event: event.Spec{Attribute: "call"}}, checkout("a")).Save,
+		"other events": trainOn(model.Settings{Event: template.Spec{Attribute: "call"}}, checkout("a")).Save,
 		"other parts":  trainOn(model.Settings{PartitionBy: "service.name"}, checkout("a")).Save,
 	} {
 		bubble(t, name, func(t *testing.T) {

@@ -10,8 +10,9 @@ import (
 	"github.com/jaeyo/go-drain3/pkg/drain3"
 	"github.com/stretchr/testify/require"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/dataset"
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/evaluation/dataset"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 // BenchmarkMessageToEvent trains our matcher and go-drain3 on the raw HDFS
@@ -50,12 +51,12 @@ func BenchmarkMessageToEvent(b *testing.B) {
 }
 
 func compareMatchers(b *testing.B, training, lines []string) {
-	miner, err := event.NewMiner(event.Spec{})
+	miner, err := template.NewMiner(template.Spec{})
 	require.NoError(b, err)
 	drain, err := drain3.NewDrain()
 	require.NoError(b, err)
 	for _, line := range training {
-		_, err := miner.Add(event.Message{Text: line})
+		_, err := miner.Add(logtext.Message{Text: line})
 		require.NoError(b, err)
 		_, _, err = drain.AddLogMessage(line)
 		require.NoError(b, err)
@@ -67,7 +68,7 @@ func compareMatchers(b *testing.B, training, lines []string) {
 		vocabulary, _ := miner.Freeze()
 		ours += cpuTime(func() {
 			for _, line := range lines {
-				if vocabulary.Match(event.Message{Text: line}).Known() {
+				if vocabulary.Match(logtext.Message{Text: line}).Known() {
 					known++
 				}
 			}

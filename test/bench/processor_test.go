@@ -27,9 +27,11 @@ import (
 	"go.opentelemetry.io/collector/processor/processortest"
 	sdkmetric "go.opentelemetry.io/otel/sdk/metric"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/dataset"
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/evaluation/dataset"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly"
 )
 
@@ -152,9 +154,9 @@ func loadBlocks(b *testing.B) *blocks {
 	trainer, err := model.NewTrainer(model.Settings{})
 	require.NoError(b, err)
 	var keys []string
-	drafts := map[string][]event.Draft{}
+	drafts := map[string][]template.Draft{}
 	for _, line := range read("raw/hdfs/train.log.gz") {
-		draft, err := trainer.Event("", event.Message{Text: line})
+		draft, err := trainer.Event("", logtext.Message{Text: line})
 		require.NoError(b, err)
 		key := block.FindString(line)
 		if drafts[key] = append(drafts[key], draft); len(drafts[key]) == 1 {
@@ -162,7 +164,7 @@ func loadBlocks(b *testing.B) *blocks {
 		}
 	}
 	for _, key := range keys {
-		trainer.Add("", key, drafts[key])
+		trainer.Add("", key, verdict.Untimed(drafts[key], verdict.Cut{}))
 	}
 	trained, _, err := trainer.Train(b.Context(), nil)
 	require.NoError(b, err)

@@ -8,9 +8,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/dataset"
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/evaluation/dataset"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
@@ -44,11 +44,11 @@ func newJudge(b *testing.B, training [][]grammar.Symbol) judge {
 
 // timers returns functions that time one pass of I alone and of the verdict, and the events in a pass.
 func (j judge) timers(sequences [][]grammar.Symbol) (info, full func() time.Duration, events int) {
-	ids := make([][]event.ID, len(sequences))
+	ids := make([][]template.ID, len(sequences))
 	for i, sequence := range sequences {
 		events += len(sequence)
 		for _, s := range sequence {
-			id := event.ID(s)
+			id := template.ID(s)
 			if int(s) >= j.events {
 				id |= 1 << 63
 			}

@@ -12,22 +12,23 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 // A shape is a kind of input, at any size.
 type shape struct {
 	name      string
-	spec      event.Spec
+	spec      template.Spec
 	text      func(grammar.Symbol) string
 	sequences func(rng *rand.Rand, events int) [][]grammar.Symbol
 }
 
 func attributeShape(name string, sequences func(*rand.Rand, int) [][]grammar.Symbol) shape {
-	return shape{name, event.Spec{Attribute: "event"}, func(s grammar.Symbol) string { return strconv.Itoa(int(s)) }, sequences}
+	return shape{name, template.Spec{Attribute: "event"}, func(s grammar.Symbol) string { return strconv.Itoa(int(s)) }, sequences}
 }
 
 var (
@@ -55,7 +56,7 @@ var (
 			}
 			return all
 		}),
-		{"many-templates", event.Spec{}, sentence, func(rng *rand.Rand, events int) [][]grammar.Symbol {
+		{"many-templates", template.Spec{}, sentence, func(rng *rand.Rand, events int) [][]grammar.Symbol {
 			return walks(rng, events/100, 100, events/100)
 		}},
 	}
@@ -78,17 +79,17 @@ func sentence(s grammar.Symbol) string {
 func (s shape) train(b *testing.B, sequences [][]grammar.Symbol) []byte {
 	trainer, err := model.NewTrainer(model.Settings{Event: s.spec})
 	require.NoError(b, err)
-	var drafts []event.Draft
+	var drafts []template.Draft
 	for _, sequence := range sequences {
 		drafts = drafts[:0]
 		for _, symbol := range sequence {
-			draft, err := trainer.Event("", event.Message{Text: s.text(symbol)})
+			draft, err := trainer.Event("", logtext.Message{Text: s.text(symbol)})
 			if err != nil {
 				b.Fatal(err)
 			}
 			drafts = append(drafts, draft)
 		}
-		trainer.Add("", "", drafts)
+		trainer.Add("", "", verdict.Untimed(drafts, verdict.Cut{}))
 	}
 	m, _, err := trainer.Train(b.Context(), nil)
 	require.NoError(b, err)
@@ -96,15 +97,15 @@ func (s shape) train(b *testing.B, sequences [][]grammar.Symbol) []byte {
 }
 
 // judge scores and explains every sequence.
-func (s shape) judge(part *model.Part, sequences [][]grammar.Symbol) {
-	var events []event.ID
+func (s shape) judge(part *model.Partition, sequences [][]grammar.Symbol) {
+	var events []template.ID
 	for _, sequence := range sequences {
 		events = events[:0]
 		for _, symbol := range sequence {
-			events = append(events, part.Vocabulary.Match(event.Message{Text: s.text(symbol)}))
+			events = append(events, part.Vocabulary.Match(logtext.Message{Text: s.text(symbol)}))
 		}
-		if part.Score(events, verdict.Cut{}).Score >= verdict.DefaultThreshold {
-			part.Explain(events, verdict.Cut{}, func(int) string { return "unseen" })
+		if part.Score(verdict.Untimed(events, verdict.Cut{})).Score >= verdict.DefaultThreshold {
+			part.Explain(verdict.Untimed(events, verdict.Cut{}))
 		}
 	}
 }
@@ -130,8 +131,8 @@ func (s shape) measure(b *testing.B, events int) (c cost) {
 	require.NoError(b, err)
 	c.heldBytes = liveBytes() - before
 	test := s.sequences(rng, events)
-	c.score, _ = timeAndMemory(func() { s.judge(m.Part(""), test) })
-	stats := m.Part("").Stats()
+	c.score, _ = timeAndMemory(func() { s.judge(m.Partition(""), test) })
+	stats := m.Partition("").Stats()
 	c.fileBytes, c.symbols, c.events = len(file), stats.Symbols, stats.Events
 	return c
 }

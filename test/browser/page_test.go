@@ -15,9 +15,9 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/require"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/batch"
-	"github.com/grammaranomaly/grammaranomaly/internal/input"
-	"github.com/grammaranomaly/grammaranomaly/internal/report"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/report"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 

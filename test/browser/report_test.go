@@ -14,8 +14,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/input"
-	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
 )
 
 var screenshot = flag.String("screenshot", "", "save a picture of the synthetic shop's report to this file")

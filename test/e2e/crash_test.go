@@ -10,7 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 )
 
 func inBothModes(t *testing.T, test func(t *testing.T, bin programs, mode string)) {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 )
 
 func TestKubernetesRecipe(t *testing.T) {

@@ -7,8 +7,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/dataset"
-	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/evaluation/dataset"
+	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 )
 
 // fileToOTLP leaves every limit and timeout at its default.

@@ -16,7 +16,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 )
 
 var victoriaLogsFlag = flag.String("victorialogs", "", "path of the victoria-logs program")

@@ -56,14 +56,14 @@ type Monitor struct {
 	logger *zap.Logger
 
 	mu     sync.Mutex
-	parts  map[*model.Part]*partState
+	parts  map[*model.Partition]*partState
 	warned time.Time
 }
 
 // NewMonitor watches a model that is used with the given threshold.
 func NewMonitor(m *model.Model, threshold float64, logger *zap.Logger) *Monitor {
-	parts := map[*model.Part]*partState{}
-	for _, part := range m.Parts() {
+	parts := map[*model.Partition]*partState{}
+	for _, part := range m.Partitions() {
 		parts[part] = &partState{
 			detections: newExcess(math.Pow(10, -threshold)),
 			unseen:     newExcess(part.Stats().UnseenRate),

@@ -11,7 +11,6 @@ import (
 	"github.com/cespare/xxhash/v2"
 	"go.opentelemetry.io/collector/pdata/plog"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/key"
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
@@ -21,8 +20,8 @@ import (
 // Rules say which records form a sequence.
 type Rules struct {
 	GroupBy    []string
-	KeyPattern *key.Pattern // in place of GroupBy
-	EndWhen    *EndWhen     // optional
+	KeyPattern *logrecord.KeyPattern // in place of GroupBy
+	EndWhen    *EndWhen              // optional
 }
 
 // Reader reads batches. It is safe for concurrent use.
@@ -131,7 +130,7 @@ func (r *Reader) assign(batch *Batch, record logrecord.Record, item *sequence.It
 
 	identity := sequence.Identity{Hash: hash, Key: shorten(text), PartName: partName, Kind: lens.Kind}
 	if lens.Model != nil {
-		if identity.Part = lens.Model.Part(partName); identity.Part == nil {
+		if identity.Part = lens.Model.Partition(partName); identity.Part == nil {
 			return nil, UnknownPart
 		}
 	}

@@ -8,7 +8,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/intake"
@@ -35,7 +35,7 @@ func (e Entry) Match(m *model.Model, settings model.Settings) bool {
 	if m == nil || settings.Event.Attribute != e.EventAttribute || settings.PartitionBy != e.PartitionBy {
 		return false
 	}
-	part := m.Part(e.Chunk.PartName)
+	part := m.Partition(e.Chunk.PartName)
 	if part == nil {
 		return false
 	}
@@ -175,7 +175,7 @@ func readMessages(r *wire.Reader, items []*sequence.Item, from *origin.Origin) [
 	for range r.Len() {
 		item := &sequence.Item{Record: sequence.Record{Origin: from}}
 		item.Time = pcommon.Timestamp(readUint64(r))
-		item.Message.Level = event.Level(r.Int(int(event.Fatal)))
+		item.Message.Level = logtext.Level(r.Int(int(logtext.Fatal)))
 		item.Message.Text = readString(r)
 		items = append(items, item)
 	}

@@ -8,8 +8,9 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
 )
 
@@ -80,7 +81,7 @@ func (l *Learner) Draft(chunks []sequence.Chunk) {
 				chunk.Incomplete, failure = true, err
 				break
 			}
-			item.Event = event.ID(draft)
+			item.Event = template.ID(draft)
 		}
 	}
 	if failure != nil {
@@ -92,7 +93,7 @@ func (l *Learner) Draft(chunks []sequence.Chunk) {
 func (l *Learner) Add(sequences []*sequence.Sequence) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	var drafts []event.Draft
+	var drafts []template.Draft
 	for _, s := range sequences {
 		if l.finished || s.Round != l.round {
 			continue
@@ -105,10 +106,10 @@ func (l *Learner) Add(sequences []*sequence.Sequence) {
 		s.SortByTime()
 		drafts = drafts[:0]
 		for _, step := range s.Steps {
-			drafts = append(drafts, event.Draft(step.Event))
+			drafts = append(drafts, template.Draft(step.Event))
 		}
 		l.progress.Learned++
-		if first := l.trainer.Add(s.PartName, s.Key, drafts); first {
+		if first := l.trainer.Add(s.PartName, s.Key, verdict.Untimed(drafts, verdict.Cut{})); first {
 			l.distinct++
 			l.events += len(drafts)
 		}

@@ -9,17 +9,18 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.uber.org/zap"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
 )
 
 func TestOnlyDistinctSequencesCountTowardsTheMemoryBound(t *testing.T) {
 	const length = 10_000
-	learner, err := New(Plan{Settings: model.Settings{Event: event.Spec{Attribute: "call"}}, Duration: time.Hour}, 1, zap.NewNop())
+	learner, err := New(Plan{Settings: model.Settings{Event: template.Spec{Attribute: "call"}}, Duration: time.Hour}, 1, zap.NewNop())
 	require.NoError(t, err)
 	add := func(first string) {
-		chunks := []sequence.Chunk{{Items: []*sequence.Item{{Message: event.Message{Text: first}}}}}
+		chunks := []sequence.Chunk{{Items: []*sequence.Item{{Message: logtext.Message{Text: first}}}}}
 		learner.Draft(chunks)
 		s := &sequence.Sequence{Identity: chunks[0].Identity, Steps: make([]sequence.Step, length)}
 		s.Steps[0] = chunks[0].Items[0].Step

@@ -117,8 +117,8 @@ func (s *Source) use(m *model.Model) error {
 	state := &State{Settings: settings, Model: m, Drift: drift.NewMonitor(m, s.Threshold, s.Logger), NewParts: map[string]time.Time{}, Since: time.Now()}
 	if old := s.State(); old != nil {
 		readAlike := old.Settings.Event.Attribute == settings.Event.Attribute && old.Settings.PartitionBy == settings.PartitionBy
-		for _, part := range m.Parts() {
-			if !readAlike || (old.Model != nil && old.Model.Part(part.Name) == nil) {
+		for _, part := range m.Partitions() {
+			if !readAlike || (old.Model != nil && old.Model.Partition(part.Name) == nil) {
 				state.NewParts[part.Name] = state.Since
 			} else if since, ok := old.NewParts[part.Name]; ok {
 				state.NewParts[part.Name] = since
@@ -127,7 +127,7 @@ func (s *Source) use(m *model.Model) error {
 	}
 	s.state.Store(state)
 	s.Metrics.ModelLoaded(nil)
-	s.Logger.Info("Model loaded", zap.String("path", s.Path), zap.String("checksum", m.Checksum()), zap.Int("parts", len(m.Parts())))
+	s.Logger.Info("Model loaded", zap.String("path", s.Path), zap.String("checksum", m.Checksum()), zap.Int("parts", len(m.Partitions())))
 	return nil
 }
 
@@ -138,7 +138,7 @@ func (s *Source) RenewParts() {
 		return
 	}
 	state.NewParts, state.Since = map[string]time.Time{}, time.Now()
-	for _, part := range state.Model.Parts() {
+	for _, part := range state.Model.Partitions() {
 		state.NewParts[part.Name] = state.Since
 	}
 	s.state.Store(&state)

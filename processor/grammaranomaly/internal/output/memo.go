@@ -5,8 +5,8 @@ import (
 	"sync/atomic"
 	"weak"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
 )
@@ -22,14 +22,14 @@ const (
 type memo [1 << memoBits]atomic.Pointer[memoEntry]
 
 type memoEntry struct {
-	part    weak.Pointer[model.Part] // does not keep a replaced model alive
+	part    weak.Pointer[model.Partition] // does not keep a replaced model alive
 	cut     verdict.Cut
-	events  []event.ID
+	events  []template.ID
 	finding *finding
 }
 
 // recall returns what judge says of the sequence, whose events are given.
-func (m *memo) recall(s *sequence.Sequence, events []event.ID, judge func(*sequence.Sequence, []event.ID) *finding) *finding {
+func (m *memo) recall(s *sequence.Sequence, events []template.ID, judge func(*sequence.Sequence, []template.ID) *finding) *finding {
 	if len(events) > maxMemoEvents {
 		return judge(s, events)
 	}

@@ -5,7 +5,7 @@ package output
 import (
 	"slices"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metrics"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
@@ -36,7 +36,7 @@ type finding struct {
 func (p *Packer) Pack(sequences []*sequence.Sequence) []*Batch {
 	plan := planner{Packer: p}
 	scores := make([]float64, 0, len(sequences))
-	var events []event.ID
+	var events []template.ID
 	var detections, unseen int
 	for _, s := range sequences {
 		if s.Kind == sequence.Loose {
@@ -61,10 +61,14 @@ func (p *Packer) Pack(sequences []*sequence.Sequence) []*Batch {
 	return plan.batches
 }
 
-func (p *Packer) judge(s *sequence.Sequence, events []event.ID) *finding {
-	found := &finding{Verdict: s.Part.Score(events, s.Cut), partial: s.Partial()}
+func (p *Packer) judge(s *sequence.Sequence, events []template.ID) *finding {
+	scored := verdict.Untimed(events, s.Cut)
+	for _, unseen := range s.Unseen {
+		scored.Unseen = append(scored.Unseen, verdict.Unseen{Event: unseen.Event, Name: unseen.Template})
+	}
+	found := &finding{Verdict: s.Part.Score(scored), partial: s.Partial()}
 	if found.detected = found.Score >= p.Threshold; found.detected {
-		explanation := s.Part.Explain(events, s.Cut, s.Template)
+		explanation := s.Part.Explain(scored)
 		found.Reason, found.culprits = explanation.Reason, slices.Sorted(slices.Values(explanation.Culprits))
 	}
 	return found

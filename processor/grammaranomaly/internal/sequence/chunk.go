@@ -3,7 +3,7 @@ package sequence
 import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
 )
 
@@ -11,7 +11,7 @@ import (
 type Item struct {
 	Step
 	Record
-	Message event.Message
+	Message logtext.Message
 }
 
 // Chunk is the records that one sequence has in one batch. It is never empty,
@@ -37,7 +37,7 @@ type Chunk struct {
 }
 
 // Match turns the messages into the events of a part.
-func (c *Chunk) Match(part *model.Part) {
+func (c *Chunk) Match(part *model.Partition) {
 	c.Part, c.Unseen = part, nil
 	for _, item := range c.Items {
 		item.Event = part.Vocabulary.Match(item.Message)

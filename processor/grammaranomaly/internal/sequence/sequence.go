@@ -14,8 +14,8 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/event"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
@@ -69,7 +69,7 @@ type Identity struct {
 	Key      string
 	PartName string
 	// Part made the event ids, and will score them. It is nil while learning.
-	Part *model.Part
+	Part *model.Partition
 	// Round numbers the attempt at learning whose drafts are the event ids.
 	Round int32
 	Kind  Kind
@@ -78,7 +78,7 @@ type Identity struct {
 // Step is a record reduced to what scoring needs.
 type Step struct {
 	Time  pcommon.Timestamp
-	Event event.ID
+	Event template.ID
 }
 
 // Record is a log record in our care.
@@ -91,7 +91,7 @@ type Record struct {
 
 // Unseen describes an event that training never saw.
 type Unseen struct {
-	Event    event.ID
+	Event    template.ID
 	Template string
 }
 
@@ -239,6 +239,6 @@ func makeRoom[T any](values *[]T, n int) int {
 	return needed - had
 }
 
-func hasEvent(unseen []Unseen, id event.ID) bool {
+func hasEvent(unseen []Unseen, id template.ID) bool {
 	return slices.ContainsFunc(unseen, func(u Unseen) bool { return u.Event == id })
 }

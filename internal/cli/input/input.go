@@ -1,0 +1,220 @@
+// Package input streams log records out of files, whatever their format,
+// compression and character set. A record has the key, message and time that
+// the processor would see for the same log.
+package input
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+)
+
+// Options say how to read files. The zero value detects the format and finds
+// the usual fields.
+type Options struct {
+	// Named is what the user asked for. It is an error if it does not fit.
+	Named Layout
+	// Trained is how a model's files were read. It fills in for Named
+	// wherever it fits the file at hand.
+	Trained Layout
+	// EventField names the field whose value is the event. Empty means that
+	// events come from messages.
+	EventField string
+	// PartitionBy names the field whose value is Record.Part.
+	PartitionBy string
+	// EveryLine delivers records without a key too, and blank lines of text.
+	EveryLine bool
+
+	// Stdin is the file "-".
+	Stdin io.Reader
+	// Detected, if set, is told before the first record what a later run needs
+	// in order to read such files alike.
+	Detected func(Layout)
+	// Progress, if set, is told how many bytes of a file have been read. The
+	// size is 0 where it is unknown.
+	Progress func(file string, read, size int64)
+}
+
+// Layout says where files keep what a record needs.
+type Layout struct {
+	Format Format
+	// The key comes from KeyPattern if that is set, else from GroupBy.
+	GroupBy      []string
+	KeyPattern   string
+	MessageField string
+	TimeField    string
+}
+
+func (l Layout) namesKey() bool { return len(l.GroupBy) > 0 || l.KeyPattern != "" }
+
+// Record is one event of a sequence. Its strings may share memory with much
+// of the input, so a caller that keeps one should clone it.
+type Record struct {
+	Key     string
+	Part    string
+	Message logtext.Message
+	// Line is the log's own text, where the format has any.
+	Line string
+	// Verbatim is set when Message.Text is an event's name, not a message.
+	Verbatim bool
+	// Blank is set on a blank line of text, which only EveryLine delivers.
+	Blank bool
+	// Starts is set on the first event of a sequences line, which begins a
+	// new sequence even if its key has been seen.
+	Starts bool
+	// Time is in nanoseconds since 1970, if Timed.
+	Time  int64
+	Timed bool
+}
+
+// Read hands each record of the named files, folders and globs to visit, in
+// file order. The record is reused between calls. An error from visit stops
+// the read and is returned with the file and line. The warnings tell of what
+// was skipped or assumed.
+func Read(args []string, options Options, visit func(*Record) error) (warnings []string, err error) {
+	r, err := newReader(options, visit)
+	if err != nil {
+		return nil, err
+	}
+	paths, err := r.expand(args)
+	if err != nil {
+		return nil, err
+	}
+	for _, path := range paths {
+		if err := r.readFile(path); err != nil {
+			return nil, err
+		}
+	}
+	if err := r.conclude(); err != nil {
+		return nil, err
+	}
+	return r.warnings, nil
+}
+
+// reader holds the state of one Read.
+type reader struct {
+	Options
+	visit func(*Record) error
+
+	layout  Layout // Named, filled in from Trained
+	pattern *logrecord.KeyPattern
+	cutKeys cutKeys
+	clock   clock
+
+	lines     *lines // of the current file
+	record    Record
+	delivered int
+	unnamed   int // sequences lines without a key
+	files     int // that hold anything
+	sawText   bool
+	losses
+}
+
+func newReader(options Options, visit func(*Record) error) (*reader, error) {
+	r := &reader{Options: options, visit: visit, layout: options.Named}
+	if !r.Named.namesKey() {
+		r.layout.GroupBy, r.layout.KeyPattern = r.Trained.GroupBy, r.Trained.KeyPattern
+	}
+	if r.layout.MessageField == "" {
+		r.layout.MessageField = r.Trained.MessageField
+	}
+	if r.layout.TimeField == "" {
+		r.layout.TimeField = r.Trained.TimeField
+	}
+	if r.layout.KeyPattern != "" {
+		var err error
+		if r.pattern, err = logrecord.CompileKeyPattern(r.layout.KeyPattern); err != nil {
+			return nil, fmt.Errorf("--key-pattern: %w", err)
+		}
+	}
+	return r, nil
+}
+
+func (r *reader) readFile(path string) error {
+	file, err := open(path, r.Stdin, r.Progress)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	r.lines = file.lines
+	if len(file.head) == 0 {
+		r.warn("%s is empty", r.lines.name)
+		return nil
+	}
+	before := r.counted()
+
+	format := r.chooseFormat(file.head)
+	if err := r.checkFlagsFit(format); err != nil {
+		return fmt.Errorf("%s: %w", r.lines.name, err)
+	}
+	if r.files++; r.files == 1 && r.Detected != nil {
+		r.layout.Format = r.formatToRemember(format, file.head)
+		r.Detected(r.layout)
+	}
+	switch format {
+	case JSONL:
+		err = r.readJSONL(file.head)
+	case CSV:
+		err = r.readCSV(file.head)
+	case OTLP:
+		err = r.readOTLP()
+	case Sequences:
+		err = r.readSequences(file.head)
+	case Pairs:
+		err = r.readPairs()
+	default:
+		err = r.readText()
+	}
+	if r.counted() == before {
+		r.warn("%s has no records", r.lines.name)
+	}
+	r.sawText = r.sawText || format == Text
+	if at := r.lines.firstLegacy; at > 0 {
+		r.warn("%s:%d: not valid UTF-8; read as Windows-1252 (convert any other character set with iconv)", r.lines.name, at)
+	}
+	return err
+}
+
+// checkFlagsFit keeps a flag from being ignored in silence.
+func (r *reader) checkFlagsFit(format Format) error {
+	if format.holdsEvents() && r.Named.namesKey() {
+		return fmt.Errorf("the %s format has its own keys; leave out --group-by and --key-pattern", format)
+	}
+	if format.holdsEvents() && r.PartitionBy != "" {
+		return fmt.Errorf("the %s format has no field %q to partition by", format, r.PartitionBy)
+	}
+	if format != JSONL && format != CSV && (r.Named.MessageField != "" || r.Named.TimeField != "") {
+		r.warn("%s is read as %s, to which --message-field and --time-field do not apply", r.lines.name, format)
+	}
+	return nil
+}
+
+// deliver hands r.record to the visitor.
+func (r *reader) deliver() error {
+	r.delivered++
+	if err := r.visit(&r.record); err != nil {
+		return r.lines.errorf("%w", err)
+	}
+	return nil
+}
+
+// deliverIfWhole delivers r.record, or counts it as lost if it lacks its key
+// or its event. The record's fields are only needed to suggest a remedy.
+func (r *reader) deliverIfWhole(all func() fields) error {
+	switch {
+	case r.record.Key == "" && !r.EveryLine:
+		r.keyless.add(r.lines)
+		if r.delivered == 0 && r.eventless.count == 0 && r.survey.wantsMore() {
+			r.survey.add(r.record.Line, all())
+		}
+	case r.record.Verbatim && r.record.Message.Text == "" && !r.record.Blank:
+		if r.eventless.add(r.lines); r.eventless.count == 1 {
+			r.eventlessFields = all().names()
+		}
+	default:
+		return r.deliver()
+	}
+	return nil
+}

@@ -1,0 +1,133 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
+)
+
+// size is how large a part is, or all parts together.
+type size struct {
+	Sequences int `json:"sequences"`
+	Distinct  int `json:"distinct_sequences"`
+	SetAside  int `json:"set_aside"`
+	Records   int `json:"records"`
+	Events    int `json:"events"`
+	Symbols   int `json:"symbols"`
+}
+
+func sizeOf(parts ...*model.Partition) size {
+	var total size
+	for _, part := range parts {
+		stats := part.Stats()
+		total.Sequences += stats.Sequences
+		total.Distinct += stats.Distinct
+		total.SetAside += stats.SetAside
+		total.Records += stats.Records
+		total.Events += stats.Events
+		total.Symbols += stats.Symbols
+	}
+	return total
+}
+
+// WriteTraining tells what was learned, and which sequences may not belong in
+// the training data.
+func WriteTraining(w io.Writer, path string, trained *model.Model, strangest []model.Strange) error {
+	out := newOutput(w)
+	total, partitioned := sizeOf(trained.Partitions()...), trained.Settings().PartitionBy != ""
+	out.printf("Wrote %s: %s, %s, %s, %s", Escape(path), count(total.Sequences, "sequence"), count(total.Records, "record"),
+		count(total.Events, "distinct event"), count(total.Symbols, "grammar symbol"))
+	if partitioned {
+		out.printf(", in %s", count(len(trained.Partitions()), "part"))
+	}
+	out.printf("\n")
+	if len(strangest) > 0 {
+		out.printf("\nThe strangest training sequences (check that they are normal):\n")
+		rows := [][]string{withPart(partitioned, "PART", "KEY", "LENGTH", "SCORE", "REASON")}
+		for _, s := range strangest {
+			rows = append(rows, withPart(partitioned, s.Part, shorten(s.Key, maxKeyInTable), strconv.Itoa(s.Length), fmt.Sprintf("%.2f", s.Score), s.Reason))
+		}
+		out.table(rows)
+	}
+	return out.close()
+}
+
+// WriteModelTable describes a model for people.
+func WriteModelTable(w io.Writer, m *model.Model) error {
+	settings, total := m.Settings(), sizeOf(m.Partitions()...)
+	rows := [][]string{
+		{"Sequences", fmt.Sprintf("%d (%d distinct)", total.Sequences, total.Distinct)},
+		{"Set aside", strconv.Itoa(total.SetAside)},
+		{"Records", strconv.Itoa(total.Records)},
+		{"Events", strconv.Itoa(total.Events)},
+		{"Symbols", strconv.Itoa(total.Symbols)},
+	}
+	add := func(name, value string) {
+		if value != "" {
+			rows = append(rows, []string{name, value})
+		}
+	}
+	add("Format", settings.Input.Format)
+	add("Group by", strings.Join(settings.Input.GroupBy, ", "))
+	add("Key pattern", settings.Input.KeyPattern)
+	add("Message field", settings.Input.MessageField)
+	add("Time field", settings.Input.TimeField)
+	add("Event field", settings.Event.Attribute)
+	for _, mask := range settings.Event.Masks {
+		add("Mask", mask)
+	}
+	add("Partition by", settings.PartitionBy)
+	add("File version", strconv.Itoa(m.Version()))
+	add("Checksum", m.Checksum())
+
+	out := newOutput(w)
+	out.table(rows)
+	if settings.PartitionBy != "" {
+		rows = [][]string{{"PART", "SEQUENCES", "SET ASIDE", "RECORDS", "EVENTS", "SYMBOLS"}}
+		for _, part := range m.Partitions() {
+			s := sizeOf(part)
+			rows = append(rows, []string{strconv.Quote(part.Name), strconv.Itoa(s.Sequences), strconv.Itoa(s.SetAside),
+				strconv.Itoa(s.Records), strconv.Itoa(s.Events), strconv.Itoa(s.Symbols)})
+		}
+		out.printf("\n")
+		out.table(rows)
+	}
+	return out.close()
+}
+
+// WriteModelJSON describes a model for programs.
+func WriteModelJSON(w io.Writer, m *model.Model) error {
+	type part struct {
+		Name string `json:"name"`
+		size
+	}
+	settings := m.Settings()
+	var parts []part
+	if settings.PartitionBy != "" {
+		for _, p := range m.Partitions() {
+			parts = append(parts, part{p.Name, sizeOf(p)})
+		}
+	}
+	out := newOutput(w)
+	out.json(struct {
+		size
+		Format       string   `json:"format,omitempty"`
+		GroupBy      []string `json:"group_by,omitempty"`
+		KeyPattern   string   `json:"key_pattern,omitempty"`
+		MessageField string   `json:"message_field,omitempty"`
+		TimeField    string   `json:"time_field,omitempty"`
+		EventField   string   `json:"event_field,omitempty"`
+		Masks        []string `json:"masks,omitempty"`
+		PartitionBy  string   `json:"partition_by,omitempty"`
+		Parts        []part   `json:"parts,omitempty"`
+		Version      int      `json:"version"`
+		Checksum     string   `json:"checksum"`
+	}{
+		sizeOf(m.Partitions()...), settings.Input.Format, settings.Input.GroupBy, settings.Input.KeyPattern, settings.Input.MessageField,
+		settings.Input.TimeField, settings.Event.Attribute, settings.Event.Masks, settings.PartitionBy, parts, m.Version(), m.Checksum(),
+	}, "  ")
+	return out.close()
+}

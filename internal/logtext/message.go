@@ -1,0 +1,9 @@
+// Package logtext reads the text of a log message.
+package logtext
+
+// Message is what one log record says.
+type Message struct {
+	// Text is the body, or the value of the field that names the event.
+	Text  string
+	Level Level
+}

@@ -1,0 +1,47 @@
+// Package template turns log messages into events: small integers that are equal
+// for messages that say the same thing about different values.
+//
+// A message is read as its level and its words. Wrappers, the header and
+// whatever looks like data (numbers, ids, paths, addresses) fall away in one
+// pass, so most messages are matched by one hash and one look-up. Only values
+// that look like words, such as user names, need training: a [Miner] finds the
+// places where they stand and opens those to other words.
+//
+// Two invariants hold. A word that tells an outcome never fills an open place.
+// And of the patterns that fit a message the earliest wins, so patterns that
+// are added later take no message away from an older event.
+package template
+
+import "errors"
+
+// Spec says how messages become events. It travels in the model.
+type Spec struct {
+	// Attribute names the field whose value is the event, verbatim and whatever
+	// the level. Without it, the event is the template of the message.
+	Attribute string
+	// Masks are regular expressions. What they match is a value.
+	Masks []string
+}
+
+// ID is an event. Known events count from zero. An unseen one has the top bit
+// set over a hash of its words, which is the same in every run.
+type ID uint64
+
+const unseenBit ID = 1 << 63
+
+// Known reports whether training saw the event.
+func (id ID) Known() bool { return id&unseenBit == 0 }
+
+// Draft stands for an event while its template is not yet final. Drafts count
+// from zero, and several may become one event.
+type Draft uint32
+
+const (
+	// MaxTemplates is the most templates that a vocabulary holds.
+	MaxTemplates = 20_000
+	// MaxValues is the most events that it holds when they come from an attribute.
+	MaxValues = 2_000_000
+)
+
+// ErrTooManyTemplates reports that a message would pass [MaxTemplates] or [MaxValues].
+var ErrTooManyTemplates = errors.New("too many templates")

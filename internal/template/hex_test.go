@@ -1,0 +1,46 @@
+package template
+
+import (
+	"math/rand/v2"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestPlainIDsAgainstARegularExpression(t *testing.T) {
+	run := regexp.MustCompile(`(?i)[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\b|[0-9a-f]{8,}`)
+	parts := []string{" ", " - ", " é ", " 1234 ", " c0ffee ", " DEADBEEF ", " 12345678 ", " 0123456789abcdef0 ", " 123e4567-e89b-12d3-a456-426614174000 ", "."}
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 2000 {
+		var text string
+		for range rng.IntN(8) {
+			text += parts[rng.IntN(len(parts))]
+		}
+		text = strings.TrimSpace(text)
+		want := run.ReplaceAllStringFunc(text, func(id string) string {
+			if isDigits(id) {
+				return id
+			}
+			return "f" + strings.Repeat("0", len(id)-1)
+		})
+		var room scratch
+		require.Equal(t, want, room.withPlainIDs(text), text)
+		room.release()
+	}
+}
+
+func TestPlainIDsLeaveWordsAlone(t *testing.T) {
+	for text, want := range map[string]string{
+		"12345678accepted":   "12345678accepted",
+		"20260102-dead":      "20260102-dead",
+		`caf\u00e9abcdef`:    `caf\u00e9abcdef`,
+		"0x7fed875eb5d":      "0xf0000000000",
+		"req-1a2b3c4d-added": "req-f0000000-added",
+	} {
+		var room scratch
+		require.Equal(t, want, room.withPlainIDs(text))
+		room.release()
+	}
+}

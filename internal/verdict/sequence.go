@@ -1,0 +1,61 @@
+package verdict
+
+import "github.com/grammaranomaly/grammaranomaly/internal/template"
+
+// Step is a record reduced to what a verdict needs.
+type Step struct {
+	Event template.ID
+	Value template.Value
+	// Time is when the program wrote the record, in nanoseconds since 1970, or
+	// zero if it did not say. It is never the time at which a pipeline saw it.
+	Time int64
+	// Source counts from 1 in Sequence.Sources. Zero means that the record has none.
+	Source uint16
+}
+
+// Sequence is the records of one key, in time order. Nothing here keeps or changes it.
+type Sequence struct {
+	Steps []Step
+	// Sources names the services, or whatever the source field holds, that wrote the records.
+	Sources []string
+	// Unseen describes some or all of the events that training never saw.
+	Unseen []Unseen
+	Cut    Cut
+}
+
+// Unseen describes an event that training never saw.
+type Unseen struct {
+	Event template.ID
+	Name  string
+}
+
+// Cut says which ends of a partial sequence may be missing. The zero value is a whole sequence.
+type Cut struct{ Start, End bool }
+
+// Untimed returns a sequence of bare events, or of the drafts that stand for them in training.
+func Untimed[E template.ID | template.Draft](events []E, cut Cut) Sequence {
+	steps := make([]Step, len(events))
+	for i, event := range events {
+		steps[i].Event = template.ID(event)
+	}
+	return Sequence{Steps: steps, Cut: cut}
+}
+
+// Events returns a new list of the steps' events.
+func (s Sequence) Events() []template.ID {
+	events := make([]template.ID, len(s.Steps))
+	for i, step := range s.Steps {
+		events[i] = step.Event
+	}
+	return events
+}
+
+// UnseenName describes the unseen event at a position.
+func (s Sequence) UnseenName(at int) string {
+	for _, unseen := range s.Unseen {
+		if unseen.Event == s.Steps[at].Event {
+			return unseen.Name
+		}
+	}
+	return "a new message"
+}
