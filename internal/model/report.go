@@ -12,7 +12,9 @@ const maxStrangest = 10
 type Report struct {
 	// Strangest is the new sequences that the others explain least, strangest first.
 	Strangest []Strange
-	Warnings  []string
+	// SetAside counts the new sequences that look like faults, and so teach nothing.
+	SetAside int
+	Warnings []string
 }
 
 // Strange is a training sequence as a model without it would judge it.
@@ -38,7 +40,5 @@ func (r *Report) add(part *Partition, findings verdict.Findings, keys []string) 
 		warn("too little data to back the default threshold of %g: that takes %d sequences and there are %d, so higher scores are extrapolated",
 			verdict.DefaultThreshold, verdict.EnoughSequences, n)
 	}
-	if findings.SetAside > 0 {
-		warn("%d training sequences look like faults and were set aside, so their like will be detected; if they are normal, train with --trust", findings.SetAside)
-	}
+	r.SetAside += findings.SetAside
 }

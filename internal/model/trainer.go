@@ -25,14 +25,14 @@ type Trainer struct {
 	// Trust takes every sequence as normal, so that none is set aside as a suspected fault.
 	Trust bool
 
-	settings Settings
-	old      *Model // the model being extended, if any
-	lessons  map[string]*lesson
-	newParts int // lessons for parts that old lacks
+	settings  Settings
+	old       *Model // the model being extended, if any
+	additions map[string]*addition
+	newParts  int // additions for parts that old lacks
 }
 
-// A lesson is the new sequences of one part.
-type lesson struct {
+// An addition is the new sequences of one part.
+type addition struct {
 	miner     *template.Miner
 	sequences corpus
 }
@@ -42,12 +42,12 @@ func NewTrainer(settings Settings) (*Trainer, error) {
 	if _, err := template.NewMiner(settings.Event); err != nil {
 		return nil, err
 	}
-	return &Trainer{settings: settings, old: newModel(settings, nil), lessons: map[string]*lesson{}}, nil
+	return &Trainer{settings: settings, old: newModel(settings, nil), additions: map[string]*addition{}}, nil
 }
 
 // Extend starts a model that knows all that m knows.
 func (m *Model) Extend() *Trainer {
-	return &Trainer{settings: m.settings, old: m, lessons: map[string]*lesson{}}
+	return &Trainer{settings: m.settings, old: m, additions: map[string]*addition{}}
 }
 
 func (t *Trainer) partName(value string) string {
@@ -60,16 +60,16 @@ func (t *Trainer) partName(value string) string {
 // Event returns the event of a message, for Add to the same part.
 func (t *Trainer) Event(part string, message logtext.Message) (template.Draft, error) {
 	name := t.partName(part)
-	l, ok := t.lessons[name]
+	a, ok := t.additions[name]
 	if !ok {
 		miner, err := t.newMiner(name)
 		if err != nil {
 			return 0, err
 		}
-		l = &lesson{miner: miner}
-		t.lessons[strings.Clone(name)] = l
+		a = &addition{miner: miner}
+		t.additions[strings.Clone(name)] = a
 	}
-	return l.miner.Add(message)
+	return a.miner.Add(message)
 }
 
 func (t *Trainer) newMiner(name string) (*template.Miner, error) {
@@ -84,7 +84,7 @@ func (t *Trainer) newMiner(name string) (*template.Miner, error) {
 }
 
 func (t *Trainer) partNames() []string {
-	names := slices.AppendSeq(slices.Collect(maps.Keys(t.lessons)), maps.Keys(t.old.byName))
+	names := slices.AppendSeq(slices.Collect(maps.Keys(t.additions)), maps.Keys(t.old.byName))
 	slices.Sort(names)
 	return slices.Compact(names)
 }
@@ -99,7 +99,7 @@ func (t *Trainer) Add(part, key string, s verdict.Sequence) (first bool) {
 	for i, step := range s.Steps {
 		symbols[i] = grammar.Symbol(step.Event)
 	}
-	return t.lessons[t.partName(part)].sequences.add(key, verdict.Sample{Events: symbols, Count: 1})
+	return t.additions[t.partName(part)].sequences.add(key, verdict.Sample{Events: symbols, Count: 1})
 }
 
 // Train makes the model. The function progress may be nil.
@@ -109,13 +109,13 @@ func (t *Trainer) Train(ctx context.Context, progress func(done, total int)) (*M
 	names, taught := t.partNames(), false
 	for i, name := range names {
 		part := t.old.byName[name]
-		if l := t.lessons[name]; l != nil && len(l.sequences.samples) > 0 {
+		if a := t.additions[name]; a != nil && len(a.sequences.samples) > 0 {
 			options := verdict.Options{Trust: t.Trust, Strangest: maxStrangest}
 			if progress != nil {
 				options.Progress = func(done, total int) { progress(i*total+done, len(names)*total) }
 			}
 			var err error
-			if part, err = l.teach(ctx, name, part, &report, options); err != nil {
+			if part, err = a.teach(ctx, name, part, &report, options); err != nil {
 				return nil, Report{}, err
 			}
 			taught = true
@@ -134,21 +134,21 @@ func (t *Trainer) Train(ctx context.Context, progress func(done, total int)) (*M
 	return m, report, nil
 }
 
-// teach trains a part on the sequences of its old self, which may be nil, and the lesson's.
-func (l *lesson) teach(ctx context.Context, name string, old *Partition, report *Report, options verdict.Options) (*Partition, error) {
-	vocabulary, ids := l.miner.Freeze()
+// teach trains a part on the sequences of its old self, which may be nil, and the addition's.
+func (a *addition) teach(ctx context.Context, name string, old *Partition, report *Report, options verdict.Options) (*Partition, error) {
+	vocabulary, ids := a.miner.Freeze()
 	var earlier []verdict.Sample
 	if old != nil {
 		earlier = old.detector.Samples()
 	}
 	// Drafts that turn out to be one event can make sequences equal.
 	var all corpus
-	for i, sample := range l.sequences.samples {
+	for i, sample := range a.sequences.samples {
 		symbols := make([]grammar.Symbol, len(sample.Events))
 		for at, draft := range sample.Events {
 			symbols[at] = grammar.Symbol(ids[draft])
 		}
-		all.add(l.sequences.keys[i], verdict.Sample{Events: symbols, Count: sample.Count})
+		all.add(a.sequences.keys[i], verdict.Sample{Events: symbols, Count: sample.Count})
 	}
 	options.Events, options.Name = vocabulary.Len(), vocabulary.Name
 	detector, findings, err := verdict.Train(ctx, earlier, all.samples, options)

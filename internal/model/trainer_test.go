@@ -97,9 +97,9 @@ func TestReportNamesTheStrangestAndWarns(t *testing.T) {
 	require.NotEmpty(t, report.Strangest)
 	assert.Contains(t, synthetic.Generate(options).Faulty, report.Strangest[0].Key)
 	assert.Equal(t, `"receipt sent" is missing after "card charged"`, report.Strangest[0].Reason)
-	require.Len(t, report.Warnings, 2)
+	require.Len(t, report.Warnings, 1)
 	assert.Contains(t, report.Warnings[0], "too little data")
-	assert.Contains(t, report.Warnings[1], "set aside")
+	assert.Equal(t, 1, report.SetAside)
 
 	_, report = finish(t, feed(t, newTrainer(t, Settings{}), "", shop(synthetic.Options{Seed: 1, Requests: verdict.EnoughSequences})...))
 	assert.Empty(t, report.Warnings)

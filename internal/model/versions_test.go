@@ -21,7 +21,7 @@ type keptVerdict struct {
 	Score    float64
 }
 
-// Each kept file has two parts, a mask, sequences set aside, and a taught lesson.
+// Each kept file has two parts, a mask, sequences set aside, and a taught sequence.
 func TestEveryFormatVersionOpens(t *testing.T) {
 	for version := 1; version <= formatVersion; version++ {
 		m, err := Load(fmt.Sprintf("testdata/v%d.model", version))

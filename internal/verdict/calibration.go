@@ -11,17 +11,17 @@ type calibration struct {
 const (
 	routineDecades = 2
 	// Every sequence has some novelty and rarity, and harmless reordering adds to
-	// them, so they rank the ordinary sequences but yield to a firm breach.
+	// them, so they rank the ordinary sequences but yield to a firm violation.
 	noveltyWeight = 0.4
 	rarityWeight  = 0.1
-	// Novelty also breaks ties among sequences with the same breach.
+	// Novelty also breaks ties among sequences with the same violation.
 	tieBreakWeight = 0.01
 	// Where no held-out sequence was novel there is no tail to fit. One seam in a
 	// hundred events then adds about a decade.
 	minNoveltyUnit = 0.002
-	// A breach stronger than any held-out one earns two decades for each of its
-	// own: the habit held, and so did all habits that strong.
-	habitUnit = 0.5
+	// A violation stronger than any held-out one earns two decades for each of its
+	// own: the invariant held, and so did all invariants that strong.
+	invariantUnit = 0.5
 )
 
 // A trial is the evidence against a sample from a model that had not seen it.
@@ -46,9 +46,9 @@ func calibrate(trials []trial) *calibration {
 	novelties := observe(func(e evidence) float64 { return e.novelty })
 	c := &calibration{
 		novelty: newTail(novelties, max(minNoveltyUnit, fittedUnit(novelties))),
-		rarity:  newTail(observe(func(e evidence) float64 { return e.rarity }), habitUnit),
-		count:   newTail(observe(func(e evidence) float64 { return e.count }), habitUnit),
-		order:   newTail(observe(func(e evidence) float64 { return e.order }), habitUnit),
+		rarity:  newTail(observe(func(e evidence) float64 { return e.rarity }), invariantUnit),
+		count:   newTail(observe(func(e evidence) float64 { return e.count }), invariantUnit),
+		order:   newTail(observe(func(e evidence) float64 { return e.order }), invariantUnit),
 	}
 	c.findRoutine()
 	c.suspicion = newTail(observe(c.suspect), noveltyWeight+rarityWeight)
@@ -65,7 +65,7 @@ func (c *calibration) findRoutine() {
 
 // suspect joins the kinds of evidence: the one most beyond routine decides.
 // Rarity and counts also speak by their own strength. Order does not, as
-// concurrent work and clock skew now and then break its firmest habits.
+// concurrent work and clock skew now and then break its firmest invariants.
 func (c *calibration) suspect(e evidence) float64 {
 	novelty, rarity := c.novelty.at(e.novelty), c.rarity.at(e.rarity)
 	suspicion := noveltyWeight*novelty + rarityWeight*rarity

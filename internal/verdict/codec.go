@@ -9,7 +9,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
 )
 
-// Habits are not stored: Read learns them again from the samples. The stored
+// Invariants are not stored: Read learns them again from the samples. The stored
 // calibration fits only the evidence that it was made from, so a change to how
 // evidence is found needs a new version of the model file.
 
@@ -26,7 +26,7 @@ func (d *Detector) Write(w *wire.Writer) {
 	writeSymbols(w, d.symbols)
 	for _, s := range d.samples {
 		w.Int(min(s.Count, maxStoredCount))
-		w.Int(s.Lesson)
+		w.Int(s.Run)
 		w.Bool(s.SetAside)
 	}
 	w.Float(d.unseenRate)
@@ -50,7 +50,7 @@ func Read(r *wire.Reader, events int) (*Detector, error) {
 	d := &Detector{symbols: readSymbols(r, events, len(rules.Bodies)), calibration: &calibration{}}
 	d.samples = make([]Sample, len(d.symbols))
 	for i := range d.samples {
-		d.samples[i] = Sample{Count: r.Int(maxStoredCount), Lesson: r.Int(maxStoredCount), SetAside: r.Bool()}
+		d.samples[i] = Sample{Count: r.Int(maxStoredCount), Run: r.Int(maxStoredCount), SetAside: r.Bool()}
 	}
 	d.unseenRate = r.Float()
 	for _, t := range d.calibration.tails() {

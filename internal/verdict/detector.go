@@ -37,7 +37,7 @@ func (d *Detector) derive(events int) {
 	d.trainedScores = make([]atomic.Uint64, d.grammar.NumRules())
 }
 
-// Samples returns the training sequences, by lesson. The caller must not change them.
+// Samples returns the training sequences, by run. The caller must not change them.
 func (d *Detector) Samples() []Sample { return d.samples }
 
 // Distinct returns the number of different training sequences.
@@ -94,7 +94,7 @@ func (d *Detector) Explain(events []template.ID, cut Cut, names Names) Explanati
 	defer d.scratch.Put(s)
 	s.encode(events, len(d.profile.events))
 	_, phrases := s.scorer.Score(d.grammar, s.sequence)
-	i := inquiry{
+	i := explainer{
 		examination: &s.examination, profile: d.profile, neighbours: d.neighbours(), routine: d.calibration.routine,
 		names: names, sequence: s.sequence, phrases: phrases,
 	}

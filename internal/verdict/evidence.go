@@ -10,8 +10,8 @@ import (
 type evidence struct {
 	novelty float64 // how badly the grammar compresses it
 	rarity  float64 // of its rarest event
-	count   float64 // the strength of the count habits that it breaks
-	order   float64 // the strength of the order habits that it breaks
+	count   float64 // the strength of the count invariants that it breaks
+	order   float64 // the strength of the order invariants that it breaks
 }
 
 const (
@@ -24,11 +24,11 @@ const (
 
 // An examination is the scratch space for one sequence, and what was found in it.
 type examination struct {
-	scorer   grammar.Scorer
-	tally    *tally
-	breaches breaches
-	unknown  int            // events that no normal sequence has
-	rarest   grammar.Symbol // an unknown event if there is one
+	scorer     grammar.Scorer
+	tally      *tally
+	violations violations
+	unknown    int            // events that no normal sequence has
+	rarest     grammar.Symbol // an unknown event if there is one
 }
 
 // examine weighs a sequence, given its phrases. The evidence against part of a
@@ -48,11 +48,11 @@ func (x *examination) examine(p *profile, sequence []grammar.Symbol, phrases []g
 			rarity, x.rarest = own, e
 		}
 	}
-	taught := p.check(sequence, x.tally, cut, &x.breaches)
+	taught := p.check(sequence, x.tally, cut, &x.violations)
 	e := evidence{
 		rarity: rarity,
-		count:  p.strength(strongestSupport(x.breaches[:firstOrderKind])),
-		order:  p.strength(strongestSupport(x.breaches[firstOrderKind:])),
+		count:  p.strength(strongestSupport(x.violations[:firstOrderKind])),
+		order:  p.strength(strongestSupport(x.violations[firstOrderKind:])),
 	}
 	// A cut breaks rules apart, so the grammar cannot speak about a part. Nor has
 	// it seen enough of a taught step to know what that combines with.

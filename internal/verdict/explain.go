@@ -8,8 +8,8 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
-// An inquiry finds the one thing most worth saying about a sequence.
-type inquiry struct {
+// An explainer finds the one thing most worth saying about a sequence.
+type explainer struct {
 	*examination
 	profile    *profile
 	neighbours *neighbours
@@ -21,26 +21,26 @@ type inquiry struct {
 	nearest  []grammar.Symbol
 }
 
-// One fault breaks several habits: a skipped step also makes a step that was
+// One fault breaks several invariants: a skipped step also makes a step that was
 // never taken. These decades favour the kinds that name the fault itself.
-var directness = [numBreachKinds]float64{missing: 1, tooMany: 1, tooFew: 0.9, unequal: 0.8, premature: 0.6, unfollowed: 0.4}
+var directness = [numViolationKinds]float64{missing: 1, tooMany: 1, tooFew: 0.9, unequal: 0.8, premature: 0.6, unfollowed: 0.4}
 
-// A habit must be this many decades beyond routine to be given as the reason.
+// An invariant must be this many decades beyond routine to be given as the reason.
 const minReasonStrength = 0.5
 
-func (q *inquiry) explain(cut Cut) Explanation {
+func (q *explainer) explain(cut Cut) Explanation {
 	found := q.examine(q.profile, q.sequence, q.phrases, cut)
 	q.nearest = q.neighbours.nearest(q.sequence, q.tally, q.rarestKnown())
 
 	var x Explanation
-	b, weight := q.weightiestBreach()
+	b, weight := q.weightiestViolation()
 	switch {
 	case q.unknown > 0:
 		x.Reason, x.Culprits = q.tellUnknown()
 	case found.rarity-q.routine.rarity > max(weight, minReasonStrength):
 		x.Reason, x.Culprits = q.tellRare()
 	case weight > 0:
-		x.Reason, x.Culprits = q.tellBreach(b)
+		x.Reason, x.Culprits = q.tellViolation(b)
 	default:
 		x.Reason, x.Culprits = q.tellNovelty()
 	}
@@ -53,7 +53,7 @@ func (q *inquiry) explain(cut Cut) Explanation {
 	return x
 }
 
-func (q *inquiry) rarestKnown() []grammar.Symbol {
+func (q *explainer) rarestKnown() []grammar.Symbol {
 	known := slices.DeleteFunc(slices.Clone(q.tally.distinct), func(e grammar.Symbol) bool { return !q.profile.knows(e) })
 	slices.SortStableFunc(known, func(a, b grammar.Symbol) int {
 		return cmp.Compare(q.profile.events[a].seen, q.profile.events[b].seen)
@@ -61,10 +61,10 @@ func (q *inquiry) rarestKnown() []grammar.Symbol {
 	return known[:min(len(known), eventsSearched)]
 }
 
-func (q *inquiry) weightiestBreach() (best breach, weight float64) {
-	for kind, b := range q.breaches {
+func (q *explainer) weightiestViolation() (best violation, weight float64) {
+	for kind, b := range q.violations {
 		routine := q.routine.count
-		if breachKind(kind) >= firstOrderKind {
+		if violationKind(kind) >= firstOrderKind {
 			routine = q.routine.order
 		}
 		if excess := q.profile.strength(b.support) - routine; excess >= minReasonStrength && excess+directness[kind] > weight {
@@ -75,7 +75,7 @@ func (q *inquiry) weightiestBreach() (best breach, weight float64) {
 }
 
 // positions returns where the events that match occur.
-func (q *inquiry) positions(match func(grammar.Symbol) bool) []int {
+func (q *explainer) positions(match func(grammar.Symbol) bool) []int {
 	var found []int
 	for at, e := range q.sequence {
 		if match(e) {
@@ -85,18 +85,18 @@ func (q *inquiry) positions(match func(grammar.Symbol) bool) []int {
 	return found
 }
 
-func (q *inquiry) positionsOf(wanted grammar.Symbol) []int {
+func (q *explainer) positionsOf(wanted grammar.Symbol) []int {
 	return q.positions(func(e grammar.Symbol) bool { return e == wanted })
 }
 
 // around returns the positions on either side of the place before a position.
-func (q *inquiry) around(at int) []int {
+func (q *explainer) around(at int) []int {
 	return []int{max(at-1, 0), min(at, len(q.sequence)-1)}
 }
 
 // intrudes reports whether the event at a position interrupts a normal step. What
 // usually comes with such an event is then not missing: the event is out of place.
-func (q *inquiry) intrudes(at int) bool {
+func (q *explainer) intrudes(at int) bool {
 	before := &q.profile.start
 	if at > 0 {
 		before = &q.profile.events[q.sequence[at-1]]
@@ -106,14 +106,14 @@ func (q *inquiry) intrudes(at int) bool {
 
 // locateMissing returns the first of the absent events that the wanted one goes
 // missing with, and the position that it would have had.
-func (q *inquiry) locateMissing(wanted grammar.Symbol) (grammar.Symbol, int) {
+func (q *explainer) locateMissing(wanted grammar.Symbol) (grammar.Symbol, int) {
 	if !slices.Contains(q.nearest, wanted) {
 		q.nearest = q.neighbours.nearest(q.sequence, q.tally, []grammar.Symbol{wanted})
 	}
 	required := map[grammar.Symbol]bool{wanted: true}
 	for _, e := range q.tally.distinct {
 		for _, partner := range q.profile.events[e].partners {
-			if partner.holds&present != 0 && q.tally.of[partner.event].count == 0 && 2*partner.together >= q.breaches[missing].support {
+			if partner.holds&present != 0 && q.tally.of[partner.event].count == 0 && 2*partner.together >= q.violations[missing].support {
 				required[partner.event] = true
 			}
 		}
@@ -145,7 +145,7 @@ func countOf(wanted grammar.Symbol, sequence []grammar.Symbol) int {
 }
 
 // densestSeams returns the positions after the few seams that lie closest together.
-func (q *inquiry) densestSeams() []int {
+func (q *explainer) densestSeams() []int {
 	const few = 8
 	var seams []int
 	for i := 1; i < len(q.phrases); i++ {

@@ -28,12 +28,12 @@ func train(t *testing.T, sequences [][]string) *fixture {
 func (f *fixture) teach(t *testing.T, sequences [][]string, trust bool) *fixture {
 	t.Helper()
 	next := &fixture{names: slices.Clone(f.names)}
-	var lesson []Sample
+	var run []Sample
 	index := map[string]int{}
 	for _, words := range sequences {
 		text := strings.Join(words, "\n")
 		if _, ok := index[text]; !ok {
-			index[text] = len(lesson)
+			index[text] = len(run)
 			var sample Sample
 			for _, word := range words {
 				if !slices.Contains(next.names, word) {
@@ -41,12 +41,12 @@ func (f *fixture) teach(t *testing.T, sequences [][]string, trust bool) *fixture
 				}
 				sample.Events = append(sample.Events, grammar.Symbol(slices.Index(next.names, word)))
 			}
-			lesson = append(lesson, sample)
+			run = append(run, sample)
 		}
-		lesson[index[text]].Count++
+		run[index[text]].Count++
 	}
 	var err error
-	next.Detector, next.Findings, err = Train(t.Context(), f.Samples(), lesson, Options{Events: len(next.names), Name: next.name, Trust: trust, Strangest: 10})
+	next.Detector, next.Findings, err = Train(t.Context(), f.Samples(), run, Options{Events: len(next.names), Name: next.name, Trust: trust, Strangest: 10})
 	require.NoError(t, err)
 	return next
 }

@@ -7,19 +7,19 @@ import (
 )
 
 const (
-	// An event with more successors than this has no habit of what comes next.
+	// An event with more successors than this has no invariant of what comes next.
 	maxSuccessors = 8
 	// Each event is compared with maxPartners others, chosen among partnerWindow
 	// on either side of it, so that a check costs in proportion to the sequence.
 	maxPartners   = 16
 	partnerWindow = 64
-	// Habits of pairs seen less often than this are too weak to be worth checking.
+	// Invariants of pairs seen less often than this are too weak to be worth checking.
 	minPairSupport = 5
 )
 
-// newProfile learns the habits of samples that stand for fullSize sequences.
+// newProfile learns the invariants of samples that stand for fullSize sequences.
 func newProfile(samples []Sample, events, fullSize int) *profile {
-	p := &profile{events: make([]habits, events), sequences: float64(totalCount(samples))}
+	p := &profile{events: make([]invariants, events), sequences: float64(totalCount(samples))}
 	p.scale = float64(fullSize) / p.sequences
 	p.start.seen = p.sequences
 	t := newTally(events)
@@ -36,9 +36,9 @@ func newProfile(samples []Sample, events, fullSize int) *profile {
 }
 
 func (p *profile) learnSingly(samples []Sample, t *tally) {
-	sizes := lessonSizes(samples)
-	type lessonCount struct{ lesson, sequences int }
-	latest := make([]lessonCount, len(p.events))
+	sizes := runSizes(samples)
+	type runCount struct{ run, sequences int }
+	latest := make([]runCount, len(p.events))
 	for _, s := range samples {
 		t.take(s.Events)
 		weight := float64(s.Count)
@@ -47,12 +47,12 @@ func (p *profile) learnSingly(samples []Sample, t *tally) {
 			h.fewest.widen(count, count < h.fewest.count, weight)
 			h.most.widen(count, count > h.most.count, weight)
 			h.seen += weight
-			// Samples come in the order of their lessons.
-			if latest[e].lesson != s.Lesson {
-				latest[e] = lessonCount{lesson: s.Lesson}
+			// Samples come in the order of their runs.
+			if latest[e].run != s.Run {
+				latest[e] = runCount{run: s.Run}
 			}
 			latest[e].sequences += s.Count
-			h.share = max(h.share, float64(latest[e].sequences)/float64(sizes[s.Lesson]))
+			h.share = max(h.share, float64(latest[e].sequences)/float64(sizes[s.Run]))
 		}
 		previous := &p.start
 		for _, e := range s.Events {
@@ -72,7 +72,7 @@ func (b *bound) widen(count int32, beyond bool, weight float64) {
 	}
 }
 
-func (h *habits) follow(next grammar.Symbol, s *Sample) {
+func (h *invariants) follow(next grammar.Symbol, s *Sample) {
 	if h.erratic {
 		return
 	}
@@ -94,7 +94,7 @@ func (h *habits) follow(next grammar.Symbol, s *Sample) {
 	}
 }
 
-func (h *habits) markUsual() {
+func (h *invariants) markUsual() {
 	if h.erratic {
 		h.usual = ^h.usual
 	}

@@ -17,7 +17,7 @@ const (
 )
 
 // name quotes an event for a reason.
-func (q *inquiry) name(e grammar.Symbol) string {
+func (q *explainer) name(e grammar.Symbol) string {
 	if int(e) < len(q.profile.events) {
 		return quote(q.names.Known(template.ID(e)))
 	}
@@ -40,7 +40,7 @@ func quote(text string) string {
 }
 
 // place describes the place before a position.
-func (q *inquiry) place(at int) string {
+func (q *explainer) place(at int) string {
 	if at == 0 {
 		return "at the start"
 	}
@@ -54,22 +54,22 @@ func times(n int32) string {
 	return fmt.Sprintf("%d times", n)
 }
 
-func (q *inquiry) tellUnknown() (string, []int) {
+func (q *explainer) tellUnknown() (string, []int) {
 	culprits := q.positions(func(e grammar.Symbol) bool { return !q.profile.knows(e) })
 	first := culprits[0]
 	return fmt.Sprintf("new event %s %s", q.name(q.sequence[first]), q.place(first)), culprits
 }
 
-func (q *inquiry) tellRare() (string, []int) {
+func (q *explainer) tellRare() (string, []int) {
 	oneIn := q.profile.sequences / q.profile.events[q.rarest].seen
 	return fmt.Sprintf("%s is rare: about 1 normal sequence in %.0f has it", q.name(q.rarest), oneIn), q.positionsOf(q.rarest)
 }
 
-func (q *inquiry) tellMissing(e grammar.Symbol, at int) (string, []int) {
+func (q *explainer) tellMissing(e grammar.Symbol, at int) (string, []int) {
 	return fmt.Sprintf("%s is missing %s", q.name(e), q.place(at)), q.around(at)
 }
 
-func (q *inquiry) tellBreach(b breach) (string, []int) {
+func (q *explainer) tellViolation(b violation) (string, []int) {
 	if b.kind == badStep {
 		return q.tellBadStep(b.at)
 	}
@@ -98,16 +98,16 @@ func (q *inquiry) tellBreach(b breach) (string, []int) {
 	}
 }
 
-func (q *inquiry) tellBadStep(at int) (string, []int) {
+func (q *explainer) tellBadStep(at int) (string, []int) {
 	if at == len(q.sequence) {
 		return "the sequence ends early, " + q.place(at), []int{at - 1}
 	}
 	return fmt.Sprintf("%s is unexpected %s", q.name(q.sequence[at]), q.place(at)), []int{at}
 }
 
-// tellNovelty speaks for a sequence that breaks no firm habit. A near miss is
+// tellNovelty speaks for a sequence that breaks no firm invariant. A near miss is
 // told by where it parts from the nearest normal sequence.
-func (q *inquiry) tellNovelty() (string, []int) {
+func (q *explainer) tellNovelty() (string, []int) {
 	prefix, suffix := sharedEnds(q.sequence, q.nearest)
 	added, dropped := len(q.sequence)-prefix-suffix, len(q.nearest)-prefix-suffix
 	nearMiss := added == 0 || dropped == 0 || len(q.sequence) == len(q.nearest) && 4*countDifferences(q.sequence, q.nearest) <= len(q.sequence)

@@ -6,8 +6,8 @@ import "github.com/grammaranomaly/grammaranomaly/internal/grammar"
 type Sample struct {
 	Events []grammar.Symbol
 	Count  int
-	// Lesson numbers the training run that brought the sample, from 0.
-	Lesson int
+	// Run numbers the training run that brought the sample, from 0.
+	Run int
 	// SetAside marks a suspected fault. It is in the grammar, so that I stays
 	// the paper's, but teaches nothing about what is normal.
 	SetAside bool
@@ -15,22 +15,22 @@ type Sample struct {
 	picked bool // see markPicked
 }
 
-// A later lesson this many times smaller than the largest, or with fewer
-// sequences than minSampledLesson, is taken to be picked by a person.
+// A later run this many times smaller than the largest, or with fewer
+// sequences than minSampledRun, is taken to be picked by a person.
 const (
-	pickedLessonRatio = 10
-	minSampledLesson  = 200
+	pickedRunRatio = 10
+	minSampledRun  = 200
 )
 
-// markPicked marks the samples of small later lessons. They were chosen for
+// markPicked marks the samples of small later runs. They were chosen for
 // being strange, so they show what is normal but not how often.
 func markPicked(samples []Sample) {
-	sizes, largest := lessonSizes(samples), 0
+	sizes, largest := runSizes(samples), 0
 	for _, size := range sizes {
 		largest = max(largest, size)
 	}
 	for i, s := range samples {
-		samples[i].picked = s.Lesson > 0 && sizes[s.Lesson] < max(largest/pickedLessonRatio, min(largest, minSampledLesson))
+		samples[i].picked = s.Run > 0 && sizes[s.Run] < max(largest/pickedRunRatio, min(largest, minSampledRun))
 	}
 }
 
@@ -52,10 +52,10 @@ func normalOnes(samples []Sample) []Sample {
 	return normal
 }
 
-func lessonSizes(samples []Sample) map[int]int {
+func runSizes(samples []Sample) map[int]int {
 	sizes := map[int]int{}
 	for _, s := range samples {
-		sizes[s.Lesson] += s.Count
+		sizes[s.Run] += s.Count
 	}
 	return sizes
 }

@@ -8,19 +8,19 @@ import (
 
 // Faults in the training data would teach the detector that faults are normal.
 // Two kinds of sequence are suspected. A deviant is made of common events but
-// breaks a firm habit, as does a request cut off by the end of a file. A
+// breaks a firm invariant, as does a request cut off by the end of a file. A
 // stranger has a rare event. Without labels a stranger looks just like a rare
 // healthy path, so strangers are set aside only when there are about as many
 // suspects as a polluted log has. Past maxSuspectShare, variety is taken to be
 // the system's nature.
 const (
 	rareShare       = 0.005 // an event or a step in at most this share of sequences is rare
-	firmShare       = 0.1   // a habit that this share of sequences supports is firm
+	firmShare       = 0.1   // an invariant that this share of sequences supports is firm
 	minSuspectShare = 0.006
 	maxSuspectShare = 0.02
 )
 
-// screen sets aside the suspected faults among one lesson's samples, and returns
+// screen sets aside the suspected faults among one run's samples, and returns
 // how many sequences they are.
 func screen(samples []Sample, events int) int {
 	total := totalCount(samples)
@@ -44,8 +44,8 @@ func screen(samples []Sample, events int) int {
 	return total - totalCount(normalOnes(samples))
 }
 
-// findDeviants marks the samples that take a rare step and break a firm habit of
-// those that take none. Of the habits of order only a fixed next step counts,
+// findDeviants marks the samples that take a rare step and break a firm invariant of
+// those that take none. Of the invariants of order only a fixed next step counts,
 // since events that come in several orders may well come in one more.
 func findDeviants(samples []Sample, events int, isStranger, takesRareStep []bool) []bool {
 	isDeviant := make([]bool, len(samples))
@@ -61,14 +61,14 @@ func findDeviants(samples []Sample, events int, isStranger, takesRareStep []bool
 	p := newProfile(plain, events, totalCount(plain))
 	firm := firmShare * float64(totalCount(samples))
 	t := newTally(events)
-	var found breaches
+	var found violations
 	for i, s := range samples {
 		if isStranger[i] || !takesRareStep[i] {
 			continue
 		}
 		t.take(s.Events)
 		p.check(s.Events, t, Cut{}, &found)
-		isDeviant[i] = slices.ContainsFunc(found[:firstOrderKind], func(b breach) bool {
+		isDeviant[i] = slices.ContainsFunc(found[:firstOrderKind], func(b violation) bool {
 			return b.support >= firm && p.events[b.event].seen >= firm
 		})
 		for at, e := range s.Events {

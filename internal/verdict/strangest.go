@@ -9,7 +9,7 @@ import (
 
 // Strange is a training sequence as a model without it judges it.
 type Strange struct {
-	Sample int // its place in the lesson
+	Sample int // its place in the run
 	Length int
 	Score  float64
 	Reason string
@@ -43,8 +43,8 @@ func (d *Detector) strangest(f *folds, trials []trial, firstNew int, options Opt
 	}
 	slices.SortStableFunc(suspects, func(a, b suspect) int { return cmp.Compare(b.score, a.score) })
 
-	common := inquiry{examination: x, profile: d.profile, neighbours: d.neighbours(), routine: d.calibration.routine, names: Names{Known: options.Name}}
-	byFold := map[int]inquiry{noFold: common}
+	common := explainer{examination: x, profile: d.profile, neighbours: d.neighbours(), routine: d.calibration.routine, names: Names{Known: options.Name}}
+	byFold := map[int]explainer{noFold: common}
 	var list []Strange
 	told := map[grammar.Symbol]bool{} // the events of the first culprits
 	// A sample can be held out by every fold.

@@ -26,18 +26,18 @@ type Findings struct {
 }
 
 // Train makes a detector from the samples of an earlier one, which may be none,
-// and a lesson of new ones, of which it reads Events and Count.
-func Train(ctx context.Context, earlier, lesson []Sample, options Options) (*Detector, Findings, error) {
-	if len(lesson) == 0 {
+// and a run of new ones, of which it reads Events and Count.
+func Train(ctx context.Context, earlier, run []Sample, options Options) (*Detector, Findings, error) {
+	if len(run) == 0 {
 		return nil, Findings{}, errors.New("there are no sequences to train on")
 	}
 	number := 0
 	if len(earlier) > 0 {
-		number = earlier[len(earlier)-1].Lesson + 1
+		number = earlier[len(earlier)-1].Run + 1
 	}
 	d := &Detector{samples: slices.Clone(earlier)}
-	for _, s := range lesson {
-		d.samples = append(d.samples, Sample{Events: s.Events, Count: s.Count, Lesson: number})
+	for _, s := range run {
+		d.samples = append(d.samples, Sample{Events: s.Events, Count: s.Count, Run: number})
 	}
 	var findings Findings
 	if !options.Trust {

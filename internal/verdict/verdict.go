@@ -1,7 +1,7 @@
 // Package verdict says how strange a sequence is, and why.
 //
 // A sequence gives four kinds of evidence: how badly the grammar compresses it,
-// how rare its rarest event is, and the best-attested habit of counts and of
+// how rare its rarest event is, and the best-attested invariant of counts and of
 // order that it breaks. Cross-validation shows how much of each kind normal
 // sequences give. The kind that most exceeds that decides, and the held-out
 // sequences turn it into a score. docs/method.md has the reasoning.

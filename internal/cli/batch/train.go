@@ -37,6 +37,9 @@ func Train(ctx context.Context, t Training) (*model.Model, model.Report, error) 
 		return nil, model.Report{}, err
 	}
 	report.Warnings = slices.Concat(warnings, adviseOnEvents(trained), report.Warnings)
+	if report.SetAside > 0 {
+		report.Warnings = append(report.Warnings, fmt.Sprintf("%d training sequences look like faults and were set aside, so their like will be detected; if they are normal, train with --trust", report.SetAside))
+	}
 	return trained, report, nil
 }
 

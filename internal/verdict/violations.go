@@ -6,39 +6,39 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 )
 
-// A breach is a habit that a sequence breaks.
-type breach struct {
-	kind         breachKind
+// A violation is an invariant that a sequence breaks.
+type violation struct {
+	kind         violationKind
 	event, other grammar.Symbol
 	at           int // for badStep, the position of other
 	support      float64
 }
 
-type breachKind uint8
+type violationKind uint8
 
 const (
-	missing    breachKind = iota // event occurs without other
-	tooMany                      // of event
-	tooFew                       // of event
-	unequal                      // event and other differ in count
-	premature                    // event comes before other, which it should follow
-	unfollowed                   // event is not followed by other
-	badStep                      // other comes directly after event
+	missing    violationKind = iota // event occurs without other
+	tooMany                         // of event
+	tooFew                          // of event
+	unequal                         // event and other differ in count
+	premature                       // event comes before other, which it should follow
+	unfollowed                      // event is not followed by other
+	badStep                         // other comes directly after event
 
-	numBreachKinds
+	numViolationKinds
 	firstOrderKind = premature
 )
 
-// breaches holds the best-supported breach of each kind.
-type breaches [numBreachKinds]breach
+// violations holds the best-supported violation of each kind.
+type violations [numViolationKinds]violation
 
-func (all *breaches) note(kind breachKind, event, other grammar.Symbol, at int, support float64) {
+func (all *violations) note(kind violationKind, event, other grammar.Symbol, at int, support float64) {
 	if support > all[kind].support {
-		all[kind] = breach{kind, event, other, at, support}
+		all[kind] = violation{kind, event, other, at, support}
 	}
 }
 
-func strongestSupport(some []breach) float64 {
+func strongestSupport(some []violation) float64 {
 	var support float64
 	for i := range some {
 		support = max(support, some[i].support)
@@ -46,11 +46,11 @@ func strongestSupport(some []breach) float64 {
 	return support
 }
 
-// check finds the habits that a tallied sequence breaks. For a partial sequence
+// check finds the invariants that a tallied sequence breaks. For a partial sequence
 // it reports only what no missing start or end could mend. It also reports
 // whether the sequence takes a step that only picked samples took.
-func (p *profile) check(sequence []grammar.Symbol, t *tally, cut Cut, found *breaches) (taught bool) {
-	*found = breaches{}
+func (p *profile) check(sequence []grammar.Symbol, t *tally, cut Cut, found *violations) (taught bool) {
+	*found = violations{}
 	applies := everyRelation
 	if cut.Start {
 		applies &^= present | sameCount | startsBefore
@@ -83,13 +83,13 @@ func (p *profile) check(sequence []grammar.Symbol, t *tally, cut Cut, found *bre
 // only the sequences that stopped at the bound speak against the count. As far
 // beyond it as the normal counts are spread, all that have the event do. Between
 // the two it grows as the tail of a log-normal distribution does.
-func (h *habits) supportAgainst(b bound, times float64) float64 {
+func (h *invariants) supportAgainst(b bound, times float64) float64 {
 	const mostPower = 2
 	spreads := math.Log(times) / math.Log(1+float64(h.most.count)/float64(h.fewest.count))
 	return max(b.support, math.Pow(h.seen, min(spreads*spreads, mostPower)))
 }
 
-func (all *breaches) notePair(e grammar.Symbol, p *partner, broken relation, occurs bool) {
+func (all *violations) notePair(e grammar.Symbol, p *partner, broken relation, occurs bool) {
 	if !occurs {
 		all.note(missing, e, p.event, 0, p.together)
 		return
@@ -105,17 +105,17 @@ func (all *breaches) notePair(e grammar.Symbol, p *partner, broken relation, occ
 	}
 }
 
-// erraticHabits are those of an event about which nothing is known.
-var erraticHabits = habits{erratic: true}
+// erraticInvariants are those of an event about which nothing is known.
+var erraticInvariants = invariants{erratic: true}
 
-func (p *profile) checkSteps(sequence []grammar.Symbol, cut Cut, found *breaches) (taught bool) {
+func (p *profile) checkSteps(sequence []grammar.Symbol, cut Cut, found *violations) (taught bool) {
 	previous, h := edge, &p.start
 	if cut.Start {
-		h = &erraticHabits
+		h = &erraticInvariants
 	}
 	for at, e := range sequence {
 		if !p.knows(e) {
-			h = &erraticHabits
+			h = &erraticInvariants
 			continue
 		}
 		if h.usual>>e&1 == 0 {
@@ -138,7 +138,7 @@ func (p *profile) checkSteps(sequence []grammar.Symbol, cut Cut, found *breaches
 
 // chances estimates how many sequences could have taken a step to an event:
 // those that had both ends of it.
-func (p *profile) chances(from *habits, to grammar.Symbol) float64 {
+func (p *profile) chances(from *invariants, to grammar.Symbol) float64 {
 	independent := from.seen * p.events[to].seen / p.sequences
 	for _, partner := range from.partners {
 		if partner.event == to {
@@ -149,7 +149,7 @@ func (p *profile) chances(from *habits, to grammar.Symbol) float64 {
 }
 
 // successor returns the step to an event, or nil if it is not among those listed.
-func (h *habits) successor(next grammar.Symbol) *successor {
+func (h *invariants) successor(next grammar.Symbol) *successor {
 	for i := range h.successors {
 		if h.successors[i].event == next {
 			return &h.successors[i]

@@ -10,11 +10,11 @@ import (
 // end after its last.
 const edge = grammar.Symbol(math.MaxUint32)
 
-// A profile is what held in every normal sequence. A habit's support is the
+// A profile is what held in every normal sequence. An invariant's support is the
 // number of sequences that could have broken it and did not.
 type profile struct {
-	events    []habits // by event
-	start     habits
+	events    []invariants // by event
+	start     invariants
 	sequences float64
 	// scale makes the supports of a cross-validation fold comparable with those
 	// of the whole training set.
@@ -22,10 +22,10 @@ type profile struct {
 	unknownRarity float64
 }
 
-// habits is what held in every normal sequence that has an event.
-type habits struct {
+// invariants is what held in every normal sequence that has an event.
+type invariants struct {
 	seen float64 // sequences with the event
-	// share is the event's highest share of sequences, overall or in one lesson,
+	// share is the event's highest share of sequences, overall or in one run,
 	// so that an event taught by a single example is not rare.
 	share        float64
 	rarity       float64
