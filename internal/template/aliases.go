@@ -12,15 +12,6 @@ type (
 	Level   = logtext.Level
 )
 
-const (
-	Trace = logtext.Trace
-	Debug = logtext.Debug
-	Info  = logtext.Info
-	Warn  = logtext.Warn
-	Error = logtext.Error
-	Fatal = logtext.Fatal
-)
-
 var levelSpellings = logtext.LevelSpellings
 
 func ParseLevel(text string) Level { return lookUp(strings.TrimSpace(text)).level }

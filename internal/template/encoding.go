@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
 
 // formatVersion is the first byte of a stored vocabulary.
@@ -122,11 +124,12 @@ func (d *decoder) vocabulary() (*Vocabulary, error) {
 		return nil, d.err
 	}
 	v.setPatterns(patterns)
+	v.rateEvents()
 	return v, nil
 }
 
 func (d *decoder) pattern(events int) pattern {
-	p := pattern{event: ID(d.number("event", events-1)), level: Level(d.number("level", int(Fatal)))}
+	p := pattern{event: ID(d.number("event", events-1)), level: Level(d.number("level", int(logtext.Fatal)))}
 	p.words = d.hashes(d.number("number of words", maxWords))
 	for range len(p.words) + 1 {
 		p.slots = append(p.slots, slot{

@@ -27,7 +27,9 @@ func TestStoredVocabularyKeepsItsMeaning(t *testing.T) {
 		want, quoted, _ := strings.Cut(strings.TrimSpace(row), " ")
 		line, err := strconv.Unquote(quoted)
 		require.NoError(t, err)
-		assert.Equal(t, want, fmt.Sprintf("%x", v.Match(text(line))), line)
+		id, err := strconv.ParseUint(want, 16, 64)
+		require.NoError(t, err)
+		assert.Equal(t, template.ID(id)&^template.SeverityBits, v.Match(text(line))&^template.SeverityBits, line)
 	}
 	assert.Equal(t, "f83f1d409fbc8206", fmt.Sprintf("%x", template.LexiconHash()), "the lexicon is part of the format")
 }

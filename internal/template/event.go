@@ -24,7 +24,7 @@ type Spec struct {
 }
 
 // ID is an event. Known events count from zero. An unseen one has the top bit
-// set over a hash of its words, which is the same in every run.
+// set over its severity and a hash of its words, which is the same in every run.
 type ID uint64
 
 const unseenBit ID = 1 << 63

@@ -1,5 +1,8 @@
 package template
 
+// SeverityBits are the part of an unseen ID that is no hash.
+const SeverityBits = severityBits
+
 // MatchAfresh is Match without the memo.
 func (v *Vocabulary) MatchAfresh(m Message) ID {
 	var room scratch

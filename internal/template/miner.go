@@ -55,6 +55,7 @@ func (v *Vocabulary) Extend() *Miner {
 func (v *Vocabulary) clone() Vocabulary {
 	clone := *v
 	clone.names, clone.values = slices.Clip(v.names), maps.Clone(v.values)
+	clone.severities = slices.Clip(v.severities)
 	return clone
 }
 
@@ -79,8 +80,7 @@ func (m *Miner) Add(message Message) (Draft, error) {
 			return m.draftOf(m.settled.index.patterns[found].event, message.Text), nil
 		}
 		if m.room() == 0 {
-			return 0, fmt.Errorf("%w: the limit is %d, and %q would be one more; mask the part of the messages that "+
-				"keeps changing (--mask), or take events from a field (--event-field, event.attribute)",
+			return 0, fmt.Errorf("%w: the limit is %d, and %q would be one more",
 				ErrTooManyTemplates, MaxTemplates, m.settled.describeUnseen(&s))
 		}
 		f = newForm(&s, m.newDraft(unseenBit, message.Text))
@@ -181,6 +181,7 @@ func (m *Miner) Freeze() (*Vocabulary, []ID) {
 	for _, f := range m.pending {
 		events[f.draft] = v.index.patterns[v.index.find(&f.sentence)].event
 	}
+	v.rateEvents()
 	return &v, events
 }
 

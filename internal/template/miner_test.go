@@ -100,7 +100,7 @@ func TestTemplateLimit(t *testing.T) {
 		_, err := full.Add(text(lines[template.MaxTemplates]))
 		require.ErrorIs(t, err, template.ErrTooManyTemplates)
 		assert.ErrorContains(t, err, "the limit is 20000")
-		assert.ErrorContains(t, err, "--mask")
+		assert.NotContains(t, err.Error(), "--", "flags are the command line's to name")
 		_, err = full.Add(text(lines[0]))
 		assert.NoError(t, err, "known messages are still taken")
 	}

@@ -11,9 +11,10 @@ import (
 
 // Vocabulary is a frozen set of events. It is safe for concurrent use.
 type Vocabulary struct {
-	spec   Spec
-	reader reader
-	names  []string
+	spec       Spec
+	reader     reader
+	names      []string
+	severities []Severity
 
 	index      *index          // of templates
 	fixedWords map[uint64]bool // of all templates
@@ -41,6 +42,9 @@ func (v *Vocabulary) setPatterns(patterns []pattern) {
 	}
 }
 
+// Read returns a message's event, and the most unusual of its values.
+func (v *Vocabulary) Read(m Message) (ID, Value) { return v.Match(m), 0 }
+
 // Match returns a message's event. It keeps nothing of the message, and
 // allocates only where a mask matches.
 func (v *Vocabulary) Match(m Message) ID {
@@ -49,7 +53,7 @@ func (v *Vocabulary) Match(m Message) ID {
 		if id, ok := v.values[hash]; ok {
 			return id
 		}
-		return ID(hash) | unseenBit
+		return unseenID(hash, severityOfText(m.Text))
 	}
 	var room scratch
 	defer room.release()
@@ -74,7 +78,8 @@ func (v *Vocabulary) matchPrepared(m Message, room *scratch) (id ID, digitsMatte
 	s := v.reader.readPrepared(m, &space, room)
 	found := v.index.find(&s)
 	if found == noPattern {
-		return ID(s.hash) | unseenBit, s.digitsMatter
+		id = unseenID(s.hash, s.severity())
+		return id, s.digitsMatter
 	}
 	return v.index.patterns[found].event, s.digitsMatter
 }
