@@ -1,5 +1,5 @@
 // Command experiments repeats the experiments of the paper behind grammaranomaly
-// and prints the tables of docs/experiments.md. It starts memcached and lighttpd
+// and prints the tables of docs/internals/experiments.md. It starts memcached and lighttpd
 // on loopback, and talks to nothing else.
 package main
 

@@ -15,7 +15,7 @@ import (
 
 // A file is the magic, the format version (4 bytes), the payload's length
 // (8 bytes), the payload, and the SHA-256 of all that. Only the payload may
-// change between versions. See docs/model-file.md.
+// change between versions. See docs/internals/model-file.md.
 const (
 	magic         = "grammaranomaly\r\n"
 	formatVersion = 1
