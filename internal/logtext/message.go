@@ -6,4 +6,6 @@ type Message struct {
 	// Text is the body, or the value of the field that names the event.
 	Text  string
 	Level Level
+	// Exception is the type of the exception that the record names outside its text.
+	Exception string
 }
