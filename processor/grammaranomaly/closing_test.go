@@ -9,6 +9,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"go.uber.org/zap"
 )
 
 func TestIdleTimeoutCountsFromTheLastRecord(t *testing.T) {
@@ -118,7 +119,7 @@ func TestEndWhen(t *testing.T) {
 		})), checkout("a")
 		r.send(lines...)
 		requireWhole(t, shopModel(), lines, r.records())
-		assert.Len(t, r.logged("end_when"), 1)
+		assert.Len(t, r.log.FilterField(zap.String("option", "sequence.end_when")).All(), 1)
 	})
 }
 

@@ -14,7 +14,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/intake"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 )
 
 const (
@@ -159,18 +159,19 @@ func (c *Config) Validate() error {
 	return errors.Join(append(errs, err)...)
 }
 
-func (c SequenceConfig) rules(telemetry component.TelemetrySettings) (intake.Rules, error) {
-	rules := intake.Rules{GroupBy: c.GroupBy}
-	var patternErr, endErr error
-	if c.KeyPattern != "" {
-		if rules.KeyPattern, patternErr = logrecord.CompileKeyPattern(c.KeyPattern); patternErr != nil {
-			patternErr = fmt.Errorf("sequence.key_pattern: %w", patternErr)
-		}
+func (c SequenceConfig) rules(telemetry component.TelemetrySettings) (buffer.Rules, error) {
+	endWhen, endErr := buffer.ParseCondition("sequence.end_when", c.EndWhen, telemetry)
+	pattern, patternErr := c.keyPattern()
+	return buffer.Rules{GroupBy: c.GroupBy, KeyPattern: pattern, EndWhen: endWhen}, errors.Join(patternErr, endErr)
+}
+
+func (c SequenceConfig) keyPattern() (*logrecord.KeyPattern, error) {
+	if c.KeyPattern == "" {
+		return nil, nil
 	}
-	if len(c.EndWhen) > 0 {
-		if rules.EndWhen, endErr = intake.ParseEndWhen(c.EndWhen, telemetry); endErr != nil {
-			endErr = fmt.Errorf("sequence.end_when: %w", endErr)
-		}
+	pattern, err := logrecord.CompileKeyPattern(c.KeyPattern)
+	if err != nil {
+		return nil, fmt.Errorf("sequence.key_pattern: %w", err)
 	}
-	return rules, errors.Join(patternErr, endErr)
+	return pattern, nil
 }

@@ -8,17 +8,16 @@ import (
 	"go.opentelemetry.io/collector/consumer/consumererror"
 	"go.opentelemetry.io/collector/pdata/plog"
 
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/forward"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/intake"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/modelsource"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
 )
 
 var errNotRunning = errors.New("the grammar_anomaly processor is not running")
 
 // ConsumeLogs takes a batch whole or refuses it whole. Everything that can fail
-// comes before the table changes, so a sender's retry counts no event twice.
+// comes before the buffer changes, so a sender's retry counts no event twice.
 func (p *logsProcessor) ConsumeLogs(ctx context.Context, logs plog.Logs) error {
 	p.mu.Lock()
 	if p.stop == nil {
@@ -36,7 +35,7 @@ func (p *logsProcessor) ConsumeLogs(ctx context.Context, logs plog.Logs) error {
 
 	var err error
 	if len(batch.Chunks) == 0 {
-		leave := p.table.Bypass(tenant.FromContext(ctx, p.config.MetadataKeys))
+		leave := p.buffer.Bypass(tenant.FromContext(ctx, p.config.MetadataKeys))
 		err = p.passOn(ctx, logs)
 		leave(isRetryable(err))
 	} else {
@@ -49,7 +48,7 @@ func (p *logsProcessor) ConsumeLogs(ctx context.Context, logs plog.Logs) error {
 
 	p.metrics.In(records)
 	for reason, skipped := range batch.Skipped {
-		p.metrics.Unscored(skipped, intake.Skip(reason).String())
+		p.metrics.Unscored(skipped, buffer.Skip(reason).String())
 		records -= skipped
 	}
 	if state.Learner != nil {
@@ -58,47 +57,47 @@ func (p *logsProcessor) ConsumeLogs(ctx context.Context, logs plog.Logs) error {
 	return nil
 }
 
-func (p *logsProcessor) read(ctx context.Context, logs plog.Logs, state *modelsource.State) *intake.Batch {
-	lens := intake.Lens{Kind: sequence.Held, EventAttribute: state.Settings.Event.Attribute, PartitionBy: state.Settings.PartitionBy, Model: state.Model}
+func (p *logsProcessor) read(ctx context.Context, logs plog.Logs, state *modelsource.State) *buffer.Batch {
+	settings := buffer.ReadSettings{Kind: buffer.Held, EventAttribute: state.Settings.Event.Attribute, PartitionBy: state.Settings.PartitionBy, Model: state.Model}
 	if state.Learner != nil {
-		lens.Kind = sequence.Learning
+		settings.Kind = buffer.Learning
 	} else if p.config.Mode == modeSummary {
-		lens.Kind = sequence.Summarized
+		settings.Kind = buffer.Summarized
 	}
-	batch := p.reader.Read(ctx, logs, lens)
+	batch := p.reader.Read(ctx, logs, settings)
 
 	if state.Learner != nil && len(batch.Chunks) > 0 {
 		state.Learner.Draft(batch.Chunks)
 	}
-	// Until their part was new, these records went by unnoticed.
-	if recently := time.Now().Add(-p.config.Sequence.IdleTimeout); len(state.NewParts) > 0 && state.Since.After(recently) {
+	// Until their partition was new, these records went by unnoticed.
+	if recently := time.Now().Add(-p.config.Sequence.IdleTimeout); len(state.NewPartitions) > 0 && state.Since.After(recently) {
 		for i := range batch.Chunks {
-			batch.Chunks[i].Incomplete = state.NewParts[batch.Chunks[i].PartName].After(recently)
+			batch.Chunks[i].Incomplete = state.NewPartitions[batch.Chunks[i].PartitionName].After(recently)
 		}
 	}
 	return batch
 }
 
-// admit adds a batch's chunks to the table, if the batch can be accepted.
-func (p *logsProcessor) admit(ctx context.Context, logs plog.Logs, chunks []sequence.Chunk, state *modelsource.State) (err error) {
+// admit adds a batch's chunks to the buffer, if the batch can be accepted.
+func (p *logsProcessor) admit(ctx context.Context, logs plog.Logs, chunks []buffer.Chunk, state *modelsource.State) (err error) {
 	id := tenant.FromContext(ctx, p.config.MetadataKeys)
-	if err := p.table.Enter(id); err != nil {
+	if err := p.buffer.Enter(id); err != nil {
 		return err
 	}
-	defer func() { p.table.Leave(id, isRetryable(err)) }()
+	defer func() { p.buffer.Leave(id, isRetryable(err)) }()
 
-	held := chunks[0].Kind == sequence.Held
+	held := chunks[0].Kind == buffer.Held
 	if held {
 		// Records that pass on at once bring their own answer from the next consumer.
 		if err := p.outbox.Failure(id); err != nil {
 			return err
 		}
 	}
-	if err := p.table.AwaitRoom(ctx, id); err != nil {
+	if err := p.buffer.AwaitRoom(ctx, id); err != nil {
 		return err
 	}
 	if p.reader.EndWhen != nil {
-		chunks = p.table.SplitOffLate(id, chunks)
+		chunks = p.buffer.SplitOffLate(id, chunks)
 	}
 	undo, err := p.store(id, chunks, state)
 	if err != nil {
@@ -114,7 +113,8 @@ func (p *logsProcessor) admit(ctx context.Context, logs plog.Logs, chunks []sequ
 		logs.ResourceLogs().MoveAndAppendTo(plog.NewResourceLogsSlice())
 		return nil
 	}
-	if err = p.passOnWhole(ctx, id, logs, state); isRetryable(err) {
+	err = p.passOnWhole(ctx, id, logs, state)
+	if isRetryable(err) {
 		undo()
 		return err
 	}
@@ -123,20 +123,20 @@ func (p *logsProcessor) admit(ctx context.Context, logs plog.Logs, chunks []sequ
 	return err
 }
 
-// add reports false if Shutdown has sealed the table.
-func (p *logsProcessor) add(id tenant.ID, chunks []sequence.Chunk) bool {
-	return p.change(func() []*sequence.Sequence { return p.table.Add(id, chunks) })
+// add reports false if Shutdown has frozen the buffer.
+func (p *logsProcessor) add(id tenant.ID, chunks []buffer.Chunk) bool {
+	return p.change(func() []*buffer.Sequence { return p.buffer.Add(id, chunks) })
 }
 
-// change runs a change to the table and dispatches what that closes, unless the
-// table is sealed. So Shutdown finds every accepted record in the table or the outbox.
-func (p *logsProcessor) change(table func() (closed []*sequence.Sequence)) bool {
-	p.sealing.RLock()
-	defer p.sealing.RUnlock()
-	if !p.sealed {
-		p.dispatch(table())
+// change runs a change to the buffer and dispatches what that closes, unless the
+// buffer is frozen. So Shutdown finds every accepted record in the buffer or the outbox.
+func (p *logsProcessor) change(apply func() (closed []*buffer.Sequence)) bool {
+	p.changing.RLock()
+	defer p.changing.RUnlock()
+	if !p.frozen {
+		p.dispatch(apply())
 	}
-	return !p.sealed
+	return !p.frozen
 }
 
 // passOnWhole passes logs on. If only a part is refused, we retry that ourselves:
@@ -148,12 +148,12 @@ func (p *logsProcessor) passOnWhole(ctx context.Context, id tenant.ID, logs plog
 	if !ok || !isRetryable(err) || part.LogRecordCount() >= records {
 		return err
 	}
-	loose := []sequence.Chunk{p.reader.Loose(part)}
-	undo, storeErr := p.store(id, loose, state)
+	unscored := []buffer.Chunk{p.reader.Unscored(part)}
+	undo, storeErr := p.store(id, unscored, state)
 	if storeErr != nil {
 		return err
 	}
-	if !p.add(id, loose) {
+	if !p.add(id, unscored) {
 		undo()
 		return err
 	}
@@ -173,41 +173,3 @@ func (p *logsProcessor) passOn(ctx context.Context, logs plog.Logs) error {
 }
 
 func isRetryable(err error) bool { return err != nil && !consumererror.IsPermanent(err) }
-
-// dispatch sends closed sequences to the learner or the outbox.
-func (p *logsProcessor) dispatch(closed []*sequence.Sequence) {
-	if len(closed) == 0 {
-		return
-	}
-	var causes [sequence.Causes]int
-	var lessons []*sequence.Sequence
-	outgoing := closed[:0]
-	for _, s := range closed {
-		if s.Kind != sequence.Loose {
-			causes[s.Cause]++
-		}
-		if s.Kind == sequence.Learning {
-			lessons = append(lessons, s)
-		} else {
-			outgoing = append(outgoing, s)
-		}
-	}
-	for cause, count := range causes {
-		p.metrics.Closed(count, sequence.Cause(cause).String())
-	}
-	p.outbox.Push(outgoing)
-	if len(lessons) > 0 {
-		if learner := p.models.State().Learner; learner != nil {
-			learner.Add(lessons)
-		}
-		p.table.Settle(lessons)
-	}
-}
-
-// settle forgets sequences that the outbox is done with.
-func (p *logsProcessor) settle(sequences []*sequence.Sequence, delivered bool) {
-	if delivered && p.journal != nil {
-		p.journal.Release(sequences)
-	}
-	p.table.Settle(sequences)
-}

@@ -53,15 +53,15 @@ func TestInterleavedRequestsGetTheirVerdicts(t *testing.T) {
 func TestReasonAndCulpritPointAtTheNewError(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r, lines := start(t, newConfig(t)), checkout("a")
-		stranger := line{id: lastID.Add(1), at: lines[5].at.Add(1), key: "a", level: "ERROR", text: "ledger write failed for 4711"}
-		r.send(append(lines, stranger)...) // last to arrive, seventh in time
+		failure := line{id: lastID.Add(1), at: lines[5].at.Add(1), key: "a", level: "ERROR", text: "ledger write failed for 4711"}
+		r.send(append(lines, failure)...) // last to arrive, seventh in time
 		pass(idle)
 
 		require.Len(t, r.records(), 11)
 		for _, record := range r.records() {
 			assert.Contains(t, record.get("anomaly.reason").Str(), "ledger write failed")
 			assert.NotContains(t, record.get("anomaly.reason").Str(), "4711")
-			assert.Equal(t, record.id() == stranger.id, record.has("anomaly.culprit"), record.Body().Str())
+			assert.Equal(t, record.id() == failure.id, record.has("anomaly.culprit"), record.Body().Str())
 		}
 	})
 }

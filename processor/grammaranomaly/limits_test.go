@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/collector/pdata/plog"
 
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/intake"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/output"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/forward"
 )
 
 func TestTheOldestSequenceMakesRoom(t *testing.T) {
@@ -90,7 +90,7 @@ func TestLongKeysStayDistinctAndSmall(t *testing.T) {
 		require.Len(t, got, 2)
 		requireWhole(t, shopModel(), checkout("a"), got)
 		assert.NotEqual(t, got[0].key(), got[1].key())
-		assert.LessOrEqual(t, len(got[0].key()), intake.MaxKeyBytes)
+		assert.LessOrEqual(t, len(got[0].key()), buffer.MaxKeyBytes)
 		assert.Equal(t, strings.ToValidUTF8(got[0].key(), ""), got[0].key())
 	})
 }
@@ -112,7 +112,7 @@ func TestOutgoingBatchesAreCapped(t *testing.T) {
 		requireEachOnce(t, lines, r.records())
 		for _, batch := range r.taken() {
 			assert.LessOrEqual(t, batch.LogRecordCount(), 25)
-			assert.LessOrEqual(t, (&plog.ProtoMarshaler{}).LogsSize(batch), output.MaxBatchBytes)
+			assert.LessOrEqual(t, (&plog.ProtoMarshaler{}).LogsSize(batch), forward.MaxBatchBytes)
 		}
 	})
 }

@@ -16,23 +16,22 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/forward"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/intake"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/journal"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/learn"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metrics"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/modelsource"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/output"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/scoring"
 )
 
 // logsProcessor wires the parts together, and starts and stops them.
 //
-//	sender -> intake -> (journal) -> table -> outbox -> packer -> next consumer
+//	sender -> reader -> (journal) -> buffer -> scorer -> outbox -> next consumer
 //
-// A sender's goroutine goes as far as the outbox's queue (consume.go). One more
-// goroutine ticks the table, and one keeps the model current.
+// A sender's goroutine goes as far as the outbox's queue (consume.go, dispatch.go). One more
+// goroutine ticks the buffer, and one keeps the model current.
 type logsProcessor struct {
 	factory *factory
 	id      component.ID
@@ -42,8 +41,9 @@ type logsProcessor struct {
 	// throttled is for what may happen with every batch.
 	logger, throttled *zap.Logger
 
-	reader *intake.Reader
-	table  *sequence.Table
+	reader *buffer.Reader
+	buffer *buffer.Buffer
+	scorer *scoring.Scorer
 	outbox *forward.Outbox
 
 	unscored unscoredWatch
@@ -56,9 +56,9 @@ type logsProcessor struct {
 	stop    context.CancelFunc // nil unless running
 	working sync.WaitGroup     // senders and our two goroutines
 
-	// Shutdown seals the table, because it cannot wait for every sender.
-	sealing sync.RWMutex
-	sealed  bool
+	// Shutdown freezes the buffer, because it cannot wait for every sender.
+	changing sync.RWMutex
+	frozen   bool
 }
 
 // senderPatience is how long Shutdown waits for batches that have no answer yet.
@@ -75,12 +75,13 @@ func newProcessor(f *factory, settings processor.Settings, config *Config, next 
 	if err != nil {
 		return nil, err
 	}
-	if p.metrics, err = metrics.New(settings); err != nil {
+	p.metrics, err = metrics.New(settings)
+	if err != nil {
 		return nil, err
 	}
 
-	p.reader = &intake.Reader{Rules: rules, MaxRecords: config.Limits.SequenceRecords, Origins: &origin.Cache{}}
-	p.table = sequence.NewTable(sequence.Limits{
+	p.reader = &buffer.Reader{Rules: rules, MaxRecords: config.Limits.SequenceRecords, Origins: &origin.Cache{}}
+	p.buffer = buffer.New(buffer.Limits{
 		Tenants:     config.MetadataCardinalityLimit,
 		Sequences:   config.Limits.OpenSequences,
 		Records:     config.Limits.SequenceRecords,
@@ -88,20 +89,18 @@ func newProcessor(f *factory, settings processor.Settings, config *Config, next 
 		IdleTimeout: config.Sequence.IdleTimeout,
 		MaxAge:      config.Sequence.MaxAge,
 	})
-	packer := &output.Packer{
+	p.scorer = scoring.New(scoring.Settings{
 		Threshold:    config.Threshold,
-		BatchRecords: config.Limits.BatchRecords,
 		KeyIsTraceID: slices.Equal(config.Sequence.GroupBy, []string{"trace_id"}),
-		Observe:      func(s *sequence.Sequence, detected bool) { p.models.State().Drift.Observe(s, detected) },
 		Metrics:      p.metrics,
-	}
+	})
 	p.outbox = forward.New(forward.Settings{
-		Next:    next,
-		Packer:  packer,
-		Done:    p.settle,
-		Durable: config.Storage != nil,
-		Metrics: p.metrics,
-		Logger:  p.throttled,
+		Next:         next,
+		BatchRecords: config.Limits.BatchRecords,
+		Done:         p.release,
+		Durable:      config.Storage != nil,
+		Metrics:      p.metrics,
+		Logger:       p.throttled,
 	})
 	return p, nil
 }
@@ -171,17 +170,17 @@ func (p *logsProcessor) learningPlan() *learn.Plan {
 }
 
 func (p *logsProcessor) levels() (levels metrics.Levels) {
-	levels.OpenSequences, levels.BufferedBytes = p.table.Usage()
+	levels.OpenSequences, levels.BufferedBytes = p.buffer.Usage()
 	if state := p.models.State(); state.Learner != nil {
 		levels.Learning, levels.LearnedSequences = 1, state.Learner.Progress().Learned
 	} else {
-		levels.StaleParts = state.Drift.StaleParts()
+		levels.StalePartitions = state.Drift.StalePartitions()
 	}
 	return levels
 }
 
 func (p *logsProcessor) expire(ctx context.Context) {
-	ticker := time.NewTicker(p.table.TickInterval())
+	ticker := time.NewTicker(p.buffer.TickInterval())
 	defer ticker.Stop()
 	for {
 		select {
@@ -193,12 +192,12 @@ func (p *logsProcessor) expire(ctx context.Context) {
 	}
 }
 
-func (p *logsProcessor) tick() []*sequence.Sequence {
-	closed := p.table.Tick()
+func (p *logsProcessor) tick() []*buffer.Sequence {
+	closed := p.buffer.Tick()
 	current := p.models.State().Model
 	for _, s := range closed {
-		// Since a reload took the part away, its records have gone by unnoticed.
-		if s.Part != nil && current.Partition(s.PartName) == nil {
+		// Since a reload took the partition away, its records have gone by unnoticed.
+		if s.Partition != nil && current.Partition(s.PartitionName) == nil {
 			s.Cut.End = true
 		}
 	}
@@ -220,15 +219,15 @@ func (p *logsProcessor) Shutdown(ctx context.Context) error {
 	patient, cancel := context.WithTimeout(ctx, senderPatience)
 	defer cancel()
 	_ = await(patient, func() error { p.working.Wait(); return nil })
-	p.sealing.Lock()
-	p.sealed = true
-	p.sealing.Unlock()
+	p.changing.Lock()
+	p.frozen = true
+	p.changing.Unlock()
 
 	if p.journal != nil {
 		p.outbox.Shutdown(ctx)
 		return await(ctx, func() error { return p.closeStorage(ctx) })
 	}
-	p.dispatch(p.table.CloseAll())
+	p.dispatch(p.buffer.CloseAll())
 	if left := p.outbox.Shutdown(ctx); left > 0 {
 		p.metrics.Dropped(left)
 		return errors.Join(fmt.Errorf("%d log records are lost: the next consumer did not take them in time, and there is no storage", left), ctx.Err())

@@ -63,7 +63,8 @@ func newSimulation(t *testing.T, seed uint64) *simulation {
 	})
 	for _, tenant := range []string{"a", "b", "c"} {
 		for _, l := range traffic(seed, 30) { // the same keys for all
-			if s.waiting[tenant] = append(s.waiting[tenant], l); rng.IntN(20) == 0 {
+			s.waiting[tenant] = append(s.waiting[tenant], l)
+			if rng.IntN(20) == 0 {
 				s.waiting[tenant] = append(s.waiting[tenant], keyless())
 			}
 		}
@@ -111,7 +112,8 @@ func (s *simulation) arrive(tenant string) {
 		requireRetryable(s.t, err)
 		return
 	}
-	if s.waiting[tenant] = lines[n:]; n == len(lines) {
+	s.waiting[tenant] = lines[n:]
+	if n == len(lines) {
 		delete(s.waiting, tenant)
 	}
 	for _, l := range lines[:n] {

@@ -10,9 +10,9 @@ import (
 	"go.opentelemetry.io/collector/extension/xextension/storage"
 	"go.uber.org/zap"
 
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/journal"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/modelsource"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
 )
 
@@ -51,10 +51,11 @@ func (p *logsProcessor) openStorage(ctx context.Context, host component.Host) (e
 	if err != nil {
 		return err
 	}
-	var contents journal.Contents
-	if p.journal, contents, err = journal.Open(ctx, client, p.reader.Origins, p.metrics, p.throttled); err != nil {
+	opened, contents, err := journal.Open(ctx, client, p.reader.Origins, p.metrics, p.throttled)
+	if err != nil {
 		return errors.Join(err, client.Close(ctx))
 	}
+	p.journal = opened
 	p.restore(contents)
 	return nil
 }
@@ -66,11 +67,11 @@ func (p *logsProcessor) closeStorage(ctx context.Context) error {
 
 // store writes chunks to storage, if there is any. Learning starts afresh after a
 // restart, so its chunks are not stored.
-func (p *logsProcessor) store(id tenant.ID, chunks []sequence.Chunk, state *modelsource.State) (undo func(), err error) {
-	if p.journal == nil || chunks[0].Kind == sequence.Learning {
+func (p *logsProcessor) store(id tenant.ID, chunks []buffer.Chunk, state *modelsource.State) (undo func(), err error) {
+	if p.journal == nil || chunks[0].Kind == buffer.Learning {
 		return func() {}, nil
 	}
-	p.table.Locate(id, chunks)
+	p.buffer.Locate(id, chunks)
 	entries := make([]journal.Entry, len(chunks))
 	for i := range chunks {
 		entries[i] = journal.Entry{Tenant: id, EventAttribute: state.Settings.Event.Attribute, PartitionBy: state.Settings.PartitionBy, Chunk: &chunks[i]}
@@ -78,39 +79,39 @@ func (p *logsProcessor) store(id tenant.ID, chunks []sequence.Chunk, state *mode
 	return func() { p.journal.Erase(entries) }, p.journal.Write(entries)
 }
 
-// restore adds the last run's chunks to the table again, read by today's model.
+// restore adds the last run's chunks to the buffer again, read by today's model.
 func (p *logsProcessor) restore(contents journal.Contents) {
-	for _, mark := range contents.Marks {
-		p.table.Remember(mark.Mark, mark.Age)
+	for _, key := range contents.ClosedKeys {
+		p.buffer.Remember(key.ClosedKey, key.Age)
 	}
-	var closed []*sequence.Sequence
+	var closed []*buffer.Sequence
 	var useless []journal.Entry
 	var records, unscored int
 	state := p.models.State()
 	for _, entry := range contents.Entries {
 		chunk := entry.Chunk
-		if chunk.Kind != sequence.Loose && !entry.Match(state.Model, state.Settings) {
+		if chunk.Kind != buffer.Unscored && !entry.Match(state.Model, state.Settings) {
 			unscored += len(chunk.Items)
-			if chunk.Kind == sequence.Summarized {
+			if chunk.Kind == buffer.Summarized {
 				useless = append(useless, entry)
 				continue
 			}
-			chunk.Kind = sequence.Loose
+			chunk.Kind = buffer.Unscored
 		}
 		if chunk.Kind.KeepsRecords() {
 			records += len(chunk.Items)
 		}
-		closed = append(closed, p.table.Add(entry.Tenant, []sequence.Chunk{*chunk})...)
+		closed = append(closed, p.buffer.Add(entry.Tenant, []buffer.Chunk{*chunk})...)
 	}
 	p.journal.Erase(useless)
 	p.metrics.In(records)
 	if len(contents.Entries) > 0 {
-		open, _ := p.table.Usage()
+		open, _ := p.buffer.Usage()
 		p.logger.Info("Restored from storage", zap.Int("records", records), zap.Int("open_sequences", open))
 	}
 	if unscored > 0 {
-		p.models.RenewParts() // the rest of those sequences will lack its start
-		p.logger.Warn("Some stored records get no verdict: the model is gone, lacks their part, or reads records in another way", zap.Int("records", unscored))
+		p.models.RenewPartitions() // the rest of those sequences will lack its start
+		p.logger.Warn("Some stored records get no verdict: the model is gone, lacks their partition, or reads records in another way", zap.Int("records", unscored))
 	}
 	p.dispatch(closed)
 }

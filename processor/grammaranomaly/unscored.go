@@ -8,7 +8,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/plog"
 	"go.uber.org/zap"
 
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/intake"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 )
 
 const (
@@ -17,29 +17,29 @@ const (
 	maxNamesInWarning     = 30
 )
 
-var unscoredAdvice = [intake.Skips]string{
-	intake.NoKey:       "none has the key; check sequence.group_by or sequence.key_pattern, and parse a JSON or logfmt body before this processor",
-	intake.NoEvent:     "none has the field that the model takes its events from; check event.attribute",
-	intake.UnknownPart: "the model has no part for them; see grammaranomaly inspect",
+var unscoredAdvice = [buffer.Skips]string{
+	buffer.NoKey:            "none has the key; check sequence.group_by or sequence.key_pattern, and parse a JSON or logfmt body before this processor",
+	buffer.NoEvent:          "none has the field that the model takes its events from; check event.attribute",
+	buffer.UnknownPartition: "the model has no partition for them; see grammaranomaly inspect",
 }
 
 // unscoredWatch warns once if records come and none has ever joined a sequence,
 // since a wrong key would otherwise look like a quiet day.
 type unscoredWatch struct {
 	records atomic.Int64
-	settled atomic.Bool // a record has joined a sequence, or the warning is out
+	done    atomic.Bool // a record has joined a sequence, or the warning is out
 }
 
-func (w *unscoredWatch) observe(batch *intake.Batch, logs plog.Logs, logger *zap.Logger) {
-	if w.settled.Load() {
+func (w *unscoredWatch) observe(batch *buffer.Batch, logs plog.Logs, logger *zap.Logger) {
+	if w.done.Load() {
 		return
 	}
 	if len(batch.Chunks) > 0 {
-		w.settled.Store(true)
+		w.done.Store(true)
 		return
 	}
 	records := w.records.Add(int64(logs.LogRecordCount()))
-	if records < unscoredBeforeWarning || w.settled.Swap(true) {
+	if records < unscoredBeforeWarning || w.done.Swap(true) {
 		return
 	}
 	commonest := slices.Index(batch.Skipped[:], slices.Max(batch.Skipped[:]))
@@ -51,7 +51,7 @@ func attributeNames(logs plog.Logs) []string {
 	var names []string
 	add := func(attributes pcommon.Map) {
 		for name := range attributes.All() {
-			if len(names) < maxNamesInWarning && len(name) <= intake.MaxKeyBytes && !slices.Contains(names, name) {
+			if len(names) < maxNamesInWarning && len(name) <= buffer.MaxKeyBytes && !slices.Contains(names, name) {
 				names = append(names, name)
 			}
 		}

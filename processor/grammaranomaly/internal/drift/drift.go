@@ -13,7 +13,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 )
 
 const (
@@ -21,11 +21,11 @@ const (
 	// less than minShare.
 	tolerance = 10
 	minShare  = 0.01
-	// staleExcess is how many sequences beyond that make a part stale.
+	// staleExcess is how many sequences beyond that make a partition stale.
 	staleExcess = 100
 
 	warningInterval = 10 * time.Minute
-	maxTemplates    = 256 // counted for one part
+	maxTemplates    = 256 // counted for one partition
 	namedTemplates  = 5
 )
 
@@ -45,7 +45,7 @@ func (e *excess) add(hit bool) {
 	e.sum = min(max(e.sum, 0), staleExcess)
 }
 
-type partState struct {
+type partitionState struct {
 	detections, unseen excess
 	stale              bool
 	templates          map[string]int // sequences with each new template
@@ -55,36 +55,36 @@ type partState struct {
 type Monitor struct {
 	logger *zap.Logger
 
-	mu     sync.Mutex
-	parts  map[*model.Partition]*partState
-	warned time.Time
+	mu         sync.Mutex
+	partitions map[*model.Partition]*partitionState
+	warned     time.Time
 }
 
 // NewMonitor watches a model that is used with the given threshold.
 func NewMonitor(m *model.Model, threshold float64, logger *zap.Logger) *Monitor {
-	parts := map[*model.Partition]*partState{}
-	for _, part := range m.Partitions() {
-		parts[part] = &partState{
+	partitions := map[*model.Partition]*partitionState{}
+	for _, partition := range m.Partitions() {
+		partitions[partition] = &partitionState{
 			detections: newExcess(math.Pow(10, -threshold)),
-			unseen:     newExcess(part.Stats().UnseenRate),
+			unseen:     newExcess(partition.Stats().UnseenRate),
 			templates:  map[string]int{},
 		}
 	}
-	return &Monitor{logger: logger, parts: parts}
+	return &Monitor{logger: logger, partitions: partitions}
 }
 
 // Observe takes the verdict on a sequence. Those of other models do not count.
-func (m *Monitor) Observe(s *sequence.Sequence, detected bool) {
+func (m *Monitor) Observe(s *buffer.Sequence, detected bool) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	state := m.parts[s.Part]
+	state := m.partitions[s.Partition]
 	if state == nil {
 		return
 	}
 	state.detections.add(detected)
 	state.unseen.add(len(s.Unseen) > 0)
 	for _, unseen := range s.Unseen {
-		state.count(unseen.Template)
+		state.count(unseen.Name)
 	}
 
 	worst := max(state.detections.sum, state.unseen.sum)
@@ -95,36 +95,37 @@ func (m *Monitor) Observe(s *sequence.Sequence, detected bool) {
 	if worst == staleExcess && (m.warned.IsZero() || time.Since(m.warned) >= warningInterval) {
 		m.warned = time.Now()
 		m.logger.Warn("The model is stale: far more sequences are strange than calibration promised. "+
-			"If the software has changed, teach it with grammaranomaly train --from; if this is an incident, do not",
-			zap.String("part", s.Part.Name), zap.Strings("new_templates", state.commonest()))
+			"If the software has changed, teach the model as docs/learning.md#teaching says; if this is an incident, do not",
+			zap.String("part", s.Partition.Name), zap.Strings("new_templates", state.commonest()))
 	}
 }
 
 // count keeps the frequent templates in bounded room, as Misra and Gries do.
-func (p *partState) count(template string) {
+func (p *partitionState) count(template string) {
 	if _, known := p.templates[template]; known || len(p.templates) < maxTemplates {
 		p.templates[template]++
 		return
 	}
 	for other := range p.templates {
-		if p.templates[other]--; p.templates[other] == 0 {
+		p.templates[other]--
+		if p.templates[other] == 0 {
 			delete(p.templates, other)
 		}
 	}
 }
 
-func (p *partState) commonest() []string {
+func (p *partitionState) commonest() []string {
 	templates := slices.SortedFunc(maps.Keys(p.templates), func(a, b string) int {
 		return cmp.Or(p.templates[b]-p.templates[a], cmp.Compare(a, b))
 	})
 	return templates[:min(len(templates), namedTemplates)]
 }
 
-// StaleParts counts the parts that are stale.
-func (m *Monitor) StaleParts() (count int) {
+// StalePartitions counts the partitions that are stale.
+func (m *Monitor) StalePartitions() (count int) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	for _, state := range m.parts {
+	for _, state := range m.partitions {
 		if state.stale {
 			count++
 		}

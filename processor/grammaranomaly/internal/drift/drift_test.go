@@ -22,7 +22,8 @@ func TestExcessNeedsAShareFarAboveThePromise(t *testing.T) {
 	} {
 		e, staleAt := newExcess(test.promised), 0
 		for n := 1; n < 100_000 && staleAt == 0; n++ {
-			if e.add(n*test.percent%100 < test.percent); e.sum == staleExcess {
+			e.add(n*test.percent%100 < test.percent)
+			if e.sum == staleExcess {
 				staleAt = n
 			}
 		}
@@ -31,7 +32,7 @@ func TestExcessNeedsAShareFarAboveThePromise(t *testing.T) {
 }
 
 func TestTheCommonestTemplatesSurviveAFloodOfRareOnes(t *testing.T) {
-	state := partState{templates: map[string]int{}}
+	state := partitionState{templates: map[string]int{}}
 	for i := range 10_000 {
 		state.count(fmt.Sprint("rare ", i))
 		if i%10 == 0 {

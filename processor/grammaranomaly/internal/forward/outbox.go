@@ -1,5 +1,5 @@
-// Package forward hands closed sequences to the next consumer, and keeps trying
-// until it takes them.
+// Package forward is the last stage: it puts records into batches, and keeps
+// trying until the next consumer takes them.
 //
 // Each tenant has its own queue, so that one whose backend fails does not hold
 // up the others. A queue has a few goroutines while it has work, and none else.
@@ -16,8 +16,6 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metrics"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/output"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
 )
 
@@ -32,17 +30,18 @@ const (
 
 // Settings connect an Outbox to its surroundings.
 type Settings struct {
-	Next   consumer.Logs
-	Packer *output.Packer
-	// Done is told of sequences that have left, or that shutdown gave up on.
-	Done func(sequences []*sequence.Sequence, delivered bool)
+	Next consumer.Logs
+	// BatchRecords is the most records in one batch.
+	BatchRecords int
+	// Done acknowledges parcels that have left, or that shutdown gave up on.
+	Done func(parcels []*Parcel, delivered bool)
 	// Durable is set if storage keeps what shutdown gives up on.
 	Durable bool
 	Metrics *metrics.Metrics
 	Logger  *zap.Logger
 }
 
-// Outbox forwards sequences. It is safe for concurrent use.
+// Outbox forwards parcels. It is safe for concurrent use.
 type Outbox struct {
 	Settings
 	ctx      context.Context
@@ -57,9 +56,9 @@ type Outbox struct {
 
 type queue struct {
 	id        tenant.ID
-	sequences []*sequence.Sequence
+	parcels   []*Parcel
 	senders   int
-	records   int   // that the sequences go out as
+	records   int   // that the parcels go out as
 	failing   int   // senders past their quiet attempts
 	lastError error // of such a sender
 }
@@ -73,29 +72,28 @@ func New(settings Settings) *Outbox {
 	}
 }
 
-// Push queues sequences, and never waits.
-func (o *Outbox) Push(sequences []*sequence.Sequence) {
+// Push queues parcels, and never waits.
+func (o *Outbox) Push(parcels []*Parcel) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	for _, s := range sequences {
+	for _, s := range parcels {
 		q := o.queues[s.Tenant]
 		if q == nil {
 			q = &queue{id: s.Tenant}
 			o.queues[s.Tenant] = q
 		}
-		q.sequences = append(q.sequences, s)
-		q.records += recordsOf(s)
-		o.pending += len(s.Records)
+		q.parcels = append(q.parcels, s)
+		q.records += len(s.Records)
+		if !s.Own {
+			o.pending += len(s.Records)
+		}
 		// One sender keeps the order; more help only with a backlog.
-		if q.senders == 0 || (q.records > q.senders*o.Packer.BatchRecords && q.senders < min(maxSenders, runtime.GOMAXPROCS(0))) {
+		if q.senders == 0 || (q.records > q.senders*o.BatchRecords && q.senders < min(maxSenders, runtime.GOMAXPROCS(0))) {
 			q.senders++
 			go o.drain(q)
 		}
 	}
 }
-
-// recordsOf is the number of records that a sequence goes out as.
-func recordsOf(s *sequence.Sequence) int { return max(len(s.Records), 1) }
 
 // Failure returns an error while retries have not got a tenant's records out.
 func (o *Outbox) Failure(id tenant.ID) error {
@@ -127,40 +125,41 @@ func (o *Outbox) drain(q *queue) {
 }
 
 // deliver reports false if it had to give up on some of the load.
-func (o *Outbox) deliver(ctx context.Context, q *queue, load []*sequence.Sequence) bool {
+func (o *Outbox) deliver(ctx context.Context, q *queue, load []*Parcel) bool {
 	// Summaries are records of our own making, which the counts leave out.
-	counted := load[0].Kind.KeepsRecords()
-	for _, batch := range o.Packer.Pack(load) {
-		if !o.send(ctx, q, batch.Logs, counted) {
+	counted := !load[0].Own
+	for _, batch := range plan(load, o.BatchRecords) {
+		if !o.send(ctx, q, batch.logs, counted) {
 			return false
 		}
 	}
 	return true
 }
 
-// take returns about a batch's worth of sequences, either all summaries or none.
+// take returns about a batch's worth of parcels, either all summaries or none.
 // When it returns nil, the sender has been signed off.
-func (o *Outbox) take(q *queue) []*sequence.Sequence {
+func (o *Outbox) take(q *queue) []*Parcel {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if len(q.sequences) == 0 {
-		if q.senders--; q.senders == 0 {
+	if len(q.parcels) == 0 {
+		q.senders--
+		if q.senders == 0 {
 			delete(o.queues, q.id)
 			o.signal()
 		}
 		return nil
 	}
-	first := q.sequences[0]
-	n, records, bytes := 1, recordsOf(first), first.Bytes
-	for _, s := range q.sequences[1:] {
-		if records+recordsOf(s) > o.Packer.BatchRecords || bytes+s.Bytes > output.MaxBatchBytes || s.Kind.KeepsRecords() != first.Kind.KeepsRecords() {
+	first := q.parcels[0]
+	n, records, bytes := 1, len(first.Records), first.bytes()
+	for _, s := range q.parcels[1:] {
+		if records+len(s.Records) > o.BatchRecords || bytes+s.bytes() > MaxBatchBytes || s.Own != first.Own {
 			break
 		}
-		n, records, bytes = n+1, records+recordsOf(s), bytes+s.Bytes
+		n, records, bytes = n+1, records+len(s.Records), bytes+s.bytes()
 	}
-	load := append([]*sequence.Sequence(nil), q.sequences[:n]...)
-	clear(q.sequences[:n])
-	q.sequences, q.records = q.sequences[n:], q.records-records
+	load := append([]*Parcel(nil), q.parcels[:n]...)
+	clear(q.parcels[:n])
+	q.parcels, q.records = q.parcels[n:], q.records-records
 	return load
 }
 

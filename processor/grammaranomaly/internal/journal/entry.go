@@ -11,9 +11,8 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/intake"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
 )
 
@@ -23,7 +22,7 @@ type Entry struct {
 	Tenant tenant.ID
 	// EventAttribute and PartitionBy say how the messages and the part were read.
 	EventAttribute, PartitionBy string
-	Chunk                       *sequence.Chunk
+	Chunk                       *buffer.Chunk
 
 	serial uint64
 }
@@ -35,7 +34,7 @@ func (e Entry) Match(m *model.Model, settings model.Settings) bool {
 	if m == nil || settings.Event.Attribute != e.EventAttribute || settings.PartitionBy != e.PartitionBy {
 		return false
 	}
-	part := m.Partition(e.Chunk.PartName)
+	part := m.Partition(e.Chunk.PartitionName)
 	if part == nil {
 		return false
 	}
@@ -61,8 +60,8 @@ func (e Entry) encodeContent() (w *wire.Writer, fingerprint uint64) {
 	w.Int(int(chunk.Kind))
 	writeUint64(w, chunk.Hash)
 	writeString(w, chunk.Key)
-	writeString(w, chunk.PartName)
-	writeBool(w, chunk.Ends)
+	writeString(w, chunk.PartitionName)
+	w.Bool(chunk.Ends)
 
 	w.Int(len(chunk.Items))
 	for items := chunk.Items; len(items) > 0; {
@@ -78,7 +77,7 @@ func (e Entry) encodeContent() (w *wire.Writer, fingerprint uint64) {
 		}
 		items = items[n:]
 	}
-	return w, xxhash.Sum64(w.Data[sealBytes:])
+	return w, xxhash.Sum64(w.Data[prefixBytes:])
 }
 
 func (e Entry) roughSize() int {
@@ -95,13 +94,13 @@ const placeBytes = 9 + 9 + 1
 func (e Entry) encodePlace(w *wire.Writer) []byte {
 	writeUint64(w, e.serial)
 	writeUint64(w, uint64(e.Chunk.Offset))
-	writeBool(w, e.Chunk.Stray)
-	return seal(w)
+	w.Bool(e.Chunk.Late)
+	return addChecksum(w)
 }
 
 // encodeRecords borrows the records for a request of their own, because pdata
 // encodes nothing smaller.
-func encodeRecords(items []*sequence.Item) []byte {
+func encodeRecords(items []*buffer.Item) []byte {
 	logs := plog.NewLogs()
 	records := logs.ResourceLogs().AppendEmpty().ScopeLogs().AppendEmpty().LogRecords()
 	records.EnsureCapacity(len(items))
@@ -115,7 +114,7 @@ func encodeRecords(items []*sequence.Item) []byte {
 	return encoded
 }
 
-func writeMessages(w *wire.Writer, items []*sequence.Item) {
+func writeMessages(w *wire.Writer, items []*buffer.Item) {
 	w.Int(len(items))
 	for _, item := range items {
 		writeUint64(w, uint64(item.Time))
@@ -125,14 +124,14 @@ func writeMessages(w *wire.Writer, items []*sequence.Item) {
 }
 
 func decodeEntry(value []byte, origins *origin.Cache) (e Entry, fingerprint uint64, err error) {
-	r, err := unseal(value)
+	r, err := verify(value)
 	if err != nil {
 		return Entry{}, 0, err
 	}
-	chunk := &sequence.Chunk{StoredBytes: len(value)}
+	chunk := &buffer.Chunk{StoredBytes: len(value)}
 	e = Entry{Tenant: tenant.ID(readString(r)), EventAttribute: readString(r), PartitionBy: readString(r), Chunk: chunk}
-	chunk.Kind = sequence.Kind(r.Int(int(sequence.Loose)))
-	chunk.Hash, chunk.Key, chunk.PartName, chunk.Ends = readUint64(r), readString(r), readString(r), readBool(r)
+	chunk.Kind = buffer.Kind(r.Int(int(buffer.Unscored)))
+	chunk.Hash, chunk.Key, chunk.PartitionName, chunk.Ends = readUint64(r), readString(r), readString(r), r.Bool()
 
 	count := r.Len()
 	for len(chunk.Items) < count && r.Err() == nil {
@@ -148,14 +147,14 @@ func decodeEntry(value []byte, origins *origin.Cache) (e Entry, fingerprint uint
 	if count == 0 {
 		r.Fail(errors.New("it has no records"))
 	}
-	e.serial, chunk.Offset, chunk.Stray = readUint64(r), int(min(readUint64(r), math.MaxInt>>1)), readBool(r)
+	e.serial, chunk.Offset, chunk.Late = readUint64(r), int(min(readUint64(r), math.MaxInt>>1)), r.Bool()
 	if err := r.Close(); err != nil {
 		return Entry{}, 0, err
 	}
-	return e, xxhash.Sum64(value[sealBytes : len(value)-placeBytes]), nil
+	return e, xxhash.Sum64(value[prefixBytes : len(value)-placeBytes]), nil
 }
 
-func readRecords(r *wire.Reader, items []*sequence.Item, from *origin.Origin) []*sequence.Item {
+func readRecords(r *wire.Reader, items []*buffer.Item, from *origin.Origin) []*buffer.Item {
 	logs, err := (&plog.ProtoUnmarshaler{}).UnmarshalLogs(r.Bytes())
 	if err != nil {
 		r.Fail(err)
@@ -164,16 +163,16 @@ func readRecords(r *wire.Reader, items []*sequence.Item, from *origin.Origin) []
 	for _, resource := range logs.ResourceLogs().All() {
 		for _, scope := range resource.ScopeLogs().All() {
 			for _, log := range scope.LogRecords().All() {
-				items = append(items, &sequence.Item{Record: sequence.Record{Log: log, Origin: from, Bytes: intake.RecordBytes(log)}})
+				items = append(items, &buffer.Item{Record: origin.Record{Log: log, Origin: from, Bytes: origin.RecordBytes(log)}})
 			}
 		}
 	}
 	return items
 }
 
-func readMessages(r *wire.Reader, items []*sequence.Item, from *origin.Origin) []*sequence.Item {
+func readMessages(r *wire.Reader, items []*buffer.Item, from *origin.Origin) []*buffer.Item {
 	for range r.Len() {
-		item := &sequence.Item{Record: sequence.Record{Origin: from}}
+		item := &buffer.Item{Record: origin.Record{Origin: from}}
 		item.Time = pcommon.Timestamp(readUint64(r))
 		item.Message.Level = logtext.Level(r.Int(int(logtext.Fatal)))
 		item.Message.Text = readString(r)

@@ -18,13 +18,13 @@ func FuzzDecode(f *testing.F) {
 	var values map[string][]byte
 	require.NoError(f, json.Unmarshal(fixture, &values))
 	for _, value := range values {
-		f.Add(value[sealBytes:])
+		f.Add(value[prefixBytes:])
 	}
 
 	f.Fuzz(func(t *testing.T, fields []byte) {
 		w := newValue(len(fields))
 		w.Data = append(w.Data, fields...)
-		value := seal(w)
+		value := addChecksum(w)
 		if closed, err := decodeClosing(value); err == nil {
 			again, err := decodeClosing(closed.encode())
 			require.NoError(t, err)

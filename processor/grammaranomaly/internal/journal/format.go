@@ -11,57 +11,49 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 )
 
 // formatVersion begins every value. docs/production.md lays out the format.
 const formatVersion = 1
 
 const (
-	headerKey = "header"
-	sealBytes = 1 + 8 // the version and the checksum
+	headerKey   = "header"
+	prefixBytes = 1 + 8 // the version and the checksum
 )
 
-func chunkKey(slot sequence.Slot) string { return fmt.Sprintf("chunk/%08x", uint32(slot)) }
-func marksKey(index int) string          { return fmt.Sprintf("closed/%02x", index) }
+func chunkKey(id buffer.EntryID) string { return fmt.Sprintf("chunk/%08x", uint32(id)) }
+func closedKeysKey(index int) string    { return fmt.Sprintf("closed/%02x", index) }
 
 var errNewerFormat = errors.New("it was written by a newer version of the processor")
 
-// newValue returns a writer that leaves room for the seal.
+// newValue returns a writer that leaves room for the version and the checksum.
 func newValue(capacity int) *wire.Writer {
-	return &wire.Writer{Data: make([]byte, sealBytes, sealBytes+capacity)}
+	return &wire.Writer{Data: make([]byte, prefixBytes, prefixBytes+capacity)}
 }
 
-func seal(w *wire.Writer) []byte {
+func addChecksum(w *wire.Writer) []byte {
 	w.Data[0] = formatVersion
 	binary.LittleEndian.PutUint64(w.Data[1:], checksum(w.Data))
 	return w.Data
 }
 
 // checksum covers the version too, so that damage does not pass for a newer format.
-func checksum(value []byte) uint64 { return xxhash.Sum64(value[sealBytes:]) + uint64(value[0]) }
+func checksum(value []byte) uint64 { return xxhash.Sum64(value[prefixBytes:]) + uint64(value[0]) }
 
-func unseal(value []byte) (*wire.Reader, error) {
+func verify(value []byte) (*wire.Reader, error) {
 	switch {
-	case len(value) < sealBytes || binary.LittleEndian.Uint64(value[1:]) != checksum(value):
+	case len(value) < prefixBytes || binary.LittleEndian.Uint64(value[1:]) != checksum(value):
 		return nil, errors.New("its checksum does not match")
 	case value[0] != formatVersion:
 		return nil, fmt.Errorf("format %d: %w", value[0], errNewerFormat)
 	}
-	return wire.NewReader(value[sealBytes:]), nil
+	return wire.NewReader(value[prefixBytes:]), nil
 }
 
 func writeString(w *wire.Writer, text string) {
 	w.Int(len(text))
 	w.Data = append(w.Data, text...)
-}
-
-func writeBool(w *wire.Writer, b bool) {
-	if b {
-		w.Int(1)
-	} else {
-		w.Int(0)
-	}
 }
 
 func writeUint64(w *wire.Writer, n uint64) {
@@ -70,7 +62,6 @@ func writeUint64(w *wire.Writer, n uint64) {
 }
 
 func readString(r *wire.Reader) string { return string(r.Bytes()) }
-func readBool(r *wire.Reader) bool     { return r.Int(1) == 1 }
 
 func readUint64(r *wire.Reader) uint64 {
 	b := r.Bytes()
@@ -81,50 +72,50 @@ func readUint64(r *wire.Reader) uint64 {
 	return binary.LittleEndian.Uint64(b)
 }
 
-func encodeHeader(slots int) []byte {
+func encodeHeader(ids int) []byte {
 	w := newValue(binary.MaxVarintLen64)
-	w.Int(slots)
-	return seal(w)
+	w.Int(ids)
+	return addChecksum(w)
 }
 
-func decodeHeader(value []byte) (slots int, err error) {
-	r, err := unseal(value)
+func decodeHeader(value []byte) (ids int, err error) {
+	r, err := verify(value)
 	if err != nil {
 		return 0, err
 	}
-	slots = r.Int(math.MaxInt32)
-	return slots, r.Close()
+	ids = r.Int(math.MaxInt32)
+	return ids, r.Close()
 }
 
-// closing is the marks of sequences that left together.
+// closing is the keys of sequences that left together.
 type closing struct {
 	serial uint64
 	at     time.Time
-	marks  []sequence.Mark
+	keys   []buffer.ClosedKey
 }
 
 func (c closing) encode() []byte {
-	w := newValue(32 + 20*len(c.marks))
+	w := newValue(32 + 20*len(c.keys))
 	writeUint64(w, c.serial)
 	writeUint64(w, uint64(c.at.UnixNano()))
-	w.Int(len(c.marks))
-	for _, mark := range c.marks {
-		writeUint64(w, mark.Hash)
-		writeBool(w, mark.Ended)
-		writeUint64(w, uint64(mark.EndTime))
-		writeBool(w, mark.Cut)
+	w.Int(len(c.keys))
+	for _, key := range c.keys {
+		writeUint64(w, key.Hash)
+		w.Bool(key.Ended)
+		writeUint64(w, uint64(key.EndTime))
+		w.Bool(key.Cut)
 	}
-	return seal(w)
+	return addChecksum(w)
 }
 
 func decodeClosing(value []byte) (closing, error) {
-	r, err := unseal(value)
+	r, err := verify(value)
 	if err != nil {
 		return closing{}, err
 	}
 	c := closing{serial: readUint64(r), at: time.Unix(0, int64(readUint64(r)))}
 	for range r.Len() {
-		c.marks = append(c.marks, sequence.Mark{Hash: readUint64(r), Ended: readBool(r), EndTime: pcommon.Timestamp(readUint64(r)), Cut: readBool(r)})
+		c.keys = append(c.keys, buffer.ClosedKey{Hash: readUint64(r), Ended: r.Bool(), EndTime: pcommon.Timestamp(readUint64(r)), Cut: r.Bool()})
 	}
 	return c, r.Close()
 }

@@ -18,14 +18,14 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metrics"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
 )
 
 const (
-	// The marks of the last sequences to leave are kept in a ring of values.
-	closings           = 256
-	maxMarksPerClosing = 1024
+	// The keys of the last sequences to leave are kept in a ring of values.
+	closings          = 256
+	maxKeysPerClosing = 1024
 
 	// resendWindow is how long after a start a restored chunk is known again.
 	// The Collector's exporters retry for five minutes.
@@ -41,21 +41,21 @@ type Journal struct {
 
 	mu          sync.Mutex
 	client      storage.Client // nil once closed
-	slots       slots
-	storedSlots int // as the header has it
+	ids         ids
+	storedIDs   int // as the header has it
 	serial      uint64
 	nextClosing int
-	dead        []sequence.Slot // still to be deleted
-	marks       []sequence.Mark // still to be stored
-	writeError  error           // of the last write
-	restored    map[uint64]bool // fingerprints
+	dead        []buffer.EntryID   // still to be deleted
+	keys        []buffer.ClosedKey // still to be stored
+	writeError  error              // of the last write
+	restored    map[uint64]bool    // fingerprints
 	opened      time.Time
 }
 
 // Write stores the entries, all or none, and notes in each chunk where it went.
 //
 // A crash between storing and acknowledging makes the sender repeat a batch that
-// has been restored. Its chunks are marked stray, so their events count once.
+// has been restored. Its chunks are marked late, so their events count once.
 func (j *Journal) Write(entries []Entry) error {
 	contents, fingerprints := make([]*wire.Writer, len(entries)), make([]uint64, len(entries))
 	for i, entry := range entries {
@@ -67,7 +67,7 @@ func (j *Journal) Write(entries []Entry) error {
 	if j.restored != nil && time.Since(j.opened) > resendWindow {
 		j.restored = nil
 	}
-	// Failed writes leave dead slots, which must not pile up while storage is down.
+	// Failed writes leave dead ids, which must not pile up while storage is down.
 	if j.writeError != nil && !j.deleteDead() {
 		return j.writeError
 	}
@@ -75,12 +75,12 @@ func (j *Journal) Write(entries []Entry) error {
 	for i, entry := range entries {
 		chunk := entry.Chunk
 		// Without a time, equal records may well be different ones.
-		chunk.Stray = chunk.Stray || (j.restored[fingerprints[i]] && chunk.Items[0].Time != 0)
+		chunk.Late = chunk.Late || (j.restored[fingerprints[i]] && chunk.Items[0].Time != 0)
 		j.serial++
 		entry.serial = j.serial
 		value := entry.encodePlace(contents[i])
-		chunk.Slot, chunk.StoredBytes = j.slots.take(), len(value)
-		operations = append(operations, storage.SetOperation(chunkKey(chunk.Slot), value))
+		chunk.EntryID, chunk.StoredBytes = j.ids.take(), len(value)
+		operations = append(operations, storage.SetOperation(chunkKey(chunk.EntryID), value))
 	}
 
 	err := j.storeHeader()
@@ -91,25 +91,25 @@ func (j *Journal) Write(entries []Entry) error {
 	if err != nil {
 		j.logger.Error("Cannot write to storage; refusing batches until it works again", zap.Error(err))
 		for _, entry := range entries {
-			j.dead = append(j.dead, entry.Chunk.Slot)
+			j.dead = append(j.dead, entry.Chunk.EntryID)
 		}
 		j.deleteDead()
 		j.writeError = fmt.Errorf("cannot write to storage: %s", err.Error()) // not wrapped, so that it stays retryable
 		return j.writeError
 	}
-	j.storeMarks()
+	j.storeClosedKeys()
 	return nil
 }
 
-// storeHeader comes before any write to a slot that a restart would not search.
+// storeHeader comes before any write to an id that a restart would not search.
 func (j *Journal) storeHeader() error {
-	size := len(j.slots.used)
-	if size == j.storedSlots {
+	size := len(j.ids.used)
+	if size == j.storedIDs {
 		return nil
 	}
 	err := j.apply(storage.SetOperation(headerKey, encodeHeader(size)))
 	if err == nil {
-		j.storedSlots = size
+		j.storedIDs = size
 	}
 	return err
 }
@@ -119,59 +119,59 @@ func (j *Journal) Erase(entries []Entry) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	for _, entry := range entries {
-		j.dead = append(j.dead, entry.Chunk.Slot)
+		j.dead = append(j.dead, entry.Chunk.EntryID)
 	}
 	j.deleteDead()
 }
 
-// Release deletes sequences that have left, and keeps their marks.
-func (j *Journal) Release(sequences []*sequence.Sequence) {
+// Release deletes sequences that have left, and keeps their keys.
+func (j *Journal) Release(sequences []*buffer.Sequence) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	for _, s := range sequences {
-		j.dead = append(j.dead, s.Slots...)
-		if mark, ok := s.Mark(); ok {
-			j.marks = append(j.marks, mark)
+		j.dead = append(j.dead, s.Entries...)
+		if key, ok := s.ClosedKey(); ok {
+			j.keys = append(j.keys, key)
 		}
 	}
-	j.marks = slices.Delete(j.marks, 0, max(len(j.marks)-maxMarksPerClosing, 0))
+	j.keys = slices.Delete(j.keys, 0, max(len(j.keys)-maxKeysPerClosing, 0))
 	j.catchUp()
 }
 
-// catchUp deletes the dead and stores the marks, in one step if it can.
+// catchUp deletes the dead and stores the keys, in one step if it can.
 func (j *Journal) catchUp() {
-	// On a full disk, deleting alone may still work, and make room for the marks.
-	if !j.storeMarks() && j.deleteDead() {
-		j.storeMarks()
+	// On a full disk, deleting alone may still work, and make room for the keys.
+	if !j.storeClosedKeys() && j.deleteDead() {
+		j.storeClosedKeys()
 	}
 }
 
-// storeMarks reports whether it stored some, and with that deleted the dead.
-func (j *Journal) storeMarks() bool {
-	if len(j.marks) == 0 {
+// storeClosedKeys reports whether it stored some, and with that deleted the dead.
+func (j *Journal) storeClosedKeys() bool {
+	if len(j.keys) == 0 {
 		return false
 	}
 	j.serial++
-	closed := closing{serial: j.serial, at: time.Now(), marks: j.marks}
-	if !j.deleteDead(storage.SetOperation(marksKey(j.nextClosing), closed.encode())) {
+	closed := closing{serial: j.serial, at: time.Now(), keys: j.keys}
+	if !j.deleteDead(storage.SetOperation(closedKeysKey(j.nextClosing), closed.encode())) {
 		return false
 	}
-	j.marks, j.nextClosing = j.marks[:0], (j.nextClosing+1)%closings
+	j.keys, j.nextClosing = j.keys[:0], (j.nextClosing+1)%closings
 	return true
 }
 
 // deleteDead reports whether it worked. If not, the next call tries again.
 func (j *Journal) deleteDead(also ...*storage.Operation) bool {
 	operations := also
-	for _, slot := range j.dead {
-		operations = append(operations, storage.DeleteOperation(chunkKey(slot)))
+	for _, id := range j.dead {
+		operations = append(operations, storage.DeleteOperation(chunkKey(id)))
 	}
 	if err := j.apply(operations...); err != nil {
 		j.logger.Warn("Cannot delete from storage; a restart before it works again repeats some records", zap.Error(err))
 		return false
 	}
-	for _, slot := range j.dead {
-		j.slots.free(slot)
+	for _, id := range j.dead {
+		j.ids.free(id)
 	}
 	j.dead = j.dead[:0]
 	return true

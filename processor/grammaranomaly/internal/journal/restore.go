@@ -11,9 +11,9 @@ import (
 	"go.opentelemetry.io/collector/extension/xextension/storage"
 	"go.uber.org/zap"
 
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metrics"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
 )
 
 // blindSearch is how far past the last chunk a restart looks when the header is
@@ -22,13 +22,13 @@ const blindSearch = 1 << 20
 
 // Contents is what the last run left, oldest first.
 type Contents struct {
-	Entries []Entry
-	Marks   []AgedMark
+	Entries    []Entry
+	ClosedKeys []AgedKey
 }
 
-// AgedMark is a mark with its age when the last sequence left. Downtime does not count.
-type AgedMark struct {
-	sequence.Mark
+// AgedKey is a key with its age when the last sequence left. Downtime does not count.
+type AgedKey struct {
+	buffer.ClosedKey
 	Age time.Duration
 }
 
@@ -45,29 +45,31 @@ func Open(ctx context.Context, client storage.Client, origins *origin.Cache, met
 	}
 
 	var lookAhead int
-	if j.storedSlots, err = decodeHeader(header); errors.Is(err, errNewerFormat) {
+	j.storedIDs, err = decodeHeader(header)
+	if errors.Is(err, errNewerFormat) {
 		return nil, Contents{}, err
 	} else if err != nil {
 		j.reportDamage(headerKey, err)
-		j.storedSlots, lookAhead = 0, blindSearch
+		j.storedIDs, lookAhead = 0, blindSearch
 	}
 
-	var contents Contents
-	if contents.Entries, err = j.readEntries(ctx, lookAhead, origins); err != nil {
+	entries, err := j.readEntries(ctx, lookAhead, origins)
+	if err != nil {
 		return nil, Contents{}, err
 	}
-	if contents.Marks, err = j.readMarks(ctx); err != nil {
+	keys, err := j.readClosedKeys(ctx)
+	if err != nil {
 		return nil, Contents{}, err
 	}
 	j.deleteDead()
-	return j, contents, nil
+	return j, Contents{Entries: entries, ClosedKeys: keys}, nil
 }
 
 func (j *Journal) readEntries(ctx context.Context, lookAhead int, origins *origin.Cache) ([]Entry, error) {
 	var entries []Entry
-	j.slots.grow(j.storedSlots)
-	for first, end := 0, j.storedSlots+lookAhead; first < end; first += minSlots {
-		values, err := j.get(ctx, minSlots, func(i int) string { return chunkKey(sequence.Slot(first + i)) })
+	j.ids.grow(j.storedIDs)
+	for first, end := 0, j.storedIDs+lookAhead; first < end; first += minIDs {
+		values, err := j.get(ctx, minIDs, func(i int) string { return chunkKey(buffer.EntryID(first + i)) })
 		if err != nil {
 			return nil, err
 		}
@@ -75,19 +77,19 @@ func (j *Journal) readEntries(ctx context.Context, lookAhead int, origins *origi
 			if value.Value == nil {
 				continue
 			}
-			slot := sequence.Slot(first + i)
+			id := buffer.EntryID(first + i)
 			end = max(end, first+lookAhead)
-			j.slots.grow(first + minSlots)
-			j.slots.claim(slot)
+			j.ids.grow(first + minIDs)
+			j.ids.claim(id)
 			entry, fingerprint, err := decodeEntry(value.Value, origins)
 			if errors.Is(err, errNewerFormat) {
 				return nil, fmt.Errorf("%s: %w", value.Key, err)
 			} else if err != nil {
 				j.reportDamage(value.Key, err)
-				j.dead = append(j.dead, slot)
+				j.dead = append(j.dead, id)
 				continue
 			}
-			entry.Chunk.Slot, j.serial, j.restored[fingerprint] = slot, max(j.serial, entry.serial), true
+			entry.Chunk.EntryID, j.serial, j.restored[fingerprint] = id, max(j.serial, entry.serial), true
 			entries = append(entries, entry)
 		}
 	}
@@ -95,8 +97,8 @@ func (j *Journal) readEntries(ctx context.Context, lookAhead int, origins *origi
 	return entries, nil
 }
 
-func (j *Journal) readMarks(ctx context.Context) ([]AgedMark, error) {
-	values, err := j.get(ctx, closings, marksKey)
+func (j *Journal) readClosedKeys(ctx context.Context) ([]AgedKey, error) {
+	values, err := j.get(ctx, closings, closedKeysKey)
 	if err != nil {
 		return nil, err
 	}
@@ -111,20 +113,21 @@ func (j *Journal) readMarks(ctx context.Context) ([]AgedMark, error) {
 			j.reportDamage(value.Key, err)
 			continue
 		}
-		if found = append(found, closed); closed.serial > newest.serial {
+		found = append(found, closed)
+		if closed.serial > newest.serial {
 			newest, j.nextClosing = closed, (i+1)%closings
 		}
 	}
 	j.serial = max(j.serial, newest.serial)
 	slices.SortFunc(found, func(a, b closing) int { return cmp.Compare(a.serial, b.serial) })
 
-	var marks []AgedMark
+	var keys []AgedKey
 	for _, closed := range found {
-		for _, mark := range closed.marks {
-			marks = append(marks, AgedMark{Mark: mark, Age: newest.at.Sub(closed.at)})
+		for _, key := range closed.keys {
+			keys = append(keys, AgedKey{ClosedKey: key, Age: newest.at.Sub(closed.at)})
 		}
 	}
-	return marks, nil
+	return keys, nil
 }
 
 func (j *Journal) get(ctx context.Context, count int, key func(int) string) ([]*storage.Operation, error) {

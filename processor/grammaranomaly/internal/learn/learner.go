@@ -3,6 +3,7 @@ package learn
 
 import (
 	"context"
+	"errors"
 	"sync"
 	"time"
 
@@ -11,7 +12,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 )
 
 const (
@@ -62,7 +63,7 @@ func New(plan Plan, round int32, logger *zap.Logger) (*Learner, error) {
 }
 
 // Draft gives the chunks' items their provisional events.
-func (l *Learner) Draft(chunks []sequence.Chunk) {
+func (l *Learner) Draft(chunks []buffer.Chunk) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.began.IsZero() {
@@ -76,7 +77,7 @@ func (l *Learner) Draft(chunks []sequence.Chunk) {
 			continue
 		}
 		for _, item := range chunk.Items {
-			draft, err := l.trainer.Event(chunk.PartName, item.Message)
+			draft, err := l.trainer.Event(chunk.PartitionName, item.Message)
 			if err != nil {
 				chunk.Incomplete, failure = true, err
 				break
@@ -84,34 +85,33 @@ func (l *Learner) Draft(chunks []sequence.Chunk) {
 			item.Event = template.ID(draft)
 		}
 	}
-	if failure != nil {
+	if errors.Is(failure, template.ErrTooManyTemplates) {
+		l.logger.Warn("Some sequences are left out of learning; event.attribute can name a field with fewer values", zap.Error(failure))
+	} else if failure != nil {
 		l.logger.Warn("Some sequences are left out of learning", zap.Error(failure))
 	}
 }
 
 // Add learns from those closed sequences that are complete.
-func (l *Learner) Add(sequences []*sequence.Sequence) {
+func (l *Learner) Add(sequences []*buffer.Sequence) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	var drafts []template.Draft
+	var steps []verdict.Step
 	for _, s := range sequences {
 		if l.finished || s.Round != l.round {
 			continue
 		}
-		if s.Partial() || (l.plan.NeedsEnd && s.Cause != sequence.Ended) {
+		if s.Partial() || (l.plan.NeedsEnd && s.Cause != buffer.Ended) {
 			l.progress.Incomplete++
 			continue
 		}
 
-		s.SortByTime()
-		drafts = drafts[:0]
-		for _, step := range s.Steps {
-			drafts = append(drafts, template.Draft(step.Event))
-		}
+		whole := s.ForVerdict(steps)
+		steps = whole.Steps
 		l.progress.Learned++
-		if first := l.trainer.Add(s.PartName, s.Key, verdict.Untimed(drafts, verdict.Cut{})); first {
+		if first := l.trainer.Add(s.PartitionName, s.Key, whole); first {
 			l.distinct++
-			l.events += len(drafts)
+			l.events += len(steps)
 		}
 
 		if l.progress.Learned == l.plan.Sequences {

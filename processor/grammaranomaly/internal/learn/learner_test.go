@@ -12,7 +12,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 )
 
 func TestOnlyDistinctSequencesCountTowardsTheMemoryBound(t *testing.T) {
@@ -20,11 +20,11 @@ func TestOnlyDistinctSequencesCountTowardsTheMemoryBound(t *testing.T) {
 	learner, err := New(Plan{Settings: model.Settings{Event: template.Spec{Attribute: "call"}}, Duration: time.Hour}, 1, zap.NewNop())
 	require.NoError(t, err)
 	add := func(first string) {
-		chunks := []sequence.Chunk{{Items: []*sequence.Item{{Message: logtext.Message{Text: first}}}}}
+		chunks := []buffer.Chunk{{Items: []*buffer.Item{{Message: logtext.Message{Text: first}}}}}
 		learner.Draft(chunks)
-		s := &sequence.Sequence{Identity: chunks[0].Identity, Steps: make([]sequence.Step, length)}
+		s := &buffer.Sequence{Identity: chunks[0].Identity, Steps: make([]buffer.Step, length)}
 		s.Steps[0] = chunks[0].Items[0].Step
-		learner.Add([]*sequence.Sequence{s})
+		learner.Add([]*buffer.Sequence{s})
 	}
 
 	const room = maxEvents / length

@@ -21,7 +21,7 @@ type Metrics struct {
 
 // Levels is the state that is read when metrics are collected.
 type Levels struct {
-	OpenSequences, BufferedBytes, Learning, LearnedSequences, StaleParts int
+	OpenSequences, BufferedBytes, Learning, LearnedSequences, StalePartitions int
 }
 
 // New creates the instruments.
@@ -44,7 +44,7 @@ func (m *Metrics) Observe(levels func() Levels) error {
 		m.builder.RegisterProcessorGrammarAnomalyBufferedBytesCallback(level(func(l Levels) int { return l.BufferedBytes })),
 		m.builder.RegisterProcessorGrammarAnomalyLearningCallback(level(func(l Levels) int { return l.Learning })),
 		m.builder.RegisterProcessorGrammarAnomalyLearnedSequencesCallback(level(func(l Levels) int { return l.LearnedSequences })),
-		m.builder.RegisterProcessorGrammarAnomalyModelStaleCallback(level(func(l Levels) int { return l.StaleParts })),
+		m.builder.RegisterProcessorGrammarAnomalyModelStaleCallback(level(func(l Levels) int { return l.StalePartitions })),
 	)
 }
 

@@ -45,7 +45,8 @@ func (s *Source) train(ctx context.Context, learner *learn.Learner) {
 	}
 	// A file that came meanwhile, perhaps from another replica, is what a restart
 	// would use, so it wins.
-	if s.reload(); s.State().Learner == nil {
+	s.reload()
+	if s.State().Learner == nil {
 		return
 	}
 	if err == nil {

@@ -41,10 +41,10 @@ type State struct {
 	Model    *model.Model
 	Drift    *drift.Monitor
 	Learner  *learn.Learner
-	// NewParts says from when on the records of a part have been followed, if not
+	// NewPartitions says from when on the records of a partition have been followed, if not
 	// from the start. None of its times is after Since.
-	NewParts map[string]time.Time
-	Since    time.Time
+	NewPartitions map[string]time.Time
+	Since         time.Time
 }
 
 // Source keeps the State current.
@@ -70,7 +70,8 @@ func Open(settings Settings) (*Source, error) {
 	}
 	err := s.load()
 	if s.Learn != nil && errors.Is(err, fs.ErrNotExist) {
-		if err = checkWritable(s.Path); err == nil {
+		err = checkWritable(s.Path)
+		if err == nil {
 			err = s.startLearning()
 		}
 	}
@@ -114,14 +115,14 @@ func (s *Source) use(m *model.Model) error {
 	if err := s.check(settings); err != nil {
 		return err
 	}
-	state := &State{Settings: settings, Model: m, Drift: drift.NewMonitor(m, s.Threshold, s.Logger), NewParts: map[string]time.Time{}, Since: time.Now()}
+	state := &State{Settings: settings, Model: m, Drift: drift.NewMonitor(m, s.Threshold, s.Logger), NewPartitions: map[string]time.Time{}, Since: time.Now()}
 	if old := s.State(); old != nil {
 		readAlike := old.Settings.Event.Attribute == settings.Event.Attribute && old.Settings.PartitionBy == settings.PartitionBy
-		for _, part := range m.Partitions() {
-			if !readAlike || (old.Model != nil && old.Model.Partition(part.Name) == nil) {
-				state.NewParts[part.Name] = state.Since
-			} else if since, ok := old.NewParts[part.Name]; ok {
-				state.NewParts[part.Name] = since
+		for _, partition := range m.Partitions() {
+			if !readAlike || (old.Model != nil && old.Model.Partition(partition.Name) == nil) {
+				state.NewPartitions[partition.Name] = state.Since
+			} else if since, ok := old.NewPartitions[partition.Name]; ok {
+				state.NewPartitions[partition.Name] = since
 			}
 		}
 	}
@@ -131,15 +132,15 @@ func (s *Source) use(m *model.Model) error {
 	return nil
 }
 
-// RenewParts makes all parts count as new. It must come before Run.
-func (s *Source) RenewParts() {
+// RenewPartitions makes all partitions count as new. It must come before Run.
+func (s *Source) RenewPartitions() {
 	state := *s.State()
 	if state.Model == nil {
 		return
 	}
-	state.NewParts, state.Since = map[string]time.Time{}, time.Now()
-	for _, part := range state.Model.Partitions() {
-		state.NewParts[part.Name] = state.Since
+	state.NewPartitions, state.Since = map[string]time.Time{}, time.Now()
+	for _, partition := range state.Model.Partitions() {
+		state.NewPartitions[partition.Name] = state.Since
 	}
 	s.state.Store(&state)
 }

@@ -1,10 +1,9 @@
-package intake
+package buffer
 
 import (
 	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
 )
 
 type skippedRecord struct {
@@ -13,9 +12,9 @@ type skippedRecord struct {
 	log      plog.LogRecord
 }
 
-// Loose copies logs, which must have a record, into a chunk that only waits to be
+// Unscored copies logs, which must have a record, into a chunk that only waits to be
 // forwarded.
-func (r *Reader) Loose(logs plog.Logs) sequence.Chunk {
+func (r *Reader) Unscored(logs plog.Logs) Chunk {
 	var records []skippedRecord
 	for _, resource := range logs.ResourceLogs().All() {
 		for _, scope := range resource.ScopeLogs().All() {
@@ -26,18 +25,18 @@ func (r *Reader) Loose(logs plog.Logs) sequence.Chunk {
 			}
 		}
 	}
-	return r.looseChunk(records)
+	return r.unscoredChunk(records)
 }
 
-func (r *Reader) looseChunk(records []skippedRecord) sequence.Chunk {
-	chunk := sequence.Chunk{Identity: sequence.Identity{Kind: sequence.Loose}, Items: make([]*sequence.Item, len(records))}
-	items := make([]sequence.Item, len(records))
+func (r *Reader) unscoredChunk(records []skippedRecord) Chunk {
+	chunk := Chunk{Identity: Identity{Kind: Unscored}, Items: make([]*Item, len(records))}
+	items := make([]Item, len(records))
 	var from *origin.Origin
 	for i, record := range records {
 		if i == 0 || record.scope != records[i-1].scope {
 			from = r.Origins.Of(record.resource, record.scope)
 		}
-		items[i].Record = sequence.Record{Log: record.log, Origin: from, Bytes: RecordBytes(record.log)}
+		items[i].Record = origin.Record{Log: record.log, Origin: from, Bytes: origin.RecordBytes(record.log)}
 		chunk.Items[i] = &items[i]
 	}
 	return chunk

@@ -1,4 +1,4 @@
-package output
+package scoring
 
 import (
 	"encoding/hex"
@@ -9,64 +9,59 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metadata"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 )
 
 const (
 	summaryEventName = "grammar_anomaly.sequence"
 
 	attrKey       = prefix + "key"
-	attrPart      = prefix + "part"
+	attrPartition = prefix + "part"
 	attrLength    = prefix + "length"
 	attrFirstTime = prefix + "first_time"
 	attrLastTime  = prefix + "last_time"
 )
 
 // summaryBytes bounds the encoded size of a summary, with its scope.
-func summaryBytes(s *sequence.Sequence, found *finding) int {
+func summaryBytes(r *Result) int {
 	const fixedBytes = 500
-	return fixedBytes + verdictBytes + 3*len(s.Key) + len(s.PartName) + 2*len(found.Reason)
+	return fixedBytes + verdictBytes + 3*len(r.Sequence.Key) + len(r.Sequence.PartitionName) + 2*len(r.Reason)
 }
 
-// claimScope makes a scope ours. Its resource stays the service's.
-func claimScope(scope plog.ScopeLogs) {
-	pcommon.NewInstrumentationScope().MoveTo(scope.Scope())
-	scope.Scope().SetName(metadata.ScopeName)
-	scope.SetSchemaUrl("")
-}
+// summary writes the record that stands for a sequence whose records have gone.
+type summary struct{ *Result }
 
-// summarize makes log stand for a sequence whose records have gone.
-func summarize(log plog.LogRecord, s *sequence.Sequence, found *finding, keyIsTraceID bool) {
+func (r summary) WriteRecord(_ int, log plog.LogRecord) {
+	s := r.Sequence
 	last := s.Steps[len(s.Steps)-1].Time
 	log.SetEventName(summaryEventName)
 	log.SetTimestamp(last)
 	log.SetObservedTimestamp(pcommon.NewTimestampFromTime(time.Now()))
-	if found.detected {
+	if r.Detected {
 		log.SetSeverityNumber(plog.SeverityNumberWarn)
 		log.SetSeverityText("WARN")
-		log.Body().SetStr(found.Reason)
+		log.Body().SetStr(r.Reason)
 	} else {
 		log.SetSeverityNumber(plog.SeverityNumberInfo)
 		log.SetSeverityText("INFO")
 		log.Body().SetStr("sequence closed")
 	}
-	if keyIsTraceID {
+	if r.keyIsTraceID {
 		if id, err := hex.DecodeString(s.Key); err == nil && len(id) == len(pcommon.TraceID{}) {
 			log.SetTraceID(pcommon.TraceID(id))
 		}
 	}
 
 	attributes := log.Attributes()
-	attributes.EnsureCapacity(found.attributes() + 5)
-	found.putInto(attributes)
+	attributes.EnsureCapacity(r.attributes() + 5)
+	r.putInto(attributes)
 	attributes.PutStr(attrKey, strings.ToValidUTF8(s.Key, "\uFFFD")) // a pattern may have found it in raw bytes
-	attributes.PutInt(attrLength, int64(found.Length))
-	if first := slices.IndexFunc(s.Steps, func(step sequence.Step) bool { return step.Time != 0 }); first >= 0 {
+	attributes.PutInt(attrLength, int64(r.Length))
+	if first := slices.IndexFunc(s.Steps, func(step buffer.Step) bool { return step.Time != 0 }); first >= 0 {
 		attributes.PutStr(attrFirstTime, s.Steps[first].Time.AsTime().Format(time.RFC3339Nano))
 		attributes.PutStr(attrLastTime, last.AsTime().Format(time.RFC3339Nano))
 	}
-	if s.PartName != "" {
-		attributes.PutStr(attrPart, s.PartName)
+	if s.PartitionName != "" {
+		attributes.PutStr(attrPartition, s.PartitionName)
 	}
 }

@@ -1,36 +1,34 @@
-package intake
+package buffer
 
 import (
 	"cmp"
 	"slices"
 	"sync"
-
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
 )
 
 // Batch is what a Reader found in some logs. Its memory is reused.
 type Batch struct {
 	// Chunks has a key's chunks side by side, and the keys in order of arrival.
-	Chunks []sequence.Chunk
+	Chunks []Chunk
 	// Skipped counts the records that join no sequence.
 	Skipped [Skips]int
 
 	records []keyedRecord // in order of arrival
 	groups  []group
 	byHash  map[uint64]int32 // index in groups
-	items   []*sequence.Item // backs the chunks
+	items   []*Item          // backs the chunks
 	skipped []skippedRecord
 }
 
 type keyedRecord struct {
-	sequence.Item
+	Item
 	next int32 // the next record of the group
 	ends bool
 }
 
 // group is the records of one key, as a list through Batch.records.
 type group struct {
-	sequence.Identity
+	Identity
 	first, last, length int32
 	hasEnd              bool
 }
@@ -58,7 +56,7 @@ func emptied[T any](values []T) []T {
 }
 
 // nextItem returns the item that the next call of keep will keep.
-func (b *Batch) nextItem() *sequence.Item {
+func (b *Batch) nextItem() *Item {
 	return &b.records[:len(b.records)+1][len(b.records)].Item
 }
 
@@ -81,7 +79,7 @@ func (b *Batch) group(hash uint64) *group {
 	return nil
 }
 
-func (b *Batch) newGroup(identity sequence.Identity) *group {
+func (b *Batch) newGroup(identity Identity) *group {
 	b.byHash[identity.Hash] = int32(len(b.groups))
 	b.groups = append(b.groups, group{Identity: identity})
 	return &b.groups[len(b.groups)-1]
@@ -104,7 +102,7 @@ func (b *Batch) makeChunks(maxRecords int) {
 		for j, member := range members {
 			b.items = append(b.items, &member.Item)
 			if member.ends || len(b.items)-start == maxRecords || j == len(members)-1 {
-				b.Chunks = append(b.Chunks, sequence.Chunk{Identity: g.Identity, Items: b.items[start:], Ends: member.ends})
+				b.Chunks = append(b.Chunks, Chunk{Identity: g.Identity, Items: b.items[start:], Ends: member.ends})
 				start = len(b.items)
 			}
 		}

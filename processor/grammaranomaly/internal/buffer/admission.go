@@ -1,4 +1,4 @@
-package sequence
+package buffer
 
 import (
 	"context"
@@ -19,49 +19,49 @@ var (
 const maxWait = time.Second
 
 // Enter announces a tenant's batch. Unless it fails, Leave must follow.
-func (t *Table) Enter(id tenant.ID) error {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if t.lanes[id] == nil && len(t.lanes) >= t.limits.Tenants {
+func (b *Buffer) Enter(id tenant.ID) error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.tenants[id] == nil && len(b.tenants) >= b.limits.Tenants {
 		return ErrTooManyTenants
 	}
-	t.lane(id).clock.inHand++
+	b.tenant(id).clock.unanswered++
 	return nil
 }
 
 // Leave ends the batch that Enter announced. A refused batch is expected back.
-func (t *Table) Leave(id tenant.ID, refused bool) { t.leave(id, refused, true) }
+func (b *Buffer) Leave(id tenant.ID, refused bool) { b.leave(id, refused, true) }
 
 // Bypass is Enter and Leave for a batch that joins no sequence. It needs no room,
 // but the tenant's other records may be waiting behind it.
-func (t *Table) Bypass(id tenant.ID) (leave func(refused bool)) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	lane := t.lanes[id]
-	if lane == nil {
+func (b *Buffer) Bypass(id tenant.ID) (leave func(refused bool)) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	owner := b.tenants[id]
+	if owner == nil {
 		return func(bool) {}
 	}
-	lane.clock.inHand++
-	return func(refused bool) { t.leave(id, refused, false) }
+	owner.clock.unanswered++
+	return func(refused bool) { b.leave(id, refused, false) }
 }
 
-func (t *Table) leave(id tenant.ID, refused, keyed bool) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	lane := t.lanes[id]
-	lane.clock.answered(refused, keyed, time.Now())
-	t.dropIfUnused(lane)
+func (b *Buffer) leave(id tenant.ID, refused, keyed bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	owner := b.tenants[id]
+	owner.clock.answered(refused, keyed, time.Now())
+	b.dropIfUnused(owner)
 }
 
 // AwaitRoom waits briefly until a tenant that has entered may add a batch.
-func (t *Table) AwaitRoom(ctx context.Context, id tenant.ID) error {
-	freed := t.full(id)
+func (b *Buffer) AwaitRoom(ctx context.Context, id tenant.ID) error {
+	freed := b.full(id)
 	if freed == nil {
 		return nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, maxWait)
 	defer cancel()
-	for ; freed != nil; freed = t.full(id) {
+	for ; freed != nil; freed = b.full(id) {
 		select {
 		case <-freed:
 		case <-ctx.Done():
@@ -72,16 +72,16 @@ func (t *Table) AwaitRoom(ctx context.Context, id tenant.ID) error {
 }
 
 // full returns nil if there is room, or else a channel that says when to ask again.
-func (t *Table) full(id tenant.ID) <-chan struct{} {
-	t.mu.Lock()
-	defer t.mu.Unlock()
+func (b *Buffer) full(id tenant.ID) <-chan struct{} {
+	b.mu.Lock()
+	defer b.mu.Unlock()
 	// A tenant's backlog may not outgrow the free room, so one whose backend hangs
 	// leaves room for the others.
-	if free := t.limits.Bytes - t.openLedger.bytes - t.closedLedger.bytes; t.lanes[id].closedBytes <= free {
+	if free := b.limits.Bytes - b.openLedger.bytes - b.closedLedger.bytes; b.tenants[id].closedBytes <= free {
 		return nil
 	}
-	if t.freed == nil {
-		t.freed = make(chan struct{})
+	if b.freed == nil {
+		b.freed = make(chan struct{})
 	}
-	return t.freed
+	return b.freed
 }

@@ -1,7 +1,4 @@
-// Package intake reads the key, message and end of each record in a batch, and
-// groups the records into chunks. It changes nothing and takes no lock for a
-// record, so a batch that has been read can still be refused whole.
-package intake
+package buffer
 
 import (
 	"context"
@@ -14,14 +11,13 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
 )
 
 // Rules say which records form a sequence.
 type Rules struct {
 	GroupBy    []string
 	KeyPattern *logrecord.KeyPattern // in place of GroupBy
-	EndWhen    *EndWhen              // optional
+	EndWhen    *Condition            // optional
 }
 
 // Reader reads batches. It is safe for concurrent use.
@@ -32,9 +28,9 @@ type Reader struct {
 	Origins    *origin.Cache
 }
 
-// Lens is the model's say in how a batch is read.
-type Lens struct {
-	Kind           sequence.Kind
+// ReadSettings is the model's say in how a batch is read.
+type ReadSettings struct {
+	Kind           Kind
 	EventAttribute string
 	PartitionBy    string
 	// Model is nil while learning. The chunks then have no events yet.
@@ -48,7 +44,7 @@ type Skip uint8
 const (
 	NoKey Skip = iota
 	NoEvent
-	UnknownPart
+	UnknownPartition
 	// Skips is the number of reasons.
 	Skips
 )
@@ -56,38 +52,38 @@ const (
 func (s Skip) String() string { return [Skips]string{"no_key", "no_event", "unknown_part"}[s] }
 
 // Read groups the records of logs. If some are held, those that join no sequence
-// make a last, loose chunk. The batch points into logs, and must be released.
-func (r *Reader) Read(ctx context.Context, logs plog.Logs, lens Lens) *Batch {
+// make a last, unscored chunk. The batch points into logs, and must be released.
+func (r *Reader) Read(ctx context.Context, logs plog.Logs, settings ReadSettings) *Batch {
 	batch := newBatch(logs.LogRecordCount())
 	for _, resource := range logs.ResourceLogs().All() {
 		for _, scope := range resource.ScopeLogs().All() {
-			r.readScope(ctx, batch, resource, scope, lens)
+			r.readScope(ctx, batch, resource, scope, settings)
 		}
 	}
 	if len(batch.groups) == 0 {
 		return batch
 	}
 	batch.makeChunks(r.MaxRecords)
-	if lens.Model != nil {
+	if settings.Model != nil {
 		for i := range batch.Chunks {
-			batch.Chunks[i].Match(batch.Chunks[i].Part)
+			batch.Chunks[i].Match(batch.Chunks[i].Partition)
 		}
 	}
 	if len(batch.skipped) > 0 {
-		batch.Chunks = append(batch.Chunks, r.looseChunk(batch.skipped))
+		batch.Chunks = append(batch.Chunks, r.unscoredChunk(batch.skipped))
 	}
 	return batch
 }
 
-func (r *Reader) readScope(ctx context.Context, batch *Batch, resource plog.ResourceLogs, scope plog.ScopeLogs, lens Lens) {
+func (r *Reader) readScope(ctx context.Context, batch *Batch, resource plog.ResourceLogs, scope plog.ScopeLogs, settings ReadSettings) {
 	var from *origin.Origin
 	record := logrecord.Record{Resource: resource.Resource(), Scope: scope.Scope()}
 	for _, record.Log = range scope.LogRecords().All() {
 		item := batch.nextItem()
-		group, skip := r.assign(batch, record, item, lens)
+		group, skip := r.assign(batch, record, item, settings)
 		if group == nil {
 			batch.Skipped[skip]++
-			if lens.Kind == sequence.Held {
+			if settings.Kind == Held {
 				batch.skipped = append(batch.skipped, skippedRecord{resource, scope, record.Log})
 			}
 			continue
@@ -96,17 +92,17 @@ func (r *Reader) readScope(ctx context.Context, batch *Batch, resource plog.Reso
 			from = r.Origins.Of(resource, scope)
 		}
 		item.Time, item.Origin = record.Time(), from
-		if lens.Kind == sequence.Held {
-			item.Log, item.Bytes = record.Log, RecordBytes(record.Log)
+		if settings.Kind == Held {
+			item.Log, item.Bytes = record.Log, origin.RecordBytes(record.Log)
 		}
-		batch.keep(group, r.EndWhen != nil && r.EndWhen.matches(ctx, resource, scope, record.Log))
+		batch.keep(group, r.EndWhen.matches(ctx, resource, scope, record.Log))
 	}
 }
 
 // assign reads a record's message into item, and returns the record's group, or
 // else why it has none.
-func (r *Reader) assign(batch *Batch, record logrecord.Record, item *sequence.Item, lens Lens) (*group, Skip) {
-	var text, partName string
+func (r *Reader) assign(batch *Batch, record logrecord.Record, item *Item, settings ReadSettings) (*group, Skip) {
+	var text, partitionName string
 	if r.KeyPattern != nil {
 		text = r.KeyPattern.Find(record.Body())
 	} else {
@@ -115,23 +111,25 @@ func (r *Reader) assign(batch *Batch, record logrecord.Record, item *sequence.It
 	if text == "" {
 		return nil, NoKey
 	}
-	var ok bool
-	if item.Message, ok = record.Message(lens.EventAttribute); !ok {
+	message, ok := record.Message(settings.EventAttribute)
+	if !ok {
 		return nil, NoEvent
 	}
+	item.Message = message
 	hash := xxhash.Sum64String(text)
-	if lens.PartitionBy != "" {
-		partName = record.Field(lens.PartitionBy)
-		hash += 3 * xxhash.Sum64String(partName) // uneven weights, so that swapping the two matters
+	if settings.PartitionBy != "" {
+		partitionName = record.Field(settings.PartitionBy)
+		hash += 3 * xxhash.Sum64String(partitionName) // uneven weights, so that swapping the two matters
 	}
 	if found := batch.group(hash); found != nil {
 		return found, 0
 	}
 
-	identity := sequence.Identity{Hash: hash, Key: shorten(text), PartName: partName, Kind: lens.Kind}
-	if lens.Model != nil {
-		if identity.Part = lens.Model.Partition(partName); identity.Part == nil {
-			return nil, UnknownPart
+	identity := Identity{Hash: hash, Key: shorten(text), PartitionName: partitionName, Kind: settings.Kind}
+	if settings.Model != nil {
+		identity.Partition = settings.Model.Partition(partitionName)
+		if identity.Partition == nil {
+			return nil, UnknownPartition
 		}
 	}
 	return batch.newGroup(identity), 0

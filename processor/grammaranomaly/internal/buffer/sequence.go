@@ -1,9 +1,4 @@
-// Package sequence gathers records into sequences and decides when each closes.
-//
-// A batch reaches the Table as chunks: the records that one key has in it. All
-// work for single records is done before that, so the Table's one lock is taken
-// briefly, and a few times a batch.
-package sequence
+package buffer
 
 import (
 	"cmp"
@@ -12,7 +7,6 @@ import (
 	"time"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
-	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
@@ -29,14 +23,14 @@ const (
 	Held Kind = iota
 	// Summarized records have passed on; a new record will carry their verdict.
 	Summarized
-	// Loose records form no sequence, and only wait to be forwarded.
-	Loose
+	// Unscored records form no sequence, and only wait to be forwarded.
+	Unscored
 	// Learning records have passed on; their events go to the learner.
 	Learning
 )
 
 // KeepsRecords reports whether the records themselves are in our care.
-func (k Kind) KeepsRecords() bool { return k == Held || k == Loose }
+func (k Kind) KeepsRecords() bool { return k == Held || k == Unscored }
 
 // Cause says why a sequence closed.
 type Cause uint8
@@ -66,10 +60,10 @@ type Identity struct {
 	// Hash stands for the part and the whole key within one tenant.
 	Hash uint64
 	// Key is for people; a long one is shortened.
-	Key      string
-	PartName string
-	// Part made the event ids, and will score them. It is nil while learning.
-	Part *model.Partition
+	Key           string
+	PartitionName string
+	// Partition made the event ids, and will score them. It is nil while learning.
+	Partition *model.Partition
 	// Round numbers the attempt at learning whose drafts are the event ids.
 	Round int32
 	Kind  Kind
@@ -81,43 +75,29 @@ type Step struct {
 	Event template.ID
 }
 
-// Record is a log record in our care.
-type Record struct {
-	Log    plog.LogRecord
-	Origin *origin.Origin
-	// Bytes estimates its memory, which is more than its encoded size.
-	Bytes int
-}
-
-// Unseen describes an event that training never saw.
-type Unseen struct {
-	Event    template.ID
-	Template string
-}
-
-// Slot is the place of a chunk in storage. Zero means none.
-type Slot uint32
+// EntryID is the place of a chunk in storage. Zero means none.
+type EntryID uint32
 
 const (
 	maxUnseen = 16 // templates kept for one sequence
 
-	sequenceBytes = 400 // a Sequence and its entry in the table
+	sequenceBytes = 400 // a Sequence and its entry in the buffer
 	stepBytes     = 16
 	recordBytes   = 32
 	unseenBytes   = 48
 )
 
-// Sequence is the records of one key. The Table owns it until it closes.
+// Sequence is the records of one key. The Buffer owns it until it closes.
 type Sequence struct {
 	Identity
 	Tenant tenant.ID
 	Steps  []Step
 	// Records, if the kind keeps them, runs parallel to Steps.
-	Records []Record
+	Records []origin.Record
 	// Origins begins with that of the first record to arrive, and has those of all Records.
 	Origins []*origin.Origin
-	Unseen  []Unseen
-	Slots   []Slot
+	Unseen  []verdict.Unseen
+	Entries []EntryID
 	// Bytes estimates the memory, without the origins, or the stored size if that is more.
 	Bytes int
 	Cut   verdict.Cut
@@ -129,25 +109,24 @@ type Sequence struct {
 	endTime  pcommon.Timestamp
 	// followsEnd is set if the key was in use before, so stragglers may turn up.
 	followsEnd bool
-	lane       *lane
+	owner      *tenantState
 	links      [orders]link
 }
 
 // Partial reports whether the sequence's start or end may be missing.
 func (s *Sequence) Partial() bool { return s.Cut != verdict.Cut{} }
 
-// Template describes the unseen event at a position.
-func (s *Sequence) Template(position int) string {
-	for _, unseen := range s.Unseen {
-		if unseen.Event == s.Steps[position].Event {
-			return unseen.Template
-		}
+// ForVerdict returns the sequence as a model takes it, in the memory of steps.
+func (s *Sequence) ForVerdict(steps []verdict.Step) verdict.Sequence {
+	steps = steps[:0]
+	for _, step := range s.Steps {
+		steps = append(steps, verdict.Step{Event: step.Event})
 	}
-	return "a new message"
+	return verdict.Sequence{Steps: steps, Unseen: s.Unseen, Cut: s.Cut}
 }
 
-// SortByTime orders steps and records by time. Ties keep their arrival order.
-func (s *Sequence) SortByTime() {
+// sortByTime orders steps and records by time. Ties keep their arrival order.
+func (s *Sequence) sortByTime() {
 	if slices.IsSortedFunc(s.Steps, func(a, b Step) int { return cmp.Compare(a.Time, b.Time) }) {
 		return
 	}
@@ -172,11 +151,11 @@ func permute[T any](values []T, order []int) []T {
 	return permuted
 }
 
-func newSequence(lane *lane, chunk *Chunk) *Sequence {
-	s := &Sequence{Identity: chunk.Identity, Tenant: lane.id, Origins: []*origin.Origin{chunk.Items[0].Origin}, offset: chunk.Offset, lane: lane}
+func newSequence(owner *tenantState, chunk *Chunk) *Sequence {
+	s := &Sequence{Identity: chunk.Identity, Tenant: owner.id, Origins: []*origin.Origin{chunk.Items[0].Origin}, offset: chunk.Offset, owner: owner}
 	// Both may be small pieces of a large body.
-	s.Key, s.PartName = strings.Clone(s.Key), strings.Clone(s.PartName)
-	s.Bytes = sequenceBytes + len(s.Key) + len(s.PartName)
+	s.Key, s.PartitionName = strings.Clone(s.Key), strings.Clone(s.PartitionName)
+	s.Bytes = sequenceBytes + len(s.Key) + len(s.PartitionName)
 	return s
 }
 
@@ -186,9 +165,9 @@ func (s *Sequence) accepts(chunk *Chunk) bool {
 }
 
 func (s *Sequence) extend(chunk *Chunk) {
-	if chunk.Part != s.Part {
+	if chunk.Partition != s.Partition {
 		// The model was reloaded, and a sequence keeps the one it began with.
-		chunk.Match(s.Part)
+		chunk.Match(s.Partition)
 	}
 	bytes := stepBytes * makeRoom(&s.Steps, len(chunk.Items))
 	for _, item := range chunk.Items {
@@ -200,11 +179,11 @@ func (s *Sequence) extend(chunk *Chunk) {
 	for _, unseen := range chunk.Unseen {
 		if len(s.Unseen) < maxUnseen && !hasEvent(s.Unseen, unseen.Event) {
 			s.Unseen = append(s.Unseen, unseen)
-			bytes += unseenBytes + len(unseen.Template)
+			bytes += unseenBytes + len(unseen.Name)
 		}
 	}
-	if chunk.Slot != 0 {
-		s.Slots = append(s.Slots, chunk.Slot)
+	if chunk.EntryID != 0 {
+		s.Entries = append(s.Entries, chunk.EntryID)
 	}
 	s.Cut.Start = s.Cut.Start || chunk.Incomplete
 
@@ -239,6 +218,6 @@ func makeRoom[T any](values *[]T, n int) int {
 	return needed - had
 }
 
-func hasEvent(unseen []Unseen, id template.ID) bool {
-	return slices.ContainsFunc(unseen, func(u Unseen) bool { return u.Event == id })
+func hasEvent(unseen []verdict.Unseen, id template.ID) bool {
+	return slices.ContainsFunc(unseen, func(u verdict.Unseen) bool { return u.Event == id })
 }

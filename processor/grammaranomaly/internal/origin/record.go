@@ -1,9 +1,17 @@
-package intake
+package origin
 
 import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 )
+
+// Record is a log record in our care.
+type Record struct {
+	Log    plog.LogRecord
+	Origin *Origin
+	// Bytes estimates its memory, which is more than its encoded size.
+	Bytes int
+}
 
 // What pdata's structures take on a 64-bit machine, beside the text in them.
 const (

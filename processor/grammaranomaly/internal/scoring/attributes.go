@@ -1,12 +1,10 @@
-package output
+package scoring
 
 import (
 	"slices"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
-
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/sequence"
 )
 
 const (
@@ -23,14 +21,16 @@ const (
 	verdictBytes = 200
 )
 
-// annotate makes log a copy of a sequence's record, with the verdict.
-func annotate(log plog.LogRecord, s *sequence.Sequence, position int, found *finding) {
-	original, attributes := s.Records[position].Log, log.Attributes()
-	attributes.EnsureCapacity(original.Attributes().Len() + found.attributes())
+// annotated writes the records of a held sequence, each with the verdict.
+type annotated struct{ *Result }
+
+func (a annotated) WriteRecord(position int, log plog.LogRecord) {
+	original, attributes := a.Sequence.Records[position].Log, log.Attributes()
+	attributes.EnsureCapacity(original.Attributes().Len() + a.attributes())
 	original.CopyTo(log)
 	attributes.RemoveIf(isOccasional)
-	found.putInto(attributes)
-	if _, isCulprit := slices.BinarySearch(found.culprits, position); isCulprit {
+	a.putInto(attributes)
+	if _, isCulprit := slices.BinarySearch(a.Culprits, position); isCulprit {
 		attributes.PutBool(attrCulprit, true)
 	}
 }
@@ -42,26 +42,26 @@ func isOccasional(key string, _ pcommon.Value) bool {
 }
 
 // attributes counts those that putInto sets.
-func (f *finding) attributes() int {
+func (r *Result) attributes() int {
 	count := 4
-	if f.detected {
+	if r.Detected {
 		count++
 	}
-	if f.partial {
+	if r.Partial {
 		count++
 	}
 	return count
 }
 
-func (f *finding) putInto(attributes pcommon.Map) {
-	attributes.PutInt(attrInfo, int64(f.Info))
-	attributes.PutDouble(attrDensity, f.Density)
-	attributes.PutDouble(attrScore, f.Score)
-	attributes.PutBool(attrDetected, f.detected)
-	if f.detected {
-		attributes.PutStr(attrReason, f.Reason)
+func (r *Result) putInto(attributes pcommon.Map) {
+	attributes.PutInt(attrInfo, int64(r.Info))
+	attributes.PutDouble(attrDensity, r.Density)
+	attributes.PutDouble(attrScore, r.Score)
+	attributes.PutBool(attrDetected, r.Detected)
+	if r.Detected {
+		attributes.PutStr(attrReason, r.Reason)
 	}
-	if f.partial {
+	if r.Partial {
 		attributes.PutBool(attrPartial, true)
 	}
 }

@@ -1,4 +1,4 @@
-package sequence
+package buffer
 
 // An open sequence is on two lists at once, so that the next to expire is always
 // at a front, and no sequence needs a timer.

@@ -1,4 +1,4 @@
-package sequence
+package buffer
 
 import "github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
 
@@ -12,7 +12,8 @@ type ledger struct {
 func (l *ledger) add(bytes int, origins []*origin.Origin) {
 	l.bytes += bytes
 	for _, from := range origins {
-		if l.users[from]++; l.users[from] == 1 {
+		l.users[from]++
+		if l.users[from] == 1 {
 			l.bytes += from.Bytes()
 		}
 	}
@@ -21,7 +22,8 @@ func (l *ledger) add(bytes int, origins []*origin.Origin) {
 func (l *ledger) remove(bytes int, origins []*origin.Origin) {
 	l.bytes -= bytes
 	for _, from := range origins {
-		if l.users[from]--; l.users[from] == 0 {
+		l.users[from]--
+		if l.users[from] == 0 {
 			l.bytes -= from.Bytes()
 			delete(l.users, from)
 		}

@@ -1,4 +1,4 @@
-package sequence
+package buffer
 
 import (
 	"time"
@@ -6,8 +6,8 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 )
 
-// Mark is what is remembered of a closed sequence, to know its late records.
-type Mark struct {
+// ClosedKey is what is remembered of a closed sequence, to know its late records.
+type ClosedKey struct {
 	// Hash stands for the tenant, the part and the key.
 	Hash uint64
 	// Ended is set if a record met end_when, and EndTime is that record's time.
@@ -17,15 +17,15 @@ type Mark struct {
 	Cut bool
 }
 
-// Mark returns the mark that a closed sequence left, if it left one.
-func (s *Sequence) Mark() (Mark, bool) {
-	mark := Mark{Hash: s.Hash ^ s.lane.salt, Ended: s.Cause == Ended, EndTime: s.endTime, Cut: s.Cut.End}
-	return mark, s.Kind != Loose && s.Cause != Late
+// ClosedKey returns the key that a closed sequence left, if it left one.
+func (s *Sequence) ClosedKey() (ClosedKey, bool) {
+	key := ClosedKey{Hash: s.Hash ^ s.owner.salt, Ended: s.Cause == Ended, EndTime: s.endTime, Cut: s.Cut.End}
+	return key, s.Kind != Unscored && s.Cause != Late
 }
 
 // continuedBy reports whether the chunk has records of the closed sequence. After
 // an end, only their time tells them from those of a key that is used anew.
-func (m Mark) continuedBy(chunk *Chunk) bool {
+func (m ClosedKey) continuedBy(chunk *Chunk) bool {
 	if !m.Ended {
 		return true
 	}
@@ -35,7 +35,7 @@ func (m Mark) continuedBy(chunk *Chunk) bool {
 
 // covers reports whether the chunk has only records of the ended sequence. A lone
 // end at the same time is a repeat, unless the key has a sequence open that needs one.
-func (m Mark) covers(chunk *Chunk, reopened bool) bool {
+func (m ClosedKey) covers(chunk *Chunk, reopened bool) bool {
 	if !m.Ended || m.EndTime == 0 {
 		return false
 	}
@@ -44,10 +44,10 @@ func (m Mark) covers(chunk *Chunk, reopened bool) bool {
 	return last < m.EndTime || sameEndAgain
 }
 
-// recent remembers at least the last `capacity` marks and at most twice as many.
-// A mark lapses after `retention`, so that its key can be used anew, unless the
+// closedKeys remembers at least the last `capacity` keys and at most twice as many.
+// A key lapses after `retention`, so that its key can be used anew, unless the
 // sequence was cut: its rest may be stuck behind an outage of any length.
-type recent struct {
+type closedKeys struct {
 	capacity     int
 	retention    time.Duration
 	epoch        time.Time
@@ -61,7 +61,7 @@ type remembered struct {
 	ended, cut bool
 }
 
-func (r *recent) add(mark Mark, now time.Time) {
+func (r *closedKeys) add(key ClosedKey, now time.Time) {
 	if len(r.newer) >= r.capacity {
 		r.newer, r.older = r.older, r.newer
 		clear(r.newer)
@@ -69,16 +69,16 @@ func (r *recent) add(mark Mark, now time.Time) {
 	if r.newer == nil {
 		r.newer = map[uint64]remembered{}
 	}
-	r.newer[mark.Hash] = remembered{endTime: mark.EndTime, ended: mark.Ended, cut: mark.Cut, at: now.Sub(r.epoch)}
+	r.newer[key.Hash] = remembered{endTime: key.EndTime, ended: key.Ended, cut: key.Cut, at: now.Sub(r.epoch)}
 }
 
-func (r *recent) find(hash uint64, now time.Time) (Mark, bool) {
+func (r *closedKeys) find(hash uint64, now time.Time) (ClosedKey, bool) {
 	found, ok := r.newer[hash]
 	if !ok {
 		found, ok = r.older[hash]
 	}
 	if !ok || (!found.cut && now.Sub(r.epoch)-found.at > r.retention) {
-		return Mark{}, false
+		return ClosedKey{}, false
 	}
-	return Mark{Hash: hash, Ended: found.ended, EndTime: found.endTime, Cut: found.cut}, true
+	return ClosedKey{Hash: hash, Ended: found.ended, EndTime: found.endTime, Cut: found.cut}, true
 }

@@ -1,0 +1,73 @@
+package grammaranomaly
+
+import (
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/forward"
+)
+
+// dispatch sends closed sequences on their way: to the learner, or through the
+// scorer to the outbox.
+func (p *logsProcessor) dispatch(closed []*buffer.Sequence) {
+	if len(closed) == 0 {
+		return
+	}
+	var causes [buffer.Causes]int
+	var learned []*buffer.Sequence
+	outgoing := closed[:0]
+	for _, s := range closed {
+		if s.Kind != buffer.Unscored {
+			causes[s.Cause]++
+		}
+		if s.Kind == buffer.Learning {
+			learned = append(learned, s)
+		} else {
+			outgoing = append(outgoing, s)
+		}
+	}
+	for cause, count := range causes {
+		p.metrics.Closed(count, buffer.Cause(cause).String())
+	}
+	p.score(outgoing)
+	p.learn(learned)
+}
+
+func (p *logsProcessor) score(closed []*buffer.Sequence) {
+	if len(closed) == 0 {
+		return
+	}
+	results := p.scorer.Score(closed)
+	drift := p.models.State().Drift
+	parcels := make([]*forward.Parcel, len(results))
+	for i := range results {
+		result := &results[i]
+		if result.Sequence.Kind != buffer.Unscored {
+			drift.Observe(result.Sequence, result.Detected)
+		}
+		parcels[i] = result.Parcel()
+	}
+	p.outbox.Push(parcels)
+}
+
+func (p *logsProcessor) learn(closed []*buffer.Sequence) {
+	if len(closed) == 0 {
+		return
+	}
+	if learner := p.models.State().Learner; learner != nil {
+		learner.Add(closed)
+	}
+	p.buffer.Release(closed)
+}
+
+// release frees the memory and the storage of what the outbox is done with.
+func (p *logsProcessor) release(parcels []*forward.Parcel, delivered bool) {
+	sequences := make([]*buffer.Sequence, 0, len(parcels))
+	for _, parcel := range parcels {
+		if parcel.Sequence != nil {
+			sequences = append(sequences, parcel.Sequence)
+		}
+	}
+	if delivered && p.journal != nil {
+		p.journal.Release(sequences)
+	}
+	p.buffer.Release(sequences)
+}

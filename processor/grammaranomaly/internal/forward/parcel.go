@@ -1,0 +1,52 @@
+package forward
+
+import (
+	"go.opentelemetry.io/collector/pdata/plog"
+
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
+)
+
+// Parcel is some records on their way out.
+type Parcel struct {
+	Tenant tenant.ID
+	// Records is not empty, and is never changed.
+	Records []origin.Record
+	// Writer makes the outgoing records. Without one they are plain copies.
+	Writer Writer
+	// AddedBytes bounds what the Writer adds to the encoded size of each.
+	AddedBytes int
+	// Own records are of the processor's making. They go out under their origin's
+	// resource and our scope, and the counts of records leave them out.
+	Own bool
+	// Sequence, if there is one, is what to release when the parcel has left.
+	Sequence *buffer.Sequence
+}
+
+// Writer fills in an outgoing record, anew for each attempt to send it.
+type Writer interface {
+	WriteRecord(position int, empty plog.LogRecord)
+}
+
+// OwnRecord returns the parcel of a ready-made record of the processor's. It goes
+// out under the resource of from, and must not change afterwards.
+func OwnRecord(id tenant.ID, from *origin.Origin, log plog.LogRecord) *Parcel {
+	return &Parcel{Tenant: id, Own: true, Records: []origin.Record{{Log: log, Origin: from, Bytes: origin.RecordBytes(log)}}}
+}
+
+func (p *Parcel) write(position int, empty plog.LogRecord) {
+	if p.Writer == nil {
+		p.Records[position].Log.CopyTo(empty)
+		return
+	}
+	p.Writer.WriteRecord(position, empty)
+}
+
+func (p *Parcel) bytes() int {
+	bytes := len(p.Records) * p.AddedBytes
+	for _, record := range p.Records {
+		bytes += record.Bytes
+	}
+	return bytes
+}

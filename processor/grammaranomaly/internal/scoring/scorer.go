@@ -1,0 +1,88 @@
+// Package scoring is the second stage: it gives closed sequences their verdicts,
+// and says how those are written into records.
+package scoring
+
+import (
+	"slices"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/forward"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metrics"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
+)
+
+// Settings configure a Scorer.
+type Settings struct {
+	Threshold float64
+	// KeyIsTraceID makes summaries carry their key as their trace id.
+	KeyIsTraceID bool
+	Metrics      *metrics.Metrics
+}
+
+// Scorer judges closed sequences. It is safe for concurrent use.
+type Scorer struct{ Settings }
+
+// New returns a Scorer.
+func New(settings Settings) *Scorer { return &Scorer{Settings: settings} }
+
+// Result is all that is said about a sequence. That of unscored records is empty.
+type Result struct {
+	Sequence *buffer.Sequence
+	verdict.Verdict
+	Detected, Partial bool
+	// Reason and Culprits, the sorted positions of records, are set if it is detected.
+	Reason   string
+	Culprits []int
+
+	keyIsTraceID bool
+}
+
+// Score returns a result for each sequence, in their order.
+func (sc *Scorer) Score(closed []*buffer.Sequence) []Result {
+	results := make([]Result, len(closed))
+	scores := make([]float64, 0, len(closed))
+	var steps []verdict.Step
+	var detections, unseen int
+	for i, s := range closed {
+		result := &results[i]
+		result.Sequence, result.keyIsTraceID = s, sc.KeyIsTraceID
+		if s.Kind == buffer.Unscored {
+			continue
+		}
+		judged := s.ForVerdict(steps)
+		steps = judged.Steps
+		sc.judge(judged, result)
+
+		scores, unseen = append(scores, result.Score), unseen+result.Unseen
+		if result.Detected {
+			detections++
+		}
+	}
+	sc.Metrics.Scored(scores, detections, unseen)
+	return results
+}
+
+func (sc *Scorer) judge(judged verdict.Sequence, result *Result) {
+	partition := result.Sequence.Partition
+	result.Verdict, result.Partial = partition.Score(judged), judged.Cut != verdict.Cut{}
+	result.Detected = result.Score >= sc.Threshold
+	if result.Detected {
+		explanation := partition.Explain(judged)
+		result.Reason, result.Culprits = explanation.Reason, slices.Sorted(slices.Values(explanation.Culprits))
+	}
+}
+
+// Parcel returns what goes out for the result, which must not change afterwards.
+func (r *Result) Parcel() *forward.Parcel {
+	s := r.Sequence
+	parcel := &forward.Parcel{Tenant: s.Tenant, Sequence: s, Records: s.Records}
+	switch s.Kind {
+	case buffer.Held:
+		parcel.Writer, parcel.AddedBytes = annotated{r}, verdictBytes+len(r.Reason)
+	case buffer.Summarized:
+		parcel.Records = []origin.Record{{Origin: s.Origins[0]}}
+		parcel.Writer, parcel.AddedBytes, parcel.Own = summary{r}, summaryBytes(r), true
+	}
+	return parcel
+}
