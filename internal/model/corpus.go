@@ -2,6 +2,7 @@ package model
 
 import (
 	"hash/maphash"
+	"math/rand/v2"
 	"slices"
 	"strings"
 
@@ -14,7 +15,14 @@ type corpus struct {
 	samples []verdict.Sample
 	keys    []string // of each sample, the first
 	byHash  map[uint64][]int
+	// delays counts those that the samples keep. When they pass maxDelays, room is
+	// lowered: the number of sequences whose delays one sample may keep.
+	delays, room int
 }
+
+// maxDelays bounds the delays, of a byte each, that a training run adds to a
+// partition. Past it, each distinct sequence still keeps one set.
+const maxDelays = 400_000
 
 var corpusSeed = maphash.MakeSeed()
 
@@ -24,6 +32,7 @@ func (c *corpus) add(key string, sample verdict.Sample) bool {
 	for _, i := range c.byHash[hash] {
 		if known := &c.samples[i]; slices.Equal(known.Events, sample.Events) {
 			known.Count += sample.Count
+			c.keepDelays(known, sample.Delays)
 			return false
 		}
 	}
@@ -31,9 +40,64 @@ func (c *corpus) add(key string, sample verdict.Sample) bool {
 		c.byHash = map[uint64][]int{}
 	}
 	c.byHash[hash] = append(c.byHash[hash], len(c.samples))
-	c.samples = append(c.samples, sample)
+	c.samples = append(c.samples, verdict.Sample{Events: sample.Events, Count: sample.Count})
+	c.keepDelays(&c.samples[len(c.samples)-1], sample.Delays)
 	c.keys = append(c.keys, strings.Clone(key))
 	return true
+}
+
+// keepDelays keeps a fair sample of a sequence's delays, as a reservoir does. Its
+// dice are a function of the count, so that equal input gives an equal model.
+func (c *corpus) keepDelays(s *verdict.Sample, more [][]verdict.Delay) {
+	for i, delays := range more {
+		if c.room == 0 || len(s.Delays) < c.room {
+			s.Delays = append(s.Delays, delays)
+			c.delays += len(delays)
+		} else if at := rand.NewPCG(uint64(s.Count), uint64(i)).Uint64() % uint64(s.Count); at < uint64(c.room) {
+			s.Delays[at] = delays
+		}
+	}
+	if c.delays > maxDelays && c.room != 1 {
+		c.room, c.delays = thin(c.samples)
+	}
+}
+
+// thin drops delays from the commonest samples until a quarter of maxDelays is free.
+// It returns how many sequences' delays a sample now has at most, and their total.
+func thin(samples []verdict.Sample) (room, delays int) {
+	for _, s := range samples {
+		room = max(room, len(s.Delays))
+	}
+	for {
+		room, delays = max(1, room*3/4), 0
+		for i := range samples {
+			s := &samples[i]
+			if had := s.Delays; len(had) > room {
+				s.Delays = make([][]verdict.Delay, room)
+				for at := range s.Delays {
+					s.Delays[at] = had[at*len(had)/room]
+				}
+			}
+			delays += len(s.Delays) * len(s.Events)
+		}
+		if delays <= maxDelays*3/4 || room == 1 {
+			return room, delays
+		}
+	}
+}
+
+// thinned returns an earlier model's samples with no more delays than one run may
+// add, so that a model that is taught often does not grow without end.
+func thinned(samples []verdict.Sample) []verdict.Sample {
+	delays := 0
+	for _, s := range samples {
+		delays += len(s.Delays) * len(s.Events)
+	}
+	if delays > maxDelays {
+		samples = slices.Clone(samples)
+		thin(samples)
+	}
+	return samples
 }
 
 func hashOf(events []grammar.Symbol) uint64 {

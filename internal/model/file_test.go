@@ -69,8 +69,8 @@ func TestLoadNamesTheFileAndTheCause(t *testing.T) {
 		"has only 5 bytes":           good[:5],
 		"10 bytes are missing":       good[:len(good)-10],
 		"checksum does not match":    flipped,
-		"newer than this release":    seal(formatVersion+1, payloadOf(good)),
-		"corrupt: 1 bytes are left":  seal(formatVersion, append(bytes.Clone(payloadOf(good)), 0)),
+		"newer than this release":    frame(formatVersion+1, payloadOf(good)),
+		"corrupt: 1 bytes are left":  frame(formatVersion, append(bytes.Clone(payloadOf(good)), 0)),
 	} {
 		path := filepath.Join(t.TempDir(), "bad.model")
 		require.NoError(t, os.WriteFile(path, data, 0o600))
@@ -95,12 +95,12 @@ func TestEveryCutAndFlipIsRefused(t *testing.T) {
 	}
 }
 
-// FuzzDecode seals each payload, since no mutation would get past the checksum.
+// FuzzDecode frames each payload, since no mutation would get past the checksum.
 func FuzzDecode(f *testing.F) {
 	f.Add(payloadOf(shopModel(f, 12).Encode()))
 	requests := shop(synthetic.Options{Seed: 2, Requests: 5, Faults: everyFault})
 	f.Fuzz(func(t *testing.T, payload []byte) {
-		m, err := Decode(seal(formatVersion, payload))
+		m, err := Decode(frame(formatVersion, payload))
 		if err != nil {
 			return
 		}

@@ -7,6 +7,8 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"math"
+	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
@@ -18,7 +20,7 @@ import (
 // change between versions. See docs/internals/model-file.md.
 const (
 	magic         = "grammaranomaly\r\n"
-	formatVersion = 1
+	formatVersion = 2
 	headerSize    = len(magic) + 4 + 8
 )
 
@@ -26,18 +28,18 @@ const (
 func (m *Model) Encode() []byte {
 	var w wire.Writer
 	writeSettings(&w, m.settings)
-	w.Int(len(m.parts))
-	for _, part := range m.parts {
+	w.Int(len(m.partitions))
+	for _, partition := range m.partitions {
 		// A vocabulary is encoded into memory, which cannot fail.
-		vocabulary, _ := part.Vocabulary.MarshalBinary()
-		w.Bytes([]byte(part.Name))
+		vocabulary, _ := partition.Vocabulary.MarshalBinary()
+		w.Bytes([]byte(partition.Name))
 		w.Bytes(vocabulary)
-		part.detector.Write(&w)
+		partition.Write(&w)
 	}
-	return seal(formatVersion, w.Data)
+	return frame(formatVersion, w.Data)
 }
 
-func seal(version uint32, payload []byte) []byte {
+func frame(version uint32, payload []byte) []byte {
 	data := binary.LittleEndian.AppendUint32([]byte(magic), version)
 	data = binary.LittleEndian.AppendUint64(data, uint64(len(payload)))
 	data = append(data, payload...)
@@ -49,11 +51,11 @@ func checksumOf(file []byte) string { return hex.EncodeToString(file[len(file)-s
 
 // Decode reads the bytes of a model file. The model does not keep them.
 func Decode(data []byte) (*Model, error) {
-	version, payload, err := unseal(data)
+	version, payload, err := unframe(data)
 	if err != nil {
 		return nil, err
 	}
-	m, err := readPayload(wire.NewReader(payload))
+	m, err := readPayload(wire.NewReader(payload), version)
 	if err != nil {
 		return nil, fmt.Errorf("the file is corrupt: %w", err)
 	}
@@ -67,7 +69,7 @@ func startsAsModel(data []byte) bool {
 	return bytes.HasPrefix([]byte(magic), data[:min(len(data), len(magic))])
 }
 
-func unseal(data []byte) (version int, payload []byte, err error) {
+func unframe(data []byte) (version int, payload []byte, err error) {
 	switch {
 	case len(data) == 0:
 		return 0, nil, errors.New("the file is empty")
@@ -90,29 +92,29 @@ func unseal(data []byte) (version int, payload []byte, err error) {
 	return int(stated), data[headerSize:end], nil
 }
 
-func readPayload(r *wire.Reader) (*Model, error) {
-	settings := readSettings(r)
-	parts := make([]*Partition, r.Int(MaxPartitions))
+func readPayload(r *wire.Reader, version int) (*Model, error) {
+	settings := readSettings(r, version)
+	partitions := make([]*Partition, r.Int(MaxPartitions))
 	if err := r.Err(); err != nil {
 		return nil, err
 	}
-	if len(parts) == 0 || settings.PartitionBy == "" && len(parts) > 1 {
-		return nil, fmt.Errorf("it has %d parts", len(parts))
+	if len(partitions) == 0 || settings.PartitionBy == "" && len(partitions) > 1 {
+		return nil, fmt.Errorf("it has %d partitions", len(partitions))
 	}
-	for i := range parts {
+	for i := range partitions {
 		name := string(r.Bytes())
 		vocabulary, err := template.UnmarshalVocabulary(bytes.Clone(r.Bytes()))
 		if err != nil {
 			return nil, errors.Join(r.Err(), err)
 		}
-		detector, err := verdict.Read(r, vocabulary.Len())
+		detector, err := verdict.Read(r, version, verdict.Options{Vocabulary: vocabulary, Windows: settings.Window > 0})
 		if err != nil {
 			return nil, err
 		}
-		parts[i] = &Partition{Name: name, Vocabulary: vocabulary, detector: detector}
+		partitions[i] = &Partition{Name: name, Vocabulary: vocabulary, Window: settings.Window, Detector: detector}
 	}
-	settings.Event = parts[0].Vocabulary.Spec()
-	return newModel(settings, parts), r.Close()
+	settings.Event = partitions[0].Vocabulary.Spec()
+	return newModel(settings, partitions), r.Close()
 }
 
 // writeSettings leaves out Settings.Event, which each vocabulary holds.
@@ -124,14 +126,21 @@ func writeSettings(w *wire.Writer, s Settings) {
 	for _, field := range s.Input.GroupBy {
 		w.Bytes([]byte(field))
 	}
+	w.Bytes([]byte(s.Input.StartPattern))
+	w.Bytes([]byte(s.Input.SourceField))
+	w.Int(int(s.Window))
 }
 
-func readSettings(r *wire.Reader) (s Settings) {
+func readSettings(r *wire.Reader, version int) (s Settings) {
 	for _, text := range settingsTexts(&s) {
 		*text = string(r.Bytes())
 	}
 	for range r.Len() {
 		s.Input.GroupBy = append(s.Input.GroupBy, string(r.Bytes()))
+	}
+	if version > 1 {
+		s.Input.StartPattern, s.Input.SourceField = string(r.Bytes()), string(r.Bytes())
+		s.Window = time.Duration(r.Int(math.MaxInt))
 	}
 	return s
 }

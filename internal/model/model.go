@@ -31,7 +31,7 @@ type Input struct {
 type Settings struct {
 	Input Input
 	Event template.Spec
-	// PartitionBy names the field whose values each have a part of their own.
+	// PartitionBy names the field whose values each have a partition of their own.
 	PartitionBy string
 	// Window is the span of time that each sequence covers, or zero where
 	// sequences have a start and an end of their own.
@@ -40,17 +40,17 @@ type Settings struct {
 
 // Model is a trained model. It is immutable and safe for concurrent use.
 type Model struct {
-	settings Settings
-	parts    []*Partition // by name
-	byName   map[string]*Partition
-	version  int
-	checksum func() string
+	settings   Settings
+	partitions []*Partition // by name
+	byName     map[string]*Partition
+	version    int
+	checksum   func() string
 }
 
-func newModel(settings Settings, parts []*Partition) *Model {
-	m := &Model{settings: settings, parts: parts, byName: make(map[string]*Partition, len(parts)), version: formatVersion}
-	for _, part := range parts {
-		m.byName[part.Name] = part
+func newModel(settings Settings, partitions []*Partition) *Model {
+	m := &Model{settings: settings, partitions: partitions, byName: make(map[string]*Partition, len(partitions)), version: formatVersion}
+	for _, partition := range partitions {
+		m.byName[partition.Name] = partition
 	}
 	return m
 }
@@ -64,45 +64,28 @@ func (m *Model) Version() int { return m.version }
 // Checksum returns the SHA-256 that ends the model's file, in hexadecimal.
 func (m *Model) Checksum() string { return m.checksum() }
 
-// Partitions returns the parts in order of their names.
-func (m *Model) Partitions() []*Partition { return m.parts }
+// Partitions returns the partitions in order of their names.
+func (m *Model) Partitions() []*Partition { return m.partitions }
 
-// Partition returns the part for a value of the partition field, or nil if training
-// never saw the value. A model that is not partitioned has one part for all.
+// Partition returns the partition for a value of the partition field, or nil if training
+// never saw the value. A model that is not partitioned has one partition for all.
 func (m *Model) Partition(value string) *Partition {
 	if m.settings.PartitionBy == "" {
-		return m.parts[0]
+		return m.partitions[0]
 	}
 	return m.byName[value]
 }
 
-// Partition is the events, grammar and calibration of one partition.
+// Partition is the events, grammar and calibration for one value of the partition field.
 type Partition struct {
 	Name       string
 	Vocabulary *template.Vocabulary
-	detector   *verdict.Detector
+	// Window is as in Settings.
+	Window time.Duration
+	*verdict.Detector
 }
 
-// Score judges a sequence.
-func (p *Partition) Score(s verdict.Sequence) verdict.Verdict {
-	return p.detector.Score(s.Events(), s.Cut)
-}
-
-// Explain says where and how a sequence leaves normal behaviour.
-func (p *Partition) Explain(s verdict.Sequence) verdict.Explanation {
-	return p.detector.Explain(s.Events(), s.Cut, verdict.Names{Known: p.Vocabulary.Name, Unseen: s.UnseenName})
-}
-
-// Lacks returns which of the suspected ends a sequence does look to be without.
-func (p *Partition) Lacks(steps []verdict.Step, suspected verdict.Cut) verdict.Cut {
-	return p.detector.Lacks(steps, suspected)
-}
-
-// LongestWait is the longest that a normal sequence stays silent. It is zero if
-// training had no times.
-func (p *Partition) LongestWait() time.Duration { return 0 }
-
-// Stats is the size of a part and of its training data.
+// Stats is the size of a partition and of its training data.
 type Stats struct {
 	Sequences int // trained on
 	Distinct  int // different sequences among them
@@ -114,12 +97,12 @@ type Stats struct {
 	UnseenRate float64
 }
 
-// Stats returns the size of the part and of its training data.
+// Stats returns the size of the partition and of its training data.
 func (p *Partition) Stats() Stats {
-	stats := Stats{Distinct: p.detector.Distinct(), Events: p.Vocabulary.Len(), Symbols: p.detector.Symbols(), UnseenRate: p.detector.UnseenRate()}
-	for _, sample := range p.detector.Samples() {
+	stats := Stats{Distinct: p.Distinct(), Events: p.Vocabulary.Len(), Symbols: p.Symbols(), UnseenRate: p.UnseenRate()}
+	for _, sample := range p.Samples() {
 		stats.Sequences += sample.Count
-		if sample.SetAside {
+		if sample.SetAside() {
 			stats.SetAside += sample.Count
 		}
 		stats.Records += sample.Count * len(sample.Events)

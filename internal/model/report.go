@@ -25,8 +25,8 @@ type Strange struct {
 	Reason    string
 }
 
-func (r *Report) add(part *Partition, findings verdict.Findings, keys []string) {
-	for _, s := range findings.Strangest {
+func (r *Report) add(part *Partition, review verdict.Review, keys []string) {
+	for _, s := range review.Strangest {
 		r.Strangest = append(r.Strangest, Strange{Part: part.Name, Key: keys[s.Sample], Length: s.Length, Score: s.Score, Reason: s.Reason})
 	}
 	warn := func(format string, values ...any) {
@@ -40,5 +40,5 @@ func (r *Report) add(part *Partition, findings verdict.Findings, keys []string) 
 		warn("too little data to back the default threshold of %g: that takes %d sequences and there are %d, so higher scores are extrapolated",
 			verdict.DefaultThreshold, verdict.EnoughSequences, n)
 	}
-	r.SetAside += findings.SetAside
+	r.SetAside += review.SetAside
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
@@ -17,24 +18,28 @@ import (
 )
 
 // ErrTooManyPartitions reports one value too many of the partition field.
-var ErrTooManyPartitions = fmt.Errorf("more than %d parts: partition by a field with fewer values", MaxPartitions)
+var ErrTooManyPartitions = fmt.Errorf("more than %d partitions: partition by a field with fewer values", MaxPartitions)
 
 // Trainer collects sequences and makes a model of them. It is not safe for
 // concurrent use.
 type Trainer struct {
 	// Trust takes every sequence as normal, so that none is set aside as a suspected fault.
 	Trust bool
+	// Constants, if set, replace the method's own. Only the evaluation sets them:
+	// the model's file does not keep them.
+	Constants *verdict.Constants
 
-	settings  Settings
-	old       *Model // the model being extended, if any
-	additions map[string]*addition
-	newParts  int // additions for parts that old lacks
+	settings      Settings
+	old           *Model // the model being extended, if any
+	additions     map[string]*addition
+	newPartitions int // additions for partitions that old lacks
 }
 
-// An addition is the new sequences of one part.
+// An addition is the new sequences of one partition.
 type addition struct {
 	miner     *template.Miner
 	sequences corpus
+	owners    owners // by draft
 }
 
 // NewTrainer starts a model from nothing.
@@ -50,16 +55,16 @@ func (m *Model) Extend() *Trainer {
 	return &Trainer{settings: m.settings, old: m, additions: map[string]*addition{}}
 }
 
-func (t *Trainer) partName(value string) string {
+func (t *Trainer) partitionName(value string) string {
 	if t.settings.PartitionBy == "" {
 		return ""
 	}
 	return value
 }
 
-// Event returns the event of a message, for Add to the same part.
-func (t *Trainer) Event(part string, message logtext.Message) (template.Draft, error) {
-	name := t.partName(part)
+// Event returns the event of a message, for Add to the same partition.
+func (t *Trainer) Event(partition string, message logtext.Message) (template.Draft, error) {
+	name := t.partitionName(partition)
 	a, ok := t.additions[name]
 	if !ok {
 		miner, err := t.newMiner(name)
@@ -76,14 +81,14 @@ func (t *Trainer) newMiner(name string) (*template.Miner, error) {
 	if old := t.old.byName[name]; old != nil {
 		return old.Vocabulary.Extend(), nil
 	}
-	if len(t.old.parts)+t.newParts >= MaxPartitions {
+	if len(t.old.partitions)+t.newPartitions >= MaxPartitions {
 		return nil, ErrTooManyPartitions
 	}
-	t.newParts++
+	t.newPartitions++
 	return template.NewMiner(t.settings.Event)
 }
 
-func (t *Trainer) partNames() []string {
+func (t *Trainer) partitionNames() []string {
 	names := slices.AppendSeq(slices.Collect(maps.Keys(t.additions)), maps.Keys(t.old.byName))
 	slices.Sort(names)
 	return slices.Compact(names)
@@ -91,7 +96,7 @@ func (t *Trainer) partNames() []string {
 
 // Add takes one whole sequence, whose events are drafts. Equal sequences take room
 // once: it reports whether the sequence is the first of its kind.
-func (t *Trainer) Add(part, key string, s verdict.Sequence) (first bool) {
+func (t *Trainer) Add(partition, key string, s verdict.Sequence) (first bool) {
 	if len(s.Steps) == 0 {
 		return false
 	}
@@ -99,29 +104,37 @@ func (t *Trainer) Add(part, key string, s verdict.Sequence) (first bool) {
 	for i, step := range s.Steps {
 		symbols[i] = grammar.Symbol(step.Event)
 	}
-	return t.additions[t.partName(part)].sequences.add(key, verdict.Sample{Events: symbols, Count: 1})
+	a, sample := t.additions[t.partitionName(partition)], verdict.Sample{Events: symbols, Count: 1}
+	for at, draft := range symbols {
+		a.owners.note(int(draft), s.SourceName(at))
+	}
+	if delays := s.Delays(); delays != nil && t.settings.Window == 0 {
+		sample.Delays = [][]verdict.Delay{delays}
+	}
+	return a.sequences.add(key, sample)
 }
 
 // Train makes the model. The function progress may be nil.
 func (t *Trainer) Train(ctx context.Context, progress func(done, total int)) (*Model, Report, error) {
-	var parts []*Partition
+	var partitions []*Partition
 	var report Report
-	names, taught := t.partNames(), false
+	names, taught := t.partitionNames(), false
 	for i, name := range names {
-		part := t.old.byName[name]
+		partition := t.old.byName[name]
 		if a := t.additions[name]; a != nil && len(a.sequences.samples) > 0 {
-			options := verdict.Options{Trust: t.Trust, Strangest: maxStrangest}
+			options := verdict.Options{Trust: t.Trust, Windows: t.settings.Window > 0, Constants: t.Constants, Strangest: maxStrangest}
 			if progress != nil {
 				options.Progress = func(done, total int) { progress(i*total+done, len(names)*total) }
 			}
 			var err error
-			if part, err = a.teach(ctx, name, part, &report, options); err != nil {
+			partition, err = a.teach(ctx, name, t.settings.Window, partition, &report, options)
+			if err != nil {
 				return nil, Report{}, err
 			}
 			taught = true
 		}
-		if part != nil {
-			parts = append(parts, part)
+		if partition != nil {
+			partitions = append(partitions, partition)
 		}
 	}
 	if !taught {
@@ -129,17 +142,24 @@ func (t *Trainer) Train(ctx context.Context, progress func(done, total int)) (*M
 	}
 	slices.SortStableFunc(report.Strangest, func(a, b Strange) int { return cmp.Compare(b.Score, a.Score) })
 	report.Strangest = report.Strangest[:min(len(report.Strangest), maxStrangest)]
-	m := newModel(t.settings, parts)
+	m := newModel(t.settings, partitions)
 	m.checksum = sync.OnceValue(func() string { return checksumOf(m.Encode()) })
 	return m, report, nil
 }
 
-// teach trains a part on the sequences of its old self, which may be nil, and the addition's.
-func (a *addition) teach(ctx context.Context, name string, old *Partition, report *Report, options verdict.Options) (*Partition, error) {
+// teach trains a partition on the sequences of its old self, which may be nil, and the addition's.
+func (a *addition) teach(ctx context.Context, name string, window time.Duration, old *Partition, report *Report, options verdict.Options) (*Partition, error) {
 	vocabulary, ids := a.miner.Freeze()
 	var earlier []verdict.Sample
+	var known owners
 	if old != nil {
-		earlier = old.detector.Samples()
+		earlier = thinned(old.Samples())
+		for e, owner := range old.Owners() {
+			known.note(e, owner)
+		}
+	}
+	for draft, owner := range a.owners {
+		known.merge(int(ids[draft]), owner)
 	}
 	// Drafts that turn out to be one event can make sequences equal.
 	var all corpus
@@ -148,14 +168,14 @@ func (a *addition) teach(ctx context.Context, name string, old *Partition, repor
 		for at, draft := range sample.Events {
 			symbols[at] = grammar.Symbol(ids[draft])
 		}
-		all.add(a.sequences.keys[i], verdict.Sample{Events: symbols, Count: sample.Count})
+		all.add(a.sequences.keys[i], verdict.Sample{Events: symbols, Count: sample.Count, Delays: sample.Delays})
 	}
-	options.Events, options.Name = vocabulary.Len(), vocabulary.Name
-	detector, findings, err := verdict.Train(ctx, earlier, all.samples, options)
+	options.Vocabulary, options.Owners = vocabulary, known.names()
+	detector, review, err := verdict.Train(ctx, earlier, all.samples, options)
 	if err != nil {
 		return nil, err
 	}
-	part := &Partition{Name: name, Vocabulary: vocabulary, detector: detector}
-	report.add(part, findings, all.keys)
-	return part, nil
+	partition := &Partition{Name: name, Vocabulary: vocabulary, Window: window, Detector: detector}
+	report.add(partition, review, all.keys)
+	return partition, nil
 }

@@ -1,7 +1,10 @@
 package verdict
 
-// A calibration turns evidence into a score.
+import "github.com/grammaranomaly/grammaranomaly/internal/grammar"
+
+// A calibration turns the evidence against a shape into a score.
 type calibration struct {
+	*Constants
 	novelty, rarity, count, order tail
 	suspicion                     tail
 	// routine is the evidence that one normal sequence in a hundred gives.
@@ -10,10 +13,6 @@ type calibration struct {
 
 const (
 	routineDecades = 2
-	// Every sequence has some novelty and rarity, and harmless reordering adds to
-	// them, so they rank the ordinary sequences but yield to a firm violation.
-	noveltyWeight = 0.4
-	rarityWeight  = 0.1
 	// Novelty also breaks ties among sequences with the same violation.
 	tieBreakWeight = 0.01
 	// Where no held-out sequence was novel there is no tail to fit. One seam in a
@@ -28,30 +27,29 @@ const (
 type trial struct {
 	evidence
 	sample, fold int
-	count        int // sequences that it stands for
+	mass         float64 // healthy sequences that it stands for
 	unseen       bool
+	rarest       grammar.Symbol
 }
 
-func calibrate(trials []trial) *calibration {
-	if len(trials) == 0 {
-		trials = []trial{{count: 1}}
-	}
+func calibrate(trials []trial, constants *Constants) *calibration {
 	observe := func(value func(evidence) float64) []observation {
 		observations := make([]observation, len(trials))
 		for i, t := range trials {
-			observations[i] = observation{value(t.evidence), t.count}
+			observations[i] = observation{value(t.evidence), t.mass}
 		}
 		return observations
 	}
 	novelties := observe(func(e evidence) float64 { return e.novelty })
 	c := &calibration{
-		novelty: newTail(novelties, max(minNoveltyUnit, fittedUnit(novelties))),
-		rarity:  newTail(observe(func(e evidence) float64 { return e.rarity }), invariantUnit),
-		count:   newTail(observe(func(e evidence) float64 { return e.count }), invariantUnit),
-		order:   newTail(observe(func(e evidence) float64 { return e.order }), invariantUnit),
+		Constants: constants,
+		novelty:   newTail(novelties, max(minNoveltyUnit, fittedUnit(novelties))),
+		rarity:    newTail(observe(func(e evidence) float64 { return e.rarity }), invariantUnit),
+		count:     newTail(observe(func(e evidence) float64 { return e.count }), invariantUnit),
+		order:     newTail(observe(func(e evidence) float64 { return e.order }), invariantUnit),
 	}
 	c.findRoutine()
-	c.suspicion = newTail(observe(c.suspect), noveltyWeight+rarityWeight)
+	c.suspicion = newTail(observe(c.suspect), c.NoveltyWeight+c.RarityWeight)
 	return c
 }
 
@@ -68,7 +66,7 @@ func (c *calibration) findRoutine() {
 // concurrent work and clock skew now and then break its firmest invariants.
 func (c *calibration) suspect(e evidence) float64 {
 	novelty, rarity := c.novelty.at(e.novelty), c.rarity.at(e.rarity)
-	suspicion := noveltyWeight*novelty + rarityWeight*rarity
+	suspicion := c.NoveltyWeight*novelty + c.RarityWeight*rarity
 	if e.rarity > c.routine.rarity {
 		suspicion = max(suspicion, e.rarity-c.routine.rarity, rarity-routineDecades)
 	}

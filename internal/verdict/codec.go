@@ -9,9 +9,10 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
 )
 
-// Invariants are not stored: Read learns them again from the samples. The stored
-// calibration fits only the evidence that it was made from, so a change to how
-// evidence is found needs a new version of the model file.
+// Invariants and paces are not stored: Read learns them again from the samples. The
+// stored calibration fits only the evidence that it was made from, so a change to
+// how evidence is found needs a new version of the model file, and older files are
+// calibrated anew as they are read.
 
 const maxStoredCount = math.MaxInt32
 
@@ -25,12 +26,10 @@ func (d *Detector) Write(w *wire.Writer) {
 	writeSymbols(w, rules.Start)
 	writeSymbols(w, d.symbols)
 	for _, s := range d.samples {
-		w.Int(min(s.Count, maxStoredCount))
-		w.Int(s.Run)
-		w.Bool(s.SetAside)
+		writeSample(w, &s)
 	}
 	w.Float(d.unseenRate)
-	for _, t := range d.calibration.tails() {
+	for _, t := range append(d.calibration.tails(), &d.lateness) {
 		w.Float(t.unit)
 		w.Int(len(t.values))
 		for i, value := range t.values {
@@ -38,38 +37,118 @@ func (d *Detector) Write(w *wire.Writer) {
 			w.Float(t.decades[i])
 		}
 	}
+	for e, owner := range d.owners {
+		w.Bytes([]byte(owner))
+		writeShare(w, d.strangeShares[e])
+	}
 }
 
-// Read reads a detector for a number of known events.
-func Read(r *wire.Reader, events int) (*Detector, error) {
+// Read reads a detector from a model file of some version. Of the options it takes
+// Vocabulary and Windows.
+func Read(r *wire.Reader, version int, options Options) (*Detector, error) {
+	d := newDetector(options)
+	events := len(d.severities)
 	rules := grammar.Rules{Bodies: make([][]grammar.Symbol, r.Len())}
 	for i := range rules.Bodies {
 		rules.Bodies[i] = readSymbols(r, events, len(rules.Bodies))
 	}
 	rules.Start = readSymbols(r, events, len(rules.Bodies))
-	d := &Detector{symbols: readSymbols(r, events, len(rules.Bodies)), calibration: &calibration{}}
+	d.symbols = readSymbols(r, events, len(rules.Bodies))
 	d.samples = make([]Sample, len(d.symbols))
 	for i := range d.samples {
-		d.samples[i] = Sample{Count: r.Int(maxStoredCount), Run: r.Int(maxStoredCount), SetAside: r.Bool()}
+		d.samples[i] = readSample(r, version)
 	}
 	d.unseenRate = r.Float()
+	d.calibration = &calibration{Constants: &d.constants}
 	for _, t := range d.calibration.tails() {
 		*t = readTail(r)
+	}
+	d.owners, d.strangeShares = make([]string, events), make([]float64, events)
+	if version > 1 {
+		d.lateness = readTail(r)
+		for e := range events {
+			d.owners[e], d.strangeShares[e] = string(r.Bytes()), readShare(r)
+		}
 	}
 	if err := r.Err(); err != nil {
 		return nil, err
 	}
-	if len(normalOnes(d.samples)) == 0 || slices.ContainsFunc(d.samples, func(s Sample) bool { return s.Count == 0 }) {
-		return nil, errors.New("its training sequences are missing")
-	}
 	var err error
-	if d.grammar, err = grammar.FromRules(rules); err != nil {
+	d.grammar, err = grammar.FromRules(rules)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.checkSamples(); err != nil {
 		return nil, err
 	}
 	markPicked(d.samples)
 	d.calibration.findRoutine()
-	d.derive(events)
-	return d, nil
+	d.derive()
+	if version == 1 {
+		_, _, err = d.calibrate(func() error { return nil })
+	}
+	return d, err
+}
+
+func (d *Detector) checkSamples() error {
+	if !slices.ContainsFunc(d.samples, func(s Sample) bool { return !s.SetAside() }) {
+		return errors.New("its training sequences are missing")
+	}
+	total := 0
+	for i, s := range d.samples {
+		length := len(d.grammar.Expand(d.symbols[i]))
+		total += length
+		if s.Count == 0 || s.Weight < minWeight || total > grammar.MaxEvents || slices.ContainsFunc(s.Delays, func(delays []Delay) bool { return len(delays) != length }) {
+			return errors.New("a training sequence is damaged")
+		}
+	}
+	return nil
+}
+
+func writeSample(w *wire.Writer, s *Sample) {
+	w.Int(min(s.Count, maxStoredCount))
+	w.Int(s.Run)
+	writeShare(w, s.Weight)
+	w.Int(len(s.Delays))
+	for _, delays := range s.Delays {
+		w.Bytes(delays)
+	}
+}
+
+func readSample(r *wire.Reader, version int) Sample {
+	s := Sample{Count: r.Int(maxStoredCount), Run: r.Int(maxStoredCount), Weight: 1}
+	if version == 1 {
+		if setAside := r.Bool(); setAside {
+			s.Weight = minWeight
+		}
+		return s
+	}
+	s.Weight = readShare(r)
+	for range r.Len() {
+		s.Delays = append(s.Delays, slices.Clone(r.Bytes()))
+	}
+	return s
+}
+
+// Most shares are 0 or 1, and then take one byte.
+func writeShare(w *wire.Writer, share float64) {
+	if share == 0 || share == 1 {
+		w.Int(int(share))
+		return
+	}
+	w.Int(2)
+	w.Float(share)
+}
+
+func readShare(r *wire.Reader) float64 {
+	share := float64(r.Int(2))
+	if share == 2 {
+		share = r.Float()
+	}
+	if share < 0 || share > 1 {
+		r.Fail(errors.New("a share is not between 0 and 1"))
+	}
+	return share
 }
 
 func (c *calibration) tails() []*tail {

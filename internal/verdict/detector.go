@@ -1,9 +1,10 @@
 package verdict
 
 import (
-	"math"
+	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
@@ -11,42 +12,73 @@ import (
 
 // Detector judges sequences. It is safe for concurrent use.
 type Detector struct {
+	vocabulary Vocabulary
+	constants  Constants
+	windows    bool
+
+	// These are stored in the model file.
 	grammar     *grammar.Grammar
 	samples     []Sample
 	symbols     []grammar.Symbol // of each sample, in the grammar
+	owners      []string         // by event, the one source that writes it, or ""
 	calibration *calibration
+	lateness    tail
 	unseenRate  float64
+	// strangeShares is, by event, the share of held-out sequences with it as their
+	// rarest that were strange.
+	strangeShares []float64
 
-	profile    *profile
-	neighbours func() *neighbours // built for the first explanation
-	// trainedScores remembers, by rule, the score of a sequence that is just that
-	// rule, as most healthy ones are. It holds the complement of the score's bits,
-	// so that zero means not yet known.
-	trainedScores []atomic.Uint64
-	scratch       sync.Pool
+	serial      uint64 // tells detectors apart in the memo
+	severities  []template.Severity
+	causes      []Cause // by event
+	profile     *profile
+	eventScores eventScores
+	timing      *timing            // nil if training had no times
+	rates       *rates             // nil unless sequences are windows
+	neighbours  func() *neighbours // built for the first explanation
+	scratch     sync.Pool
 }
 
-// derive fills in what follows from the stored fields.
-func (d *Detector) derive(events int) {
+var detectors atomic.Uint64
+
+func newDetector(options Options) *Detector {
+	d := &Detector{vocabulary: options.Vocabulary, constants: DefaultConstants(), windows: options.Windows, serial: detectors.Add(1)}
+	if options.Constants != nil {
+		d.constants = *options.Constants
+	}
+	for e := range template.ID(d.vocabulary.Len()) {
+		d.severities = append(d.severities, d.vocabulary.Severity(e))
+		d.causes = append(d.causes, causeOfName(d.vocabulary.Name(e)))
+	}
+	return d
+}
+
+// derive fills in what follows from the samples.
+func (d *Detector) derive() {
+	events := len(d.severities)
 	for i, symbol := range d.symbols {
 		d.samples[i].Events = d.grammar.Expand(symbol)
 	}
-	normal := normalOnes(d.samples)
-	d.profile = newProfile(normal, events, totalCount(normal))
-	d.neighbours = sync.OnceValue(func() *neighbours { return newNeighbours(normal, events) })
-	d.trainedScores = make([]atomic.Uint64, d.grammar.NumRules())
+	d.profile = newProfile(d.samples, events, totalMass(d.samples), &d.constants)
+	d.eventScores = newEventScores(d.profile, d.severities, d.windows)
+	d.neighbours = sync.OnceValue(func() *neighbours { return newNeighbours(d.samples, events) })
+	if d.windows {
+		d.rates = newRates(d.samples, events)
+	} else {
+		d.timing = newTiming(d.samples, events, &d.constants, func(int) bool { return true })
+	}
 }
 
 // Samples returns the training sequences, by run. The caller must not change them.
 func (d *Detector) Samples() []Sample { return d.samples }
 
+// Owners returns, by event, the one source that wrote it in training, or "". The
+// caller must not change them.
+func (d *Detector) Owners() []string { return d.owners }
+
 // Distinct returns the number of different training sequences.
 func (d *Detector) Distinct() int {
-	distinct := map[grammar.Symbol]struct{}{}
-	for _, symbol := range d.symbols {
-		distinct[symbol] = struct{}{}
-	}
-	return len(distinct)
+	return len(slices.Compact(slices.Sorted(slices.Values(d.symbols))))
 }
 
 // Symbols returns the size of the grammar.
@@ -55,106 +87,102 @@ func (d *Detector) Symbols() int { return d.grammar.Size() }
 // UnseenRate returns the share of held-out sequences that had an unseen event.
 func (d *Detector) UnseenRate() float64 { return d.unseenRate }
 
-// Score judges a sequence. It allocates nothing once warm.
-func (d *Detector) Score(events []template.ID, cut Cut) Verdict {
-	if len(events) == 0 {
+// Score judges a sequence.
+func (d *Detector) Score(s Sequence) Verdict { return d.Examine(s, nil) }
+
+// Examine judges a sequence, and replaces what findings holds unless that is nil.
+// Once warm, it allocates only to remember a shape that it meets a second time.
+func (d *Detector) Examine(s Sequence, findings *Findings) Verdict {
+	if findings != nil {
+		findings.List, findings.Contexts = findings.List[:0], findings.Contexts[:0]
+	}
+	if len(s.Steps) == 0 {
 		return Verdict{}
 	}
-	s := d.borrow()
-	v := Verdict{Length: len(events), Unseen: s.encode(events, len(d.profile.events))}
-	var phrases []grammar.Phrase
-	v.Info, phrases = s.scorer.Score(d.grammar, s.sequence)
-	v.Density = grammar.Density(v.Info, v.Length)
-	v.Score = d.score(s, phrases, cut)
-	d.scratch.Put(s)
-	return v
+	x := d.borrow()
+	defer d.scratch.Put(x)
+	shape := d.shapeOf(x, s, findings != nil)
+	timeScore, _ := d.latestStep(x, s)
+	valueScore, _ := d.oddestValue(s)
+	if findings != nil {
+		findings.List = d.findOddValues(s, d.findSlowSteps(s, x.late, append(findings.List, shape.findings...)))
+		findings.Contexts = append(findings.Contexts, shape.contexts...)
+	}
+	return Verdict{
+		Length: len(s.Steps), Info: shape.info, Unseen: shape.unseen, Density: grammar.Density(shape.info, len(s.Steps)),
+		Score: max(shape.score, shape.failureScore, timeScore, valueScore),
+	}
 }
 
-func (d *Detector) score(s *scratch, phrases []grammar.Phrase, cut Cut) float64 {
-	var remembered *atomic.Uint64
-	if whole := phrases[0].Symbol; len(phrases) == 1 && whole.IsRule() && cut == (Cut{}) {
-		remembered = &d.trainedScores[whole.Rule()]
-		if bits := remembered.Load(); bits != 0 {
-			return math.Float64frombits(^bits)
+// latestStep leaves all the late steps in the scratch space.
+func (d *Detector) latestStep(x *scratch, s Sequence) (score float64, latest lateStep) {
+	x.late = x.late[:0]
+	if d.timing == nil {
+		return 0, latest
+	}
+	x.late = d.timing.lateSteps(s.Steps, x.late)
+	for _, step := range x.late {
+		if step.lateness > latest.lateness {
+			latest = step
 		}
 	}
-	score := d.calibration.score(s.examine(d.profile, s.sequence, phrases, cut))
-	if remembered != nil {
-		remembered.Store(^math.Float64bits(score))
-	}
-	return score
+	return max(0, d.lateness.at(latest.lateness)-timeHandicap), latest
 }
 
-// Explain says where and how a sequence leaves normal behaviour.
-func (d *Detector) Explain(events []template.ID, cut Cut, names Names) Explanation {
-	if len(events) == 0 {
-		return Explanation{}
-	}
-	s := d.borrow()
-	defer d.scratch.Put(s)
-	s.encode(events, len(d.profile.events))
-	_, phrases := s.scorer.Score(d.grammar, s.sequence)
-	i := explainer{
-		examination: &s.examination, profile: d.profile, neighbours: d.neighbours(), routine: d.calibration.routine,
-		names: names, sequence: s.sequence, phrases: phrases,
-	}
-	return i.explain(cut)
-}
-
-type scratch struct {
-	examination
-	sequence []grammar.Symbol
-	unseen   map[template.ID]grammar.Symbol
-}
-
-func (d *Detector) borrow() *scratch {
-	if s, ok := d.scratch.Get().(*scratch); ok {
-		return s
-	}
-	return &scratch{examination: examination{tally: newTally(len(d.profile.events))}}
-}
-
-// encode turns events into terminals, numbering the unseen ones on from the
-// known, and returns how many were unseen.
-func (s *scratch) encode(events []template.ID, known int) (unseen int) {
-	if cap(s.sequence) < len(events) {
-		s.sequence = make([]grammar.Symbol, 2*len(events))
-	}
-	sequence := s.sequence[:len(events)]
-	s.sequence = sequence
-	for i, e := range events {
-		if e < template.ID(known) {
-			sequence[i] = grammar.Symbol(e)
-			continue
-		}
-		if unseen++; unseen == 1 {
-			s.forgetUnseen()
-		}
-		symbol, ok := s.unseen[e]
-		if !ok {
-			symbol = grammar.Symbol(known + len(s.unseen))
-			s.unseen[e] = symbol
-		}
-		sequence[i] = symbol
-	}
-	return unseen
-}
-
-func (s *scratch) forgetUnseen() {
-	// Clearing costs as much as the map ever held.
-	const largestKept = 1 << 10
-	if s.unseen == nil || len(s.unseen) > largestKept {
-		s.unseen = map[template.ID]grammar.Symbol{}
-	}
-	clear(s.unseen)
-}
-
-// Lacks returns which of the suspected ends a sequence does look to be without.
+// Lacks returns which of the suspected ends a sequence does look to be without:
+// those whose loss would account for some violation, or for an end that healthy
+// sequences seldom have.
 func (d *Detector) Lacks(steps []Step, suspected Cut) Cut {
-	events := Sequence{Steps: steps}.Events()
-	mends := func(with, without Cut) bool { return d.Score(events, with).Score+1 < d.Score(events, without).Score }
-	return Cut{
-		Start: suspected.Start && mends(suspected, Cut{End: suspected.End}),
-		End:   suspected.End && mends(suspected, Cut{Start: suspected.Start}),
+	if d.windows || len(steps) == 0 || suspected == (Cut{}) {
+		return Cut{}
 	}
+	x := d.borrow()
+	defer d.scratch.Put(x)
+	x.encode(steps, len(d.severities))
+	x.tally.take(x.sequence)
+	violations := func(cut Cut) (count int) {
+		x.violations, _ = d.profile.check(x.sequence, x.tally, cut, x.violations[:0])
+		for _, v := range x.violations {
+			if v.excused == 0 {
+				count++
+			}
+		}
+		return count
+	}
+	first, last := x.sequence[0], x.sequence[len(x.sequence)-1]
+	lacks := Cut{
+		Start: suspected.Start && !d.profile.start.leadsTo(first),
+		End:   suspected.End && (!d.profile.knows(last) || !d.profile.events[last].leadsTo(edge)),
+	}
+	least := violations(suspected)
+	for _, cut := range [...]Cut{lacks, {suspected.Start, lacks.End}, {lacks.Start, suspected.End}} {
+		if violations(cut) == least {
+			return cut
+		}
+	}
+	return suspected
+}
+
+// Opens reports whether most healthy sequences that have an event begin with it.
+func (d *Detector) Opens(e template.ID) bool {
+	return !d.windows && e < template.ID(len(d.severities)) && 2*d.profile.events[e].opened > d.profile.events[e].seen
+}
+
+// LongestWait is about the longest that a healthy sequence stays silent. It errs
+// long, and is zero if training had no times.
+func (d *Detector) LongestWait() time.Duration {
+	if d.timing == nil {
+		return 0
+	}
+	return d.timing.slowFrom(pace{limit: d.timing.longest})
+}
+
+// UsualDelay returns the usual time from one event to the next, and what it
+// normally stays under. It reports false if training did not show it.
+func (d *Detector) UsualDelay(from, to template.ID) (median, limit time.Duration, ok bool) {
+	if d.timing == nil || max(from, to) >= template.ID(len(d.severities)) {
+		return 0, 0, false
+	}
+	p := d.timing.paceOf(grammar.Symbol(from), grammar.Symbol(to))
+	return p.median, p.limit + d.timing.tick, p.delays > 0
 }

@@ -6,29 +6,30 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 )
 
-// evidence is what speaks against a sequence. All but novelty are in decades.
+// evidence is what speaks against a sequence's shape. All but novelty are in decades.
 type evidence struct {
 	novelty float64 // how badly the grammar compresses it
 	rarity  float64 // of its rarest event
-	count   float64 // the strength of the count invariants that it breaks
-	order   float64 // the strength of the order invariants that it breaks
+	count   float64 // the strength of the invariants of counts that it violates
+	order   float64 // the strength of the invariants of order that it violates
 }
 
-const (
-	// One seam in a sequence of two says less than fifty in a hundred do, so
-	// lengths are padded.
-	lengthPadding = 10
-	// An unknown event makes a seam on either side of it.
-	seamsPerUnknown = 2
-)
+// An unknown event makes a seam on either side of it.
+const seamsPerUnknown = 2
 
 // An examination is the scratch space for one sequence, and what was found in it.
 type examination struct {
 	scorer     grammar.Scorer
 	tally      *tally
-	violations violations
-	unknown    int            // events that no normal sequence has
+	violations []violation
+	firmest    [numViolationKinds]firmViolation
+	unknown    int            // events that no training sequence has
 	rarest     grammar.Symbol // an unknown event if there is one
+}
+
+type firmViolation struct {
+	violation
+	firmness float64 // zero if there is none
 }
 
 // examine weighs a sequence, given its phrases. The evidence against part of a
@@ -36,34 +37,48 @@ type examination struct {
 func (x *examination) examine(p *profile, sequence []grammar.Symbol, phrases []grammar.Phrase, cut Cut) evidence {
 	x.tally.take(sequence)
 	x.unknown = 0
-	rarity := math.Inf(-1)
-	for _, e := range x.tally.distinct {
+	e := evidence{rarity: math.Inf(-1)}
+	for _, event := range x.tally.distinct {
 		own := p.unknownRarity
-		if p.knows(e) {
-			own = p.events[e].rarity
+		if p.knows(event) {
+			own = p.events[event].rarity
 		} else {
-			x.unknown += int(x.tally.of[e].count)
+			x.unknown += int(x.tally.of[event].count)
 		}
-		if own > rarity {
-			rarity, x.rarest = own, e
+		if own > e.rarity {
+			e.rarity, x.rarest = own, event
 		}
 	}
-	taught := p.check(sequence, x.tally, cut, &x.violations)
-	e := evidence{
-		rarity: rarity,
-		count:  p.strength(strongestSupport(x.violations[:firstOrderKind])),
-		order:  p.strength(strongestSupport(x.violations[firstOrderKind:])),
+
+	var taught bool
+	x.violations, taught = p.check(sequence, x.tally, cut, x.violations[:0])
+	x.firmest = [numViolationKinds]firmViolation{}
+	for i := range x.violations {
+		v := &x.violations[i]
+		if firmness := p.firmness(v); v.excused == 0 && firmness > x.firmest[v.kind].firmness {
+			x.firmest[v.kind] = firmViolation{*v, firmness}
+		}
 	}
+	e.count, e.order = strongest(x.firmest[:firstOrderKind]), strongest(x.firmest[firstOrderKind:])
+
 	// A cut breaks rules apart, so the grammar cannot speak about a part. Nor has
-	// it seen enough of a taught step to know what that combines with.
+	// it seen enough of a taught turn to know what that combines with.
 	if cut == (Cut{}) {
 		seams := 0
 		if !taught {
 			seams = countSeams(phrases)
 		}
-		e.novelty = novelty(seams, x.unknown, len(sequence), len(x.tally.distinct))
+		e.novelty = p.novelty(seams, x.unknown, len(sequence), len(x.tally.distinct))
 	}
 	return e
+}
+
+func strongest(some []firmViolation) float64 {
+	var firmness float64
+	for i := range some {
+		firmness = max(firmness, some[i].firmness)
+	}
+	return strength(firmness)
 }
 
 // countSeams counts the places where two phrases meet that never met before.
@@ -79,10 +94,10 @@ func countSeams(phrases []grammar.Phrase) int {
 
 // novelty is a density of seams. Noise over many events has more seams than
 // noise over few, so it is taken relative to the bits that an event could carry.
-func novelty(seams, unknown, length, distinct int) float64 {
+func (c *Constants) novelty(seams, unknown, length, distinct int) float64 {
 	if seams == 0 && unknown == 0 {
 		return 0
 	}
-	return float64(seams)/float64(length+lengthPadding)/math.Log2(1+float64(distinct)) +
+	return float64(seams)/(float64(length)+c.LengthPadding)/math.Log2(1+float64(distinct)) +
 		seamsPerUnknown*float64(unknown)/float64(length)
 }

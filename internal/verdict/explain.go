@@ -8,156 +8,172 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
-// An explainer finds the one thing most worth saying about a sequence.
+// An explainer finds the one thing most worth saying about an examined sequence.
 type explainer struct {
+	*Detector
 	*examination
-	profile    *profile
-	neighbours *neighbours
-	routine    evidence
-	names      Names
+	// These are the detector's, except where a training sequence is judged without itself.
+	profile *profile
+	others  *neighbours
 
+	subject  Sequence
 	sequence []grammar.Symbol
 	phrases  []grammar.Phrase // nil where the grammar is not at hand
-	nearest  []grammar.Symbol
+	evidence evidence
+	nearest  []grammar.Symbol // nil until needed
 }
 
-// One fault breaks several invariants: a skipped step also makes a step that was
+// An explainedShape is the explanation that a sequence's events give.
+type explainedShape struct {
+	Explanation
+	score float64
+	// grave is set if it tells of a failure or a violation, which outrank a slow step.
+	grave bool
+}
+
+// Explain says where and how a sequence leaves normal behaviour. Of the things
+// that would have it detected, it tells the gravest: a failure, a violation, an odd
+// value, a slow step, and last a plain event that is new or rare.
+func (d *Detector) Explain(s Sequence) Explanation {
+	if len(s.Steps) == 0 {
+		return Explanation{}
+	}
+	x := d.borrow()
+	defer d.scratch.Put(x)
+	shape := d.explainShape(x, s)
+	timeScore, latest := d.latestStep(x, s)
+	valueScore, oddest := d.oddestValue(s)
+	enough := min(max(shape.score, timeScore, valueScore), DefaultThreshold)
+
+	var other Explanation
+	switch {
+	case shape.grave && shape.score >= enough, enough == 0:
+		return shape.Explanation
+	case valueScore >= enough:
+		other = d.tellValue(s, oddest)
+	case timeScore >= enough:
+		other = d.tellSlow(s, &latest)
+	default:
+		return shape.Explanation
+	}
+	other.Nearest = shape.Nearest
+	return other
+}
+
+func (d *Detector) explainShape(x *scratch, s Sequence) *explainedShape {
+	entry := d.remembered(x, s)
+	if entry != nil {
+		if known := entry.explanation.Load(); known != nil {
+			return known
+		}
+	}
+	q := d.measure(x, s, &x.shape, false)
+	explained := q.explain(&x.shape)
+	if entry != nil {
+		entry.explanation.Store(explained)
+	}
+	return explained
+}
+
+// Describe tells one finding of a sequence, in at most MaxReasonBytes.
+func (d *Detector) Describe(s Sequence, f *Finding) string {
+	switch f.Kind {
+	case SlowStep:
+		return d.tellSlow(s, &lateStep{from: f.from, to: f.At, delay: f.Delay, pace: pace{limit: f.Limit}}).Reason
+	case OddValue:
+		return d.tellValue(s, f.At).Reason
+	}
+	x := d.borrow()
+	defer d.scratch.Put(x)
+	q := d.measure(x, s, &x.shape, false)
+	switch f.Kind {
+	case MissingStep, ExtraStep:
+		return q.tellViolation(f.violation).Reason
+	case Strange, Novel:
+		return q.explain(&x.shape).Reason
+	case RareEvent:
+		return q.tellCommoner(q.sequence[f.At])
+	default:
+		return q.tellEvent(q.sequence[f.At]).Reason
+	}
+}
+
+// One fault violates several invariants: a skipped step also makes a turn that was
 // never taken. These decades favour the kinds that name the fault itself.
 var directness = [numViolationKinds]float64{missing: 1, tooMany: 1, tooFew: 0.9, unequal: 0.8, premature: 0.6, unfollowed: 0.4}
 
 // An invariant must be this many decades beyond routine to be given as the reason.
 const minReasonStrength = 0.5
 
-func (q *explainer) explain(cut Cut) Explanation {
-	found := q.examine(q.profile, q.sequence, q.phrases, cut)
-	q.nearest = q.neighbours.nearest(q.sequence, q.tally, q.rarestKnown())
-
-	var x Explanation
-	b, weight := q.weightiestViolation()
+func (q *explainer) explain(measured *shape) *explainedShape {
+	x := &explainedShape{score: max(measured.score, measured.failureScore)}
+	gravest := q.sequence[measured.gravest]
+	v, weight := q.weightiestViolation()
 	switch {
+	case q.windows:
+		x.Explanation, x.grave = q.tellEvent(gravest), q.severity(gravest) > template.Plain
+	case measured.failureScore > 0 && measured.failureScore >= min(measured.score, DefaultThreshold):
+		x.Explanation, x.grave = q.tellEvent(gravest), true
+	case weight > 0 && (q.unknown > 0 || weight >= q.evidence.rarity-q.calibration.routine.rarity):
+		x.Explanation, x.grave = q.tellViolation(v), true
 	case q.unknown > 0:
-		x.Reason, x.Culprits = q.tellUnknown()
-	case found.rarity-q.routine.rarity > max(weight, minReasonStrength):
-		x.Reason, x.Culprits = q.tellRare()
-	case weight > 0:
-		x.Reason, x.Culprits = q.tellViolation(b)
+		x.Explanation = q.tellEvent(q.gravestUnknown())
+	case q.evidence.rarity-q.calibration.routine.rarity > minReasonStrength:
+		x.Explanation = q.tellEvent(q.rarest)
 	default:
-		x.Reason, x.Culprits = q.tellNovelty()
+		x.Explanation = q.tellNovelty()
 	}
 	slices.Sort(x.Culprits)
 	x.Culprits = slices.Compact(x.Culprits)
-	x.Nearest = make([]template.ID, len(q.nearest))
-	for i, e := range q.nearest {
-		x.Nearest[i] = template.ID(e)
+	for _, e := range q.findNearest() {
+		x.Nearest = append(x.Nearest, template.ID(e))
 	}
 	return x
 }
 
-func (q *explainer) rarestKnown() []grammar.Symbol {
-	known := slices.DeleteFunc(slices.Clone(q.tally.distinct), func(e grammar.Symbol) bool { return !q.profile.knows(e) })
-	slices.SortStableFunc(known, func(a, b grammar.Symbol) int {
-		return cmp.Compare(q.profile.events[a].seen, q.profile.events[b].seen)
-	})
-	return known[:min(len(known), eventsSearched)]
+func (q *explainer) gravestUnknown() grammar.Symbol {
+	gravest := q.rarest
+	for _, e := range q.tally.distinct {
+		if !q.profile.knows(e) && (q.profile.knows(gravest) || q.severity(e) > q.severity(gravest)) {
+			gravest = e
+		}
+	}
+	return gravest
+}
+
+func (q *explainer) neighbourhood() *neighbours {
+	if q.others == nil {
+		q.others = q.neighbours()
+	}
+	return q.others
+}
+
+// findNearest searches among the sequences that share one of the rarest known events.
+func (q *explainer) findNearest() []grammar.Symbol {
+	if q.nearest == nil {
+		known := slices.DeleteFunc(slices.Clone(q.tally.distinct), func(e grammar.Symbol) bool {
+			return !q.profile.knows(e) || len(q.neighbourhood().with[e]) == 0
+		})
+		slices.SortStableFunc(known, func(a, b grammar.Symbol) int {
+			return cmp.Compare(q.profile.events[a].seen, q.profile.events[b].seen)
+		})
+		q.nearest = q.neighbourhood().nearest(q.sequence, q.tally, known[:min(len(known), eventsSearched)])
+	}
+	return q.nearest
 }
 
 func (q *explainer) weightiestViolation() (best violation, weight float64) {
-	for kind, b := range q.violations {
-		routine := q.routine.count
+	if q.windows {
+		return best, 0
+	}
+	for kind, v := range q.firmest {
+		routine := q.calibration.routine.count
 		if violationKind(kind) >= firstOrderKind {
-			routine = q.routine.order
+			routine = q.calibration.routine.order
 		}
-		if excess := q.profile.strength(b.support) - routine; excess >= minReasonStrength && excess+directness[kind] > weight {
-			best, weight = b, excess+directness[kind]
+		if excess := strength(v.firmness) - routine; excess >= minReasonStrength && excess+directness[kind] > weight {
+			best, weight = v.violation, excess+directness[kind]
 		}
 	}
 	return best, weight
-}
-
-// positions returns where the events that match occur.
-func (q *explainer) positions(match func(grammar.Symbol) bool) []int {
-	var found []int
-	for at, e := range q.sequence {
-		if match(e) {
-			found = append(found, at)
-		}
-	}
-	return found
-}
-
-func (q *explainer) positionsOf(wanted grammar.Symbol) []int {
-	return q.positions(func(e grammar.Symbol) bool { return e == wanted })
-}
-
-// around returns the positions on either side of the place before a position.
-func (q *explainer) around(at int) []int {
-	return []int{max(at-1, 0), min(at, len(q.sequence)-1)}
-}
-
-// intrudes reports whether the event at a position interrupts a normal step. What
-// usually comes with such an event is then not missing: the event is out of place.
-func (q *explainer) intrudes(at int) bool {
-	before := &q.profile.start
-	if at > 0 {
-		before = &q.profile.events[q.sequence[at-1]]
-	}
-	return before.successor(q.sequence[at]) == nil && before.successor(stepAt(q.sequence, at+1).to) != nil
-}
-
-// locateMissing returns the first of the absent events that the wanted one goes
-// missing with, and the position that it would have had.
-func (q *explainer) locateMissing(wanted grammar.Symbol) (grammar.Symbol, int) {
-	if !slices.Contains(q.nearest, wanted) {
-		q.nearest = q.neighbours.nearest(q.sequence, q.tally, []grammar.Symbol{wanted})
-	}
-	required := map[grammar.Symbol]bool{wanted: true}
-	for _, e := range q.tally.distinct {
-		for _, partner := range q.profile.events[e].partners {
-			if partner.holds&present != 0 && q.tally.of[partner.event].count == 0 && 2*partner.together >= q.violations[missing].support {
-				required[partner.event] = true
-			}
-		}
-	}
-	gap := slices.IndexFunc(q.nearest, func(e grammar.Symbol) bool { return required[e] })
-	for i, anchor := range slices.Backward(q.nearest[:gap]) {
-		if q.tally.of[anchor].count == 0 {
-			continue
-		}
-		// Where the anchor recurs, take the same occurrence of it as the nearest sequence does.
-		occurrences := q.positionsOf(anchor)
-		nth := len(occurrences) - 1
-		if slices.Contains(q.nearest[gap:], anchor) {
-			nth = min(nth, countOf(anchor, q.nearest[:i]))
-		}
-		return q.nearest[gap], occurrences[nth] + 1
-	}
-	return q.nearest[gap], 0
-}
-
-func countOf(wanted grammar.Symbol, sequence []grammar.Symbol) int {
-	count := 0
-	for _, e := range sequence {
-		if e == wanted {
-			count++
-		}
-	}
-	return count
-}
-
-// densestSeams returns the positions after the few seams that lie closest together.
-func (q *explainer) densestSeams() []int {
-	const few = 8
-	var seams []int
-	for i := 1; i < len(q.phrases); i++ {
-		if q.phrases[i].Join == grammar.Apart {
-			seams = append(seams, int(q.phrases[i-1].End))
-		}
-	}
-	best := seams[:min(len(seams), few)]
-	for i := 1; i+few <= len(seams); i++ {
-		if seams[i+few-1]-seams[i] < best[few-1]-best[0] {
-			best = seams[i : i+few]
-		}
-	}
-	return best
 }

@@ -30,7 +30,7 @@ func TestShopReasons(t *testing.T) {
 		synthetic.Skipped:  {`"receipt sent" is missing after "card charged"`, []string{"card charged", "order ord-N saved"}},
 		synthetic.Repeated: {`"card charged" is repeated: it occurs 2 times, normally at most once`, []string{"card charged"}},
 		synthetic.Swapped:  {`"shipment scheduled" is out of order: it comes before "order ord-N saved"`, []string{"shipment scheduled", "order ord-N saved"}},
-		synthetic.NewError: {`new event "ledger write failed: connection reset" after "order ord-N saved"`, []string{"ledger write failed: connection reset"}},
+		synthetic.NewError: {`new event "ledger write failed: connection reset!!" after "order ord-N saved"`, []string{"ledger write failed: connection reset!!"}},
 	} {
 		for _, request := range faulty(2, 30, fault) {
 			x := f.explain(request, Cut{})
@@ -61,7 +61,7 @@ func TestReasons(t *testing.T) {
 		{"begin lock lock write write ack commit end", `"write" occurs 2 times but "ack" once; normally they match`, []int{4, 5}},
 		{"begin probe hit miss", `"miss" is unexpected after "hit"`, []int{3}},
 		{"begin probe stall hit", `"stall" is rare: about 1 normal sequence in 4001 has it`, []int{2}},
-		{"oops begin probe oops", `new event "oops" at the start`, []int{0, 3}},
+		{"oops begin probe oops", `new event "oops" at the start (2 times here)`, []int{0, 3}},
 	} {
 		x := f.explain(words(c.sequence), Cut{})
 		assert.Equal(t, c.reason, x.Reason, c.sequence)

@@ -17,7 +17,7 @@ import (
 // A fixture is a detector whose events are words.
 type fixture struct {
 	*Detector
-	Findings
+	Review
 	names []string
 }
 
@@ -46,12 +46,25 @@ func (f *fixture) teach(t *testing.T, sequences [][]string, trust bool) *fixture
 		run[index[text]].Count++
 	}
 	var err error
-	next.Detector, next.Findings, err = Train(t.Context(), f.Samples(), run, Options{Events: len(next.names), Name: next.name, Trust: trust, Strangest: 10})
+	next.Detector, next.Review, err = Train(t.Context(), f.Samples(), run, Options{Vocabulary: next, Trust: trust, Strangest: 10})
 	require.NoError(t, err)
 	return next
 }
 
-func (f *fixture) name(id template.ID) string { return f.names[id] }
+func (f *fixture) Len() int                   { return len(f.names) }
+func (f *fixture) Name(id template.ID) string { return f.names[id] }
+
+func (f *fixture) Severity(id template.ID) template.Severity {
+	if id.Known() {
+		return severityOf(f.names[id])
+	}
+	return template.Severity(id >> 61 & 3)
+}
+
+// severityOf counts the exclamation marks that end a word.
+func severityOf(word string) template.Severity {
+	return template.Severity(len(word) - len(strings.TrimRight(word, "!")))
+}
 
 func (f *fixture) events(words []string) []template.ID {
 	ids := make([]template.ID, len(words))
@@ -59,16 +72,28 @@ func (f *fixture) events(words []string) []template.ID {
 		if known := slices.Index(f.names, word); known >= 0 {
 			ids[i] = template.ID(known)
 		} else {
-			ids[i] = 1<<63 | template.ID(slices.Index(words, word))
+			ids[i] = 1<<63 | template.ID(severityOf(word))<<61 | template.ID(causeOfName(word)>>3)
 		}
 	}
 	return ids
 }
 
-func (f *fixture) score(words []string, cut Cut) float64 { return f.Score(f.events(words), cut).Score }
+func (f *fixture) sequence(words []string, cut Cut) Sequence {
+	s := Untimed(f.events(words), cut)
+	for at, step := range s.Steps {
+		if !step.Event.Known() {
+			s.Unseen = append(s.Unseen, Unseen{step.Event, words[at]})
+		}
+	}
+	return s
+}
+
+func (f *fixture) score(words []string, cut Cut) float64 {
+	return f.Score(f.sequence(words, cut)).Score
+}
 
 func (f *fixture) explain(words []string, cut Cut) Explanation {
-	return f.Explain(f.events(words), cut, Names{Known: f.name, Unseen: func(at int) string { return words[at] }})
+	return f.Explain(f.sequence(words, cut))
 }
 
 // detected counts the whole sequences that reach a threshold.
@@ -83,6 +108,7 @@ func (f *fixture) detected(sequences [][]string, threshold float64) int {
 }
 
 var (
+	marks     = map[string]string{"WARN": "!", "ERROR": "!!"}
 	numbers   = regexp.MustCompile(`\d+`)
 	allFaults = []synthetic.Fault{synthetic.Skipped, synthetic.Repeated, synthetic.Swapped, synthetic.NewError}
 )
@@ -96,7 +122,7 @@ func shop(options synthetic.Options) [][]string {
 			index[r.RequestID] = len(requests)
 			requests = append(requests, nil)
 		}
-		requests[index[r.RequestID]] = append(requests[index[r.RequestID]], numbers.ReplaceAllString(r.Message, "N"))
+		requests[index[r.RequestID]] = append(requests[index[r.RequestID]], numbers.ReplaceAllString(r.Message, "N")+marks[r.Level])
 	}
 	return requests
 }

@@ -2,23 +2,19 @@ package verdict
 
 const numFolds = 5
 
-// folds deals the normal sequences out for cross-validation.
+// folds deals the training sequences out for cross-validation.
 type folds struct {
-	samples []Sample
-	held    [][numFolds]int // of each sample, how many copies each fold holds out
-	events  int
-	total   int
+	samples   []Sample
+	held      [][numFolds]int // of each sample, how many copies each fold holds out
+	events    int
+	constants *Constants
 }
 
 // newFolds never holds out a picked sample.
-func newFolds(samples []Sample, events int) *folds {
-	f := &folds{samples: samples, held: make([][numFolds]int, len(samples)), events: events}
+func newFolds(samples []Sample, events int, constants *Constants) *folds {
+	f := &folds{samples: samples, held: make([][numFolds]int, len(samples)), events: events, constants: constants}
 	dealt := 0
 	for i, s := range samples {
-		if s.SetAside {
-			continue
-		}
-		f.total += s.Count
 		if s.picked {
 			continue
 		}
@@ -34,11 +30,16 @@ func newFolds(samples []Sample, events int) *folds {
 func (f *folds) training(fold int) []Sample {
 	var kept []Sample
 	for i, s := range f.samples {
-		if s.Count -= f.held[i][fold]; s.Count > 0 && !s.SetAside {
+		s.Count -= f.held[i][fold]
+		if s.Count > 0 {
 			kept = append(kept, s)
 		}
 	}
 	return kept
+}
+
+func (f *folds) profile(training []Sample) *profile {
+	return newProfile(training, f.events, totalMass(f.samples), f.constants)
 }
 
 // try examines the sequences that a fold holds out.
@@ -51,14 +52,14 @@ func (f *folds) try(fold int) ([]trial, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := newProfile(training, f.events, f.total)
+	p := f.profile(training)
 	x := examination{tally: newTally(f.events)}
 	var trials []trial
 	for i, s := range f.samples {
 		if count := f.held[i][fold]; count > 0 {
 			_, phrases := x.scorer.Score(g, s.Events)
 			e := x.examine(p, s.Events, phrases, Cut{})
-			trials = append(trials, trial{evidence: e, sample: i, fold: fold, count: count, unseen: x.unknown > 0})
+			trials = append(trials, trial{evidence: e, sample: i, fold: fold, mass: s.Weight * float64(count), unseen: x.unknown > 0, rarest: x.rarest})
 		}
 	}
 	return trials, nil

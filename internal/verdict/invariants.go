@@ -10,48 +10,53 @@ import (
 // end after its last.
 const edge = grammar.Symbol(math.MaxUint32)
 
-// A profile is what held in every normal sequence. An invariant's support is the
-// number of sequences that could have broken it and did not.
+// A profile is what held in all healthy sequences, or in all but a few. An
+// invariant's support is the number of sequences that could have violated it and
+// did not, and its exceptions are those that did. Both are sums of weights.
 type profile struct {
-	events    []invariants // by event
-	start     invariants
-	sequences float64
+	*Constants
+	events []invariants // by event
+	start  invariants
 	// scale makes the supports of a cross-validation fold comparable with those
 	// of the whole training set.
 	scale         float64
 	unknownRarity float64
+	excuses       map[rule]excuse
 }
 
-// invariants is what held in every normal sequence that has an event.
+// invariants is what is known of the sequences that have an event.
 type invariants struct {
-	seen float64 // sequences with the event
-	// share is the event's highest share of sequences, overall or in one run,
-	// so that an event taught by a single example is not rare.
+	sequences int     // with the event, suspected faults included
+	seen      float64 // their weight
+	// share is the event's highest share of sequences in one run, so that an event
+	// taught by a single example is not rare.
 	share        float64
 	rarity       float64
-	fewest, most bound
+	opened       float64 // sequences that begin with it
+	fewest, most []bound // on its count; the loosest, which has no exception, is first
 	successors   []successor
-	usual        uint64  // a bit for each of the first 64 events that needs no look at successors
-	erratic      bool    // it has too many successors to list
-	surprises    float64 // successors that followed it only once
+	usual        uint64  // a bit for each of the first 64 events that may follow with nothing to note
+	surprises    float64 // how often what followed was a one-off, or too rare to list
 	partners     []partner
 }
 
 type bound struct {
-	count   int32
-	support float64
+	count               int32
+	support, exceptions float64
 }
 
 type successor struct {
 	event  grammar.Symbol
 	times  int
-	taught bool // only picked samples took this step
+	mass   float64
+	taught bool // only picked samples went this way
 }
 
 type partner struct {
-	event    grammar.Symbol
-	holds    relation
-	together float64 // sequences with both events
+	event      grammar.Symbol
+	holds      relation
+	together   float64 // sequences with both events
+	exceptions [numRelations]float32
 }
 
 // A relation is a set of facts about an event's partner in one sequence.
@@ -64,6 +69,7 @@ const (
 	endsAfter             // it occurs after the event last does
 	neverAfter            // it does not occur after the event first does
 
+	numRelations  = iota
 	everyRelation = present | sameCount | startsBefore | endsAfter | neverAfter
 )
 
@@ -87,20 +93,61 @@ func relate(event, partner occurrence) relation {
 	return r
 }
 
-// knows reports whether a normal sequence had the event.
-func (p *profile) knows(e grammar.Symbol) bool { return int(e) < len(p.events) && p.events[e].seen > 0 }
-
-// strength turns a support into decades.
-func (p *profile) strength(support float64) float64 {
-	if support == 0 {
-		return 0
+// fewestExceptions returns those of the firmest of some relations.
+func (p *partner) fewestExceptions(among relation) float64 {
+	fewest := math.Inf(1)
+	for i, exceptions := range p.exceptions {
+		if among>>i&1 != 0 {
+			fewest = min(fewest, float64(exceptions))
+		}
 	}
-	return math.Log10(1 + support*p.scale)
+	return fewest
+}
+
+// successor returns the entry for an event, or nil if it is not among those listed.
+func (h *invariants) successor(next grammar.Symbol) *successor {
+	for i := range h.successors {
+		if h.successors[i].event == next {
+			return &h.successors[i]
+		}
+	}
+	return nil
+}
+
+// leadsTo reports whether healthy sequences go from this event to another.
+func (h *invariants) leadsTo(next grammar.Symbol) bool {
+	s := h.successor(next)
+	return s != nil && s.mass >= 0.5
+}
+
+// knows reports whether a training sequence had the event.
+func (p *profile) knows(e grammar.Symbol) bool {
+	return int(e) < len(p.events) && p.events[e].sequences > 0
+}
+
+// of returns the invariants of a known event, or of the start.
+func (p *profile) of(e grammar.Symbol) *invariants {
+	if e == edge {
+		return &p.start
+	}
+	return &p.events[e]
+}
+
+// context returns the rarest event that comes before an event in nearly all of its
+// sequences, or else the start. Only sequences with it have a chance of the event.
+func (p *profile) context(e grammar.Symbol) grammar.Symbol {
+	context := edge
+	for _, partner := range p.events[e].partners {
+		if partner.holds&startsBefore != 0 && p.events[partner.event].sequences < p.of(context).sequences {
+			context = partner.event
+		}
+	}
+	return context
 }
 
 // rarity turns an event's share of sequences into decades. An event that was
 // never seen counts as half an occurrence.
 func (p *profile) rarity(share float64) float64 {
-	n := p.sequences * p.scale
+	n := p.start.seen * p.scale
 	return math.Log10((n + 1) / (share*n + 0.5))
 }

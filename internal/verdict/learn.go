@@ -1,14 +1,16 @@
 package verdict
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 )
 
 const (
-	// An event with more successors than this has no invariant of what comes next.
-	maxSuccessors = 8
+	// An event lists this many successors. With more, none is an invariant.
+	maxSuccessors = 16
 	// Each event is compared with maxPartners others, chosen among partnerWindow
 	// on either side of it, so that a check costs in proportion to the sequence.
 	maxPartners   = 16
@@ -17,124 +19,189 @@ const (
 	minPairSupport = 5
 )
 
-// newProfile learns the invariants of samples that stand for fullSize sequences.
-func newProfile(samples []Sample, events, fullSize int) *profile {
-	p := &profile{events: make([]invariants, events), sequences: float64(totalCount(samples))}
-	p.scale = float64(fullSize) / p.sequences
-	p.start.seen = p.sequences
+// newProfile learns the invariants of samples, which stand for a training set
+// whose mass is fullMass.
+func newProfile(samples []Sample, events int, fullMass float64, constants *Constants) *profile {
+	p := &profile{Constants: constants, events: make([]invariants, events)}
+	p.start.sequences, p.start.seen = totalCount(samples), totalMass(samples)
+	p.scale = fullMass / p.start.seen
 	t := newTally(events)
-	p.learnSingly(samples, t)
-	p.learnPairs(samples, t)
+	p.learnCounts(samples, t)
+
+	// Where there is room for only some partners or successors, the commonest sequences choose.
+	commonestFirst := slices.Clone(samples)
+	slices.SortStableFunc(commonestFirst, func(a, b Sample) int { return cmp.Compare(b.mass(), a.mass()) })
+	p.learnSuccessors(commonestFirst)
+	p.learnPairs(commonestFirst, t)
 	p.unknownRarity = p.rarity(0)
-	p.start.markUsual()
 	for e := range p.events {
-		h := &p.events[e]
-		h.rarity = p.rarity(h.share)
-		h.markUsual()
+		p.events[e].rarity = p.rarity(p.events[e].share)
 	}
+	p.learnExcuses(samples, t)
 	return p
 }
 
-func (p *profile) learnSingly(samples []Sample, t *tally) {
+// asException is what a sample counts for against an invariant. One that a person
+// picked ends it.
+func (s *Sample) asException() float64 {
+	if s.picked {
+		return math.Inf(1)
+	}
+	return s.mass()
+}
+
+func (p *profile) learnCounts(samples []Sample, t *tally) {
 	sizes := runSizes(samples)
-	type runCount struct{ run, sequences int }
-	latest := make([]runCount, len(p.events))
-	for _, s := range samples {
+	type runMass struct {
+		run  int
+		mass float64
+	}
+	latest := make([]runMass, len(p.events))
+	// Here exceptions is what the sequences with a count would count for as such.
+	histograms := make([][]bound, len(p.events))
+	for i := range samples {
+		s := &samples[i]
 		t.take(s.Events)
-		weight := float64(s.Count)
+		p.events[s.Events[0]].opened += s.mass()
 		for _, e := range t.distinct {
-			h, count := &p.events[e], t.of[e].count
-			h.fewest.widen(count, count < h.fewest.count, weight)
-			h.most.widen(count, count > h.most.count, weight)
-			h.seen += weight
+			h := &p.events[e]
+			h.sequences += s.Count
+			h.seen += s.mass()
 			// Samples come in the order of their runs.
 			if latest[e].run != s.Run {
-				latest[e] = runCount{run: s.Run}
+				latest[e] = runMass{run: s.Run}
 			}
-			latest[e].sequences += s.Count
-			h.share = max(h.share, float64(latest[e].sequences)/float64(sizes[s.Run]))
+			latest[e].mass += s.mass()
+			h.share = max(h.share, latest[e].mass/float64(sizes[s.Run]))
+
+			count := t.of[e].count
+			at, found := slices.BinarySearchFunc(histograms[e], count, func(b bound, count int32) int { return cmp.Compare(b.count, count) })
+			if !found {
+				histograms[e] = slices.Insert(histograms[e], at, bound{count: count})
+			}
+			histograms[e][at].support += s.mass()
+			histograms[e][at].exceptions += s.asException()
 		}
-		previous := &p.start
-		for _, e := range s.Events {
-			previous.follow(e, &s)
-			previous = &p.events[e]
-		}
-		previous.follow(edge, &s)
+	}
+	for e, histogram := range histograms {
+		h := &p.events[e]
+		h.fewest = bounds(histogram, p.tolerance()*h.seen)
+		slices.Reverse(histogram)
+		h.most = bounds(histogram, p.tolerance()*h.seen)
 	}
 }
 
-func (b *bound) widen(count int32, beyond bool, weight float64) {
-	if beyond || b.count == 0 {
-		*b = bound{count: count}
+// bounds walks a histogram inwards from one end, for as long as the counts that
+// it leaves outside are tolerated.
+func bounds(histogram []bound, tolerated float64) []bound {
+	var all []bound
+	outside := 0.0
+	for _, bar := range histogram {
+		if outside > tolerated {
+			break
+		}
+		all = append(all, bound{bar.count, bar.support, outside})
+		outside += bar.exceptions
 	}
-	if count == b.count {
-		b.support += weight
+	return all
+}
+
+func (p *profile) learnSuccessors(samples []Sample) {
+	for i := range samples {
+		s, previous := &samples[i], &p.start
+		for _, e := range s.Events {
+			previous.follow(e, s)
+			previous = &p.events[e]
+		}
+		previous.follow(edge, s)
+	}
+	p.markUsual(&p.start)
+	for e := range p.events {
+		p.markUsual(&p.events[e])
 	}
 }
 
 func (h *invariants) follow(next grammar.Symbol, s *Sample) {
-	if h.erratic {
-		return
-	}
-	if known := h.successor(next); known != nil {
-		if known.times == 1 {
-			h.surprises--
-		}
+	switch known := h.successor(next); {
+	case known != nil:
 		known.times += s.Count
+		known.mass += s.mass()
 		known.taught = known.taught && s.picked
-		return
-	}
-	if len(h.successors) == maxSuccessors {
-		h.erratic, h.successors = true, nil
-		return
-	}
-	h.successors = append(h.successors, successor{next, s.Count, s.picked})
-	if s.Count == 1 {
-		h.surprises++
+	case len(h.successors) < maxSuccessors:
+		h.successors = append(h.successors, successor{next, s.Count, s.mass(), s.picked})
+	default:
+		h.surprises += s.asException()
 	}
 }
 
-func (h *invariants) markUsual() {
-	if h.erratic {
-		h.usual = ^h.usual
-	}
+func (p *profile) markUsual(h *invariants) {
 	for _, s := range h.successors {
-		if !s.taught {
+		if s.times == 1 {
+			h.surprises += s.mass
+		}
+		if !s.taught && s.mass > p.tolerance()*h.seen {
 			h.usual |= 1 << s.event
 		}
 	}
+	if h.isErratic() {
+		h.usual = math.MaxUint64
+	}
 }
 
+func (h *invariants) isErratic() bool { return len(h.successors) == maxSuccessors }
+
 // learnPairs takes each event's partners from the first sequence that has it,
-// and keeps the relations that no later sequence breaks.
+// and keeps the relations that have few exceptions.
 func (p *profile) learnPairs(samples []Sample, t *tally) {
 	chosen := make([]bool, len(p.events))
-	for _, s := range samples {
+	for i := range samples {
+		s := &samples[i]
 		t.take(s.Events)
-		for i, e := range t.distinct {
+		for at, e := range t.distinct {
 			h := &p.events[e]
 			if h.seen < minPairSupport {
 				continue
 			}
 			if !chosen[e] {
-				chosen[e], h.partners = true, p.choosePartners(t.distinct, i)
+				chosen[e], h.partners = true, p.choosePartners(t.distinct, at)
 			}
-			kept := h.partners[:0]
-			for _, partner := range h.partners {
-				r := relate(t.of[e], t.of[partner.event])
-				if r&present != 0 {
-					partner.together += float64(s.Count)
-				}
-				if partner.holds &= r; partner.holds != 0 {
-					kept = append(kept, partner)
-				}
+			for j := range h.partners {
+				partner := &h.partners[j]
+				partner.observe(relate(t.of[e], t.of[partner.event]), s, p.tolerance()*h.seen)
 			}
-			h.partners = kept
+			h.partners = slices.DeleteFunc(h.partners, func(partner partner) bool { return partner.holds == 0 })
 		}
 	}
 	for e := range p.events {
 		h := &p.events[e]
-		h.partners = slices.DeleteFunc(h.partners, func(partner partner) bool { return partner.together < minPairSupport })
+		for j := range h.partners {
+			h.partners[j].dropBroken(p.tolerance() * h.partners[j].together)
+		}
+		h.partners = slices.DeleteFunc(h.partners, func(partner partner) bool { return partner.holds == 0 || partner.together < minPairSupport })
+	}
+}
+
+func (p *partner) observe(held relation, s *Sample, tolerated float64) {
+	if held&present != 0 {
+		p.together += s.mass()
+	}
+	broken := p.holds &^ held
+	if broken == 0 {
+		return
+	}
+	for i := range p.exceptions {
+		if broken>>i&1 != 0 {
+			p.exceptions[i] += float32(s.asException())
+		}
+	}
+	p.dropBroken(tolerated)
+}
+
+func (p *partner) dropBroken(tolerated float64) {
+	for i, exceptions := range p.exceptions {
+		if float64(exceptions) > tolerated {
+			p.holds &^= 1 << i
+		}
 	}
 }
 

@@ -23,8 +23,11 @@ type neighbours struct {
 
 func newNeighbours(samples []Sample, events int) *neighbours {
 	n := &neighbours{samples: slices.Clone(samples), with: make([][]int32, events)}
-	slices.SortStableFunc(n.samples, func(a, b Sample) int { return cmp.Compare(b.Count, a.Count) })
+	slices.SortStableFunc(n.samples, func(a, b Sample) int { return cmp.Compare(b.mass(), a.mass()) })
 	for i, s := range n.samples {
+		if s.SetAside() {
+			continue
+		}
 		for _, e := range s.Events {
 			if list := n.with[e]; len(list) == 0 || len(list) < sequencesPerEvent && list[len(list)-1] != int32(i) {
 				n.with[e] = append(list, int32(i))
@@ -60,7 +63,8 @@ func (n *neighbours) nearest(sequence []grammar.Symbol, t *tally, having []gramm
 func distance(tallied, other []grammar.Symbol, t *tally) float64 {
 	shared := 0
 	for _, e := range other {
-		if t.of[e].count--; t.of[e].count >= 0 {
+		t.of[e].count--
+		if t.of[e].count >= 0 {
 			shared++
 		}
 	}

@@ -2,8 +2,10 @@ package verdict
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
@@ -16,16 +18,21 @@ const (
 	MaxReasonBytes = 400
 )
 
-// name quotes an event for a reason.
-func (q *explainer) name(e grammar.Symbol) string {
-	if int(e) < len(q.profile.events) {
-		return quote(q.names.Known(template.ID(e)))
+func (q *explainer) text(e grammar.Symbol) string {
+	if int(e) < len(q.severities) {
+		return q.vocabulary.Name(template.ID(e))
 	}
-	return quote(q.names.Unseen(int(q.tally.of[e].first)))
+	return q.subject.UnseenName(int(q.tally.of[e].first))
 }
+
+// name quotes an event for a reason.
+func (q *explainer) name(e grammar.Symbol) string { return quote(q.text(e)) }
 
 // quote escapes what is not printable and shortens the result to maxNameBytes.
 func quote(text string) string {
+	if quoted := strconv.Quote(text); len(quoted) <= maxNameBytes {
+		return quoted
+	}
 	const clipped = `…"`
 	var b strings.Builder
 	b.WriteByte('"')
@@ -54,76 +61,138 @@ func times(n int32) string {
 	return fmt.Sprintf("%d times", n)
 }
 
-func (q *explainer) tellUnknown() (string, []int) {
-	culprits := q.positions(func(e grammar.Symbol) bool { return !q.profile.knows(e) })
-	first := culprits[0]
-	return fmt.Sprintf("new event %s %s", q.name(q.sequence[first]), q.place(first)), culprits
-}
-
-func (q *explainer) tellRare() (string, []int) {
-	oneIn := q.profile.sequences / q.profile.events[q.rarest].seen
-	return fmt.Sprintf("%s is rare: about 1 normal sequence in %.0f has it", q.name(q.rarest), oneIn), q.positionsOf(q.rarest)
-}
-
-func (q *explainer) tellMissing(e grammar.Symbol, at int) (string, []int) {
-	return fmt.Sprintf("%s is missing %s", q.name(e), q.place(at)), q.around(at)
-}
-
-func (q *explainer) tellViolation(b violation) (string, []int) {
-	if b.kind == badStep {
-		return q.tellBadStep(b.at)
+// spell writes a duration to two figures.
+func spell(d time.Duration) string {
+	value, unit := d.Seconds(), "s"
+	switch {
+	case d < time.Second:
+		value, unit = 1000*value, "ms"
+	case d >= 2*time.Hour:
+		value, unit = d.Hours(), "h"
+	case d >= 2*time.Minute:
+		value, unit = d.Minutes(), "min"
 	}
-	h, own, other := &q.profile.events[b.event], q.tally.of[b.event], q.tally.of[b.other]
-	switch b.kind {
+	if value < 10 && unit != "ms" {
+		return fmt.Sprintf("%.1f %s", value, unit)
+	}
+	figure := math.Pow(10, max(0, math.Floor(math.Log10(value))-1))
+	return fmt.Sprintf("%.0f %s", max(1, math.Round(value/figure)*figure), unit)
+}
+
+func (d *Detector) tellSlow(s Sequence, step *lateStep) Explanation {
+	from, to := &s.Steps[step.from], &s.Steps[step.to]
+	return Explanation{
+		Reason: fmt.Sprintf("%s came %s after %s; normally under %s", quote(d.vocabulary.Name(to.Event)), spell(time.Duration(to.Time-from.Time)),
+			quote(d.vocabulary.Name(from.Event)), spell(step.pace.limit+d.timing.tick)),
+		Cause: d.slowCause(s, step), Culprits: []int{step.to},
+	}
+}
+
+// tellEvent speaks of an event that is new or rare, or that surges in a window.
+func (q *explainer) tellEvent(e grammar.Symbol) Explanation {
+	own := q.tally.of[e]
+	x := Explanation{Cause: q.causeOf(e), Culprits: q.positionsOf(e)}
+	switch {
+	case !q.profile.knows(e):
+		x.Reason = "new event " + q.name(e)
+		if !q.windows {
+			x.Reason += " " + q.place(int(own.first))
+		}
+		// Other new events belong to the story, unless they are milder.
+		x.Culprits = q.positions(func(other grammar.Symbol) bool {
+			return !q.profile.knows(other) && (other == e || !q.windows && q.severity(other) >= q.severity(e))
+		})
+	case q.windows && q.rates.surge(e, own.count, len(q.sequence)) > 0:
+		x.Reason = fmt.Sprintf("%s is %d of %d records; normally 1 in %.0f", q.name(e), own.count, len(q.sequence), 1/q.rates.shares[e])
+		return x
+	default:
+		x.Reason = fmt.Sprintf("%s is rare: about 1 normal sequence in %.0f has it", q.name(e), float64(q.profile.start.sequences)/float64(q.profile.events[e].sequences))
+	}
+	if own.count > 1 {
+		x.Reason += fmt.Sprintf(" (%s here)", times(own.count))
+	}
+	return x
+}
+
+// tellCommoner speaks of a known event that many sequences have lately had.
+func (q *explainer) tellCommoner(e grammar.Symbol) string {
+	if context := q.profile.context(e); context != edge {
+		return fmt.Sprintf("%s follows %s far more often than normal", q.name(e), q.name(context))
+	}
+	return q.name(e) + " comes far more often than normal"
+}
+
+func (q *explainer) tellMissing(e grammar.Symbol, at int) Explanation {
+	x := Explanation{Reason: fmt.Sprintf("%s is missing %s", q.name(e), q.place(at)), Cause: Cause(MissingStep).And(q.causeOf(e)), Culprits: q.around(at)}
+	if q.isReplaced(at) {
+		x.Reason += fmt.Sprintf("; new event %s is in its place", q.name(q.sequence[at]))
+	}
+	return x
+}
+
+func (q *explainer) tellViolation(v violation) Explanation {
+	if v.kind == badStep {
+		return q.tellBadStep(v.at)
+	}
+	own, other := q.tally.of[v.event], q.tally.of[v.other]
+	x := Explanation{Cause: q.causeOf(v.event).And(q.causeOf(v.other)).And(Cause(v.kind))}
+	switch v.kind {
 	case missing:
 		if q.intrudes(int(own.first)) {
 			return q.tellBadStep(int(own.first))
 		}
-		return q.tellMissing(q.locateMissing(b.other))
+		return q.tellMissing(q.locateMissing(v.other))
 	case tooMany:
-		return fmt.Sprintf("%s is repeated: it occurs %s, normally at most %s", q.name(b.event), times(own.count), times(h.most.count)),
-			q.positionsOf(b.event)[h.most.count:]
+		x.Reason = fmt.Sprintf("%s is repeated: it occurs %s, normally at most %s", q.name(v.event), times(own.count), times(v.bound))
+		x.Culprits = q.positionsOf(v.event)[v.bound:]
 	case tooFew:
-		return fmt.Sprintf("%s occurs only %s, normally at least %s", q.name(b.event), times(own.count), times(h.fewest.count)),
-			[]int{int(own.last)}
+		x.Reason = fmt.Sprintf("%s occurs only %s, normally at least %s", q.name(v.event), times(own.count), times(v.bound))
+		x.Culprits = []int{int(own.last)}
 	case unequal:
-		return fmt.Sprintf("%s occurs %s but %s %s; normally they match", q.name(b.event), times(own.count), q.name(b.other), times(other.count)),
-			[]int{int(own.last), int(other.last)}
+		x.Reason = fmt.Sprintf("%s occurs %s but %s %s; normally they match", q.name(v.event), times(own.count), q.name(v.other), times(other.count))
+		x.Culprits = []int{int(own.last), int(other.last)}
 	case premature:
-		return fmt.Sprintf("%s is out of order: it comes before %s", q.name(b.event), q.name(b.other)),
-			[]int{int(own.first), int(other.last)}
+		x.Reason = fmt.Sprintf("%s is out of order: it comes before %s", q.name(v.event), q.name(v.other))
+		x.Culprits = []int{int(own.first), int(other.last)}
 	default:
-		return fmt.Sprintf("%s is out of order: it comes after %s", q.name(b.event), q.name(b.other)),
-			[]int{int(own.last), int(other.last)}
+		x.Reason = fmt.Sprintf("%s is out of order: it comes after %s", q.name(v.event), q.name(v.other))
+		x.Culprits = []int{int(own.last), int(other.last)}
 	}
+	return x
 }
 
-func (q *explainer) tellBadStep(at int) (string, []int) {
+func (q *explainer) tellBadStep(at int) Explanation {
 	if at == len(q.sequence) {
-		return "the sequence ends early, " + q.place(at), []int{at - 1}
+		return Explanation{Reason: "the sequence ends early, " + q.place(at), Cause: q.causeOf(q.sequence[at-1]).And(0), Culprits: []int{at - 1}}
 	}
-	return fmt.Sprintf("%s is unexpected %s", q.name(q.sequence[at]), q.place(at)), []int{at}
+	return Explanation{Reason: fmt.Sprintf("%s is unexpected %s", q.name(q.sequence[at]), q.place(at)), Cause: Cause(Strange).And(q.causeOf(q.sequence[at])), Culprits: []int{at}}
 }
 
-// tellNovelty speaks for a sequence that breaks no firm invariant. A near miss is
+// tellNovelty speaks for a sequence that violates no firm invariant. A near miss is
 // told by where it parts from the nearest normal sequence.
-func (q *explainer) tellNovelty() (string, []int) {
-	prefix, suffix := sharedEnds(q.sequence, q.nearest)
-	added, dropped := len(q.sequence)-prefix-suffix, len(q.nearest)-prefix-suffix
-	nearMiss := added == 0 || dropped == 0 || len(q.sequence) == len(q.nearest) && 4*countDifferences(q.sequence, q.nearest) <= len(q.sequence)
+func (q *explainer) tellNovelty() Explanation {
+	nearest := q.findNearest()
+	prefix, suffix := sharedEnds(q.sequence, nearest)
+	added, dropped := len(q.sequence)-prefix-suffix, len(nearest)-prefix-suffix
+	nearMiss := added == 0 || dropped == 0 || len(q.sequence) == len(nearest) && 4*countDifferences(q.sequence, nearest) <= len(q.sequence)
 	if seams := q.densestSeams(); !nearMiss && len(seams) > 0 {
-		return fmt.Sprintf("events come in an unusual order, most of all from %s %s", q.name(q.sequence[seams[0]]), q.place(seams[0])), seams
+		return Explanation{
+			Reason: fmt.Sprintf("events come in an unusual order, most of all from %s %s", q.name(q.sequence[seams[0]]), q.place(seams[0])),
+			Cause:  Cause(Strange), Culprits: seams,
+		}
 	}
 	switch {
 	case added == 0 && dropped == 0:
-		return q.tellRare()
+		return q.tellEvent(q.rarest)
 	case added == 0:
-		return q.tellMissing(q.nearest[prefix], prefix)
+		return q.tellMissing(nearest[prefix], prefix)
 	case dropped == 0:
 		return q.tellBadStep(prefix)
 	}
-	return fmt.Sprintf("%s comes %s, where %s is normal", q.name(q.sequence[prefix]), q.place(prefix), q.name(q.nearest[prefix])),
-		[]int{prefix, prefix + added - 1}
+	return Explanation{
+		Reason: fmt.Sprintf("%s comes %s, where %s is normal", q.name(q.sequence[prefix]), q.place(prefix), q.name(nearest[prefix])),
+		Cause:  Cause(Strange).And(q.causeOf(q.sequence[prefix])), Culprits: []int{prefix, prefix + added - 1},
+	}
 }
 
 // countDifferences compares two sequences of one length place by place.

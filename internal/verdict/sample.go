@@ -2,28 +2,36 @@ package verdict
 
 import "github.com/grammaranomaly/grammaranomaly/internal/grammar"
 
-// Sample is a training sequence.
+// Sample is the training sequences of one run that have the same events.
 type Sample struct {
 	Events []grammar.Symbol
 	Count  int
+	// Delays has, for some of those sequences, the delay of each step.
+	Delays [][]Delay
 	// Run numbers the training run that brought the sample, from 0.
 	Run int
-	// SetAside marks a suspected fault. It is in the grammar, so that I stays
-	// the paper's, but teaches nothing about what is normal.
-	SetAside bool
+	// Weight, from 0 to 1, is how far the sample teaches what is normal. A suspected
+	// fault has next to none, but is in the grammar, so that I stays the paper's.
+	Weight float64
 
 	picked bool // see markPicked
 }
 
-// A later run this many times smaller than the largest, or with fewer
-// sequences than minSampledRun, is taken to be picked by a person.
+// SetAside reports whether the sample is more likely a fault than not.
+func (s *Sample) SetAside() bool { return s.Weight < 0.5 }
+
+// mass is the number of healthy sequences that the sample stands for.
+func (s *Sample) mass() float64 { return s.Weight * float64(s.Count) }
+
+// A later run this many times smaller than the largest, or with fewer sequences
+// than minSampledRun, is taken to be picked by a person.
 const (
 	pickedRunRatio = 10
 	minSampledRun  = 200
 )
 
-// markPicked marks the samples of small later runs. They were chosen for
-// being strange, so they show what is normal but not how often.
+// markPicked marks the samples of small later runs. They were chosen for being
+// strange, so they show what is normal but not how often.
 func markPicked(samples []Sample) {
 	sizes, largest := runSizes(samples), 0
 	for _, size := range sizes {
@@ -36,20 +44,18 @@ func markPicked(samples []Sample) {
 
 func totalCount(samples []Sample) int {
 	total := 0
-	for _, s := range samples {
-		total += s.Count
+	for i := range samples {
+		total += samples[i].Count
 	}
 	return total
 }
 
-func normalOnes(samples []Sample) []Sample {
-	var normal []Sample
-	for _, s := range samples {
-		if !s.SetAside {
-			normal = append(normal, s)
-		}
+func totalMass(samples []Sample) float64 {
+	total := 0.0
+	for i := range samples {
+		total += samples[i].mass()
 	}
-	return normal
+	return total
 }
 
 func runSizes(samples []Sample) map[int]int {

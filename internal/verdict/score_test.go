@@ -10,8 +10,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 func TestShopFaultsAreDetected(t *testing.T) {
@@ -125,8 +123,8 @@ func TestScoreKeepsGrowing(t *testing.T) {
 
 func TestUnseenEventsStayDistinct(t *testing.T) {
 	f := train(t, [][]string{words("a b")})
-	assert.Equal(t, 6, f.Score(f.events(words("u v w x y z")), Cut{}).Info)
-	repeating := f.Score(f.events(words("x y z x y z")), Cut{})
+	assert.Equal(t, 6, f.Score(f.sequence(words("u v w x y z"), Cut{})).Info)
+	repeating := f.Score(f.sequence(words("x y z x y z"), Cut{}))
 	assert.Equal(t, 5, repeating.Info)
 	assert.Equal(t, 6, repeating.Unseen)
 }
@@ -146,13 +144,16 @@ func TestScoringDoesNotAllocate(t *testing.T) {
 	// The race detector makes a pool forget, so the pool always gets this one back.
 	s := f.borrow()
 	f.scratch.New = func() any { return s }
-	var all [][]template.ID
+	var all []Sequence
 	for _, request := range append(healthy(2, 50), faulty(3, 10, allFaults...)...) {
-		all = append(all, f.events(request))
+		all = append(all, f.sequence(request, Cut{}))
 	}
-	assert.Zero(t, testing.AllocsPerRun(3, func() {
-		for _, events := range all {
-			f.Score(events, Cut{})
+	var findings Findings
+	examine := func() {
+		for _, s := range all {
+			f.Examine(s, &findings)
 		}
-	}))
+	}
+	examine() // a shape is remembered at its second sighting
+	assert.Zero(t, testing.AllocsPerRun(3, examine))
 }

@@ -1,138 +1,102 @@
 package verdict
 
 import (
-	"slices"
+	"math"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 // Faults in the training data would teach the detector that faults are normal.
-// Two kinds of sequence are suspected. A deviant is made of common events but
-// breaks a firm invariant, as does a request cut off by the end of a file. A
-// stranger has a rare event. Without labels a stranger looks just like a rare
-// healthy path, so strangers are set aside only when there are about as many
-// suspects as a polluted log has. Past maxSuspectShare, variety is taken to be
-// the system's nature.
+// Rarity alone does not tell a fault from a healthy path, so a sample is suspected
+// only on one of three grounds: it violates a firm invariant with no excuse, it
+// has a warning, or it has an error. The suspicion fades as the oddity becomes
+// routine, and as all suspects on that ground become too many to be faults.
+//
+// Of 2,600 database sessions, say, 400 update an account and 5 of those deadlock.
+// That is 1.2% of the chances, well under the 3% that make an error routine, so
+// each of the five weighs 0.02. And 14 of the 200 that add a user meet a duplicate
+// key: that is routine, and they weigh 0.9.
 const (
-	rareShare       = 0.005 // an event or a step in at most this share of sequences is rare
-	firmShare       = 0.1   // an invariant that this share of sequences supports is firm
-	minSuspectShare = 0.006
-	maxSuspectShare = 0.02
+	violating = iota
+	warning
+	failing
+	numGrounds
 )
 
-// screen sets aside the suspected faults among one run's samples, and returns
-// how many sequences they are.
-func screen(samples []Sample, events int) int {
-	total := totalCount(samples)
-	isStranger, takesRareStep := findRare(samples, events, int(rareShare*float64(total)))
-	isDeviant := findDeviants(samples, events, isStranger, takesRareStep)
-	share := func(marked []bool) float64 {
-		count := 0
-		for i, s := range samples {
-			if marked[i] {
-				count += s.Count
-			}
+// screen weighs the samples of one run.
+func screen(samples []Sample, severities []template.Severity, constants *Constants) {
+	p := newProfile(samples, len(severities), totalMass(samples), constants)
+	failures := make([]float64, len(severities))
+	for e, severity := range severities {
+		if severity > template.Plain && p.knows(grammar.Symbol(e)) {
+			failures[e] = p.suspectFailure(grammar.Symbol(e), severity)
 		}
-		return float64(count) / float64(total)
 	}
-	deviants := share(isDeviant)
-	suspects := deviants + share(isStranger)
-	for i := range samples {
-		samples[i].SetAside = isDeviant[i] && deviants <= maxSuspectShare ||
-			isStranger[i] && minSuspectShare <= suspects && suspects <= maxSuspectShare
-	}
-	return total - totalCount(normalOnes(samples))
-}
 
-// findDeviants marks the samples that take a rare step and break a firm invariant of
-// those that take none. Of the invariants of order only a fixed next step counts,
-// since events that come in several orders may well come in one more.
-func findDeviants(samples []Sample, events int, isStranger, takesRareStep []bool) []bool {
-	isDeviant := make([]bool, len(samples))
-	var plain []Sample
+	suspicions := make([][numGrounds]float64, len(samples))
+	var shares [numGrounds]float64
+	t := newTally(len(severities))
+	var found []violation
 	for i, s := range samples {
-		if !takesRareStep[i] {
-			plain = append(plain, s)
-		}
-	}
-	if len(plain) == 0 || len(plain) == len(samples) {
-		return isDeviant
-	}
-	p := newProfile(plain, events, totalCount(plain))
-	firm := firmShare * float64(totalCount(samples))
-	t := newTally(events)
-	var found violations
-	for i, s := range samples {
-		if isStranger[i] || !takesRareStep[i] {
-			continue
-		}
 		t.take(s.Events)
-		p.check(s.Events, t, Cut{}, &found)
-		isDeviant[i] = slices.ContainsFunc(found[:firstOrderKind], func(b violation) bool {
-			return b.support >= firm && p.events[b.event].seen >= firm
-		})
-		for at, e := range s.Events {
-			h, next := &p.events[e], stepAt(s.Events, at+1).to
-			if h.seen >= firm && len(h.successors) == 1 && h.successor(next) == nil && found[premature].support+found[unfollowed].support >= firm {
-				isDeviant[i] = true
+		found, _ = p.check(s.Events, t, Cut{}, found[:0])
+		suspicions[i][violating] = p.suspectViolations(found)
+		for _, e := range t.distinct {
+			ground := warning
+			if severities[e] >= template.Failure {
+				ground = failing
 			}
+			suspicions[i][ground] = max(suspicions[i][ground], failures[e])
+		}
+		for ground, suspicion := range suspicions[i] {
+			shares[ground] += suspicion * float64(s.Count) / p.start.seen
 		}
 	}
-	return isDeviant
+	for i := range samples {
+		for ground, suspicion := range suspicions[i] {
+			samples[i].Weight *= 1 - suspicion*fewEnough(shares[ground], p.MostFaults)
+		}
+		samples[i].Weight = max(samples[i].Weight, minWeight)
+	}
 }
 
-// findRare reports for each sample whether it has an event, and a step, that at
-// most limit sequences have.
-func findRare(samples []Sample, events, limit int) (hasRareEvent, takesRareStep []bool) {
-	type usage struct{ sequences, lastSample int }
-	use := func(u usage, sample int) usage {
-		if u.sequences == 0 || u.lastSample != sample {
-			u = usage{u.sequences + samples[sample].Count, sample}
-		}
-		return u
-	}
-	eventUse := make([]usage, events)
-	for i, s := range samples {
-		for _, e := range s.Events {
-			eventUse[e] = use(eventUse[e], i)
-		}
-	}
-	hasRareEvent = make([]bool, len(samples))
-	takesRareStep = make([]bool, len(samples))
-	stepUse := map[step]usage{}
-	for i, s := range samples {
-		for _, e := range s.Events {
-			hasRareEvent[i] = hasRareEvent[i] || eventUse[e].sequences <= limit
-		}
-		// Leaving these out keeps the steps few when events are many.
-		if hasRareEvent[i] {
-			continue
-		}
-		for at := range len(s.Events) + 1 {
-			if step := stepAt(s.Events, at); stepUse[step].sequences <= limit {
-				stepUse[step] = use(stepUse[step], i)
-			}
-		}
-	}
-	for i, s := range samples {
-		takesRareStep[i] = hasRareEvent[i]
-		for at := 0; at <= len(s.Events) && !takesRareStep[i]; at++ {
-			takesRareStep[i] = stepUse[stepAt(s.Events, at)].sequences <= limit
-		}
-	}
-	return hasRareEvent, takesRareStep
+// minWeight keeps sums of weights from being zero.
+const minWeight = 1e-6
+
+// suspectFailure judges an event that tells of trouble by the share of its chances
+// that it takes. Each step in severity takes half a decade more to be routine.
+func (p *profile) suspectFailure(e grammar.Symbol, severity template.Severity) float64 {
+	chances := max(p.of(p.context(e)).seen, p.FirmShare*p.start.seen)
+	return below(p.events[e].seen/chances, p.RoutineShare*math.Pow(10, float64(severity-template.Warning)/2))
 }
 
-type step struct{ from, to grammar.Symbol }
+// suspectViolations judges by the firmest invariant that a sample is an exception
+// to. Events that come in several orders may well come in one more, so order
+// counts only where an event that has one successor takes another, and that
+// overturns the order of a pair too.
+func (p *profile) suspectViolations(found []violation) float64 {
+	var count, pair, step float64
+	for _, v := range found {
+		h := p.of(v.event)
+		suspicion := below(v.exceptions/v.support, p.RoutineShare) * (1 - below(h.seen, p.FirmShare*p.start.seen/2))
+		switch {
+		case v.kind < firstOrderKind:
+			// An excuse counts from its second use.
+			count = max(count, suspicion*below(v.excused, 2))
+		case v.kind != badStep:
+			pair = max(pair, suspicion)
+		case h.hasOneSuccessor(p.tolerance()):
+			step = max(step, suspicion)
+		}
+	}
+	return max(count, min(pair, step))
+}
 
-// stepAt returns the step that leads to a position, which may be the end.
-func stepAt(sequence []grammar.Symbol, at int) step {
-	s := step{edge, edge}
-	if at > 0 {
-		s.from = sequence[at-1]
+func (h *invariants) hasOneSuccessor(tolerance float64) bool {
+	var all, most float64
+	for _, s := range h.successors {
+		all, most = all+s.mass, max(most, s.mass)
 	}
-	if at < len(sequence) {
-		s.to = sequence[at]
-	}
-	return s
+	return all-most <= tolerance*all
 }

@@ -50,12 +50,29 @@ func (s Sequence) Events() []template.ID {
 	return events
 }
 
+func (s Sequence) unseenName(event template.ID) (string, bool) {
+	for _, unseen := range s.Unseen {
+		if unseen.Event == event {
+			return unseen.Name, true
+		}
+	}
+	return "", false
+}
+
 // UnseenName describes the unseen event at a position.
 func (s Sequence) UnseenName(at int) string {
-	for _, unseen := range s.Unseen {
-		if unseen.Event == s.Steps[at].Event {
-			return unseen.Name
-		}
+	if name, ok := s.unseenName(s.Steps[at].Event); ok {
+		return name
 	}
 	return "a new message"
 }
+
+func (s Sequence) sourceName(source uint16) string {
+	if source == 0 || int(source) > len(s.Sources) {
+		return ""
+	}
+	return s.Sources[source-1]
+}
+
+// SourceName returns the source of the step at a position, or "" if it has none.
+func (s Sequence) SourceName(at int) string { return s.sourceName(s.Steps[at].Source) }

@@ -17,7 +17,7 @@ type tail struct {
 // An observation is a value that a number of sequences had.
 type observation struct {
 	value float64
-	count int
+	mass  float64
 }
 
 const (
@@ -30,25 +30,39 @@ const (
 	minTailPoints = 5
 )
 
-// sortObservations sorts by value and returns the number of sequences.
-func sortObservations(observations []observation) (total int) {
-	slices.SortFunc(observations, func(a, b observation) int { return cmp.Compare(a.value, b.value) })
-	for _, o := range observations {
-		total += o.count
-	}
-	return total
+// A countedValue is a value that a whole number of sequences had.
+type countedValue struct {
+	value float64
+	count int
 }
 
-// newTail needs at least one observation.
+// countValues sorts by value, and rounds the masses so that the rounding errors
+// from the top down never add up to more than half a sequence. There is at least one.
+func countValues(observations []observation) (counted []countedValue, total int) {
+	sorted := slices.SortedStableFunc(slices.Values(observations), func(a, b observation) int { return cmp.Compare(b.value, a.value) })
+	mass := 0.0
+	for _, o := range sorted {
+		mass += o.mass
+		if count := int(math.Round(mass)) - total; count > 0 {
+			counted, total = append(counted, countedValue{o.value, count}), total+count
+		}
+	}
+	if total == 0 {
+		return []countedValue{{0, 1}}, 1
+	}
+	slices.Reverse(counted)
+	return counted, total
+}
+
 func newTail(observations []observation, unit float64) tail {
-	total := sortObservations(observations)
+	counted, total := countValues(observations)
 	var all tail
 	// A new sequence passes the r-th highest of n with probability r/(n+1).
 	add := func(value float64, rank int) {
 		all.values = append(all.values, value)
 		all.decades = append(all.decades, math.Log10(float64(total+1)/float64(rank)))
 	}
-	for rest, higher := observations, total; len(rest) > 0; {
+	for rest, higher := counted, total; len(rest) > 0; {
 		value, reaching := rest[0].value, higher
 		for ; len(rest) > 0 && rest[0].value == value; rest = rest[1:] {
 			higher -= rest[0].count
@@ -77,13 +91,14 @@ func newTail(observations []observation, unit float64) tail {
 // fittedUnit returns the unit of an exponential tail through the top of the
 // observations: their mean excess over the next one, for each decade.
 func fittedUnit(observations []observation) float64 {
-	total := sortObservations(observations)
+	counted, total := countValues(observations)
 	top := min(total-1, max(minTailPoints, total/100))
 	sum, left := 0.0, top
-	for _, o := range slices.Backward(observations) {
+	for _, o := range slices.Backward(counted) {
 		taken := min(left, o.count)
 		sum += float64(taken) * o.value
-		if left -= taken; taken < o.count {
+		left -= taken
+		if taken < o.count {
 			return (sum - float64(top)*o.value) / float64(max(top, 1)) * math.Ln10
 		}
 	}

@@ -4,82 +4,109 @@ import (
 	"context"
 	"errors"
 	"slices"
-
-	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 // Options is what training needs besides the sequences.
 type Options struct {
-	Events int // the number of known events
-	Name   func(template.ID) string
+	Vocabulary Vocabulary
+	// Windows is set if the sequences are spans of time, with no start or end.
+	Windows bool
+	// Owners has, by event, the one source that writes it, or "". It may be short.
+	Owners []string
 	// Trust takes every new sequence as normal, so that none is set aside.
 	Trust bool
-	// Strangest is how many sequences Findings lists at most.
+	// Strangest is how many sequences the Review lists at most.
 	Strangest int
 	Progress  func(done, total int) // may be nil
+	Constants *Constants            // nil for the defaults
 }
 
-// Findings is what training noticed about the new sequences.
-type Findings struct {
-	Strangest []Strange // strangest first
+// Review is what training noticed about the new sequences.
+type Review struct {
+	Strangest []Suspect // strangest first
 	SetAside  int       // sequences
 }
 
 // Train makes a detector from the samples of an earlier one, which may be none,
-// and a run of new ones, of which it reads Events and Count.
-func Train(ctx context.Context, earlier, run []Sample, options Options) (*Detector, Findings, error) {
+// and a run of new ones, of which it reads Events, Count and Delays.
+func Train(ctx context.Context, earlier, run []Sample, options Options) (*Detector, Review, error) {
 	if len(run) == 0 {
-		return nil, Findings{}, errors.New("there are no sequences to train on")
+		return nil, Review{}, errors.New("there are no sequences to train on")
 	}
 	number := 0
 	if len(earlier) > 0 {
 		number = earlier[len(earlier)-1].Run + 1
 	}
-	d := &Detector{samples: slices.Clone(earlier)}
+	d := newDetector(options)
+	d.samples = slices.Clone(earlier)
 	for _, s := range run {
-		d.samples = append(d.samples, Sample{Events: s.Events, Count: s.Count, Run: number})
-	}
-	var findings Findings
-	if !options.Trust {
-		findings.SetAside = screen(d.samples[len(earlier):], options.Events)
+		d.samples = append(d.samples, Sample{Events: s.Events, Count: s.Count, Delays: s.Delays, Run: number, Weight: 1})
 	}
 	markPicked(d.samples)
+	added := d.samples[len(earlier):]
+	if !options.Trust && !options.Windows && !added[0].picked {
+		screen(added, d.severities, &d.constants)
+	}
+	d.owners = append(slices.Clone(options.Owners), make([]string, len(d.severities)-len(options.Owners))...)
 
-	steps := 0
-	step := func() error {
-		if steps++; options.Progress != nil {
-			options.Progress(steps, numFolds+1)
+	done := 0
+	advance := func() error {
+		done++
+		if options.Progress != nil {
+			options.Progress(done, numFolds+1)
 		}
 		return ctx.Err()
 	}
-	folds := newFolds(d.samples, options.Events)
+	folds, trials, err := d.calibrate(advance)
+	if err != nil {
+		return nil, Review{}, err
+	}
+	d.grammar, d.symbols, err = trainGrammar(d.samples)
+	if err := errors.Join(err, advance()); err != nil {
+		return nil, Review{}, err
+	}
+	d.derive()
+
+	review := Review{Strangest: d.strangest(folds, trials, len(earlier), options.Strangest)}
+	for _, s := range added {
+		if s.SetAside() {
+			review.SetAside += s.Count
+		}
+	}
+	return d, review, nil
+}
+
+// calibrate cross-validates the samples, and calls advance after each fold.
+func (d *Detector) calibrate(advance func() error) (*folds, []trial, error) {
+	events := len(d.severities)
+	folds := newFolds(d.samples, events, &d.constants)
 	var trials []trial
-	for fold := range numFolds {
+	for fold := 0; fold < numFolds && !d.windows; fold++ {
 		more, err := folds.try(fold)
-		if err = errors.Join(err, step()); err != nil {
-			return nil, Findings{}, err
+		if err := errors.Join(err, advance()); err != nil {
+			return nil, nil, err
 		}
 		trials = append(trials, more...)
 	}
-	d.calibration, d.unseenRate = calibrate(trials), unseenRate(trials)
+	d.calibration = calibrate(trials, &d.constants)
+	d.lateness = calibrateTiming(d.samples, events, &d.constants)
 
-	var err error
-	d.grammar, d.symbols, err = trainGrammar(d.samples)
-	if err = errors.Join(err, step()); err != nil {
-		return nil, Findings{}, err
-	}
-	d.derive(options.Events)
-	findings.Strangest = d.strangest(folds, trials, len(earlier), options)
-	return d, findings, nil
-}
-
-func unseenRate(trials []trial) float64 {
-	total, unseen := 0, 0
+	var all, unseen float64
+	masses := make([]float64, events)
+	d.strangeShares = make([]float64, events)
 	for _, t := range trials {
-		total += t.count
+		all += t.mass
 		if t.unseen {
-			unseen += t.count
+			unseen += t.mass
+		}
+		masses[t.rarest] += t.mass
+		if d.calibration.score(t.evidence) >= strangeScore {
+			d.strangeShares[t.rarest] += t.mass
 		}
 	}
-	return float64(unseen) / float64(max(total, 1))
+	for e, mass := range masses {
+		d.strangeShares[e] /= mass + 1
+	}
+	d.unseenRate = unseen / max(all, 1)
+	return folds, trials, nil
 }

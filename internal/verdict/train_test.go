@@ -21,10 +21,10 @@ func TestFaultsInTrainingAreSetAside(t *testing.T) {
 	assert.LessOrEqual(t, f.detected(healthy(4, 2000), DefaultThreshold), 4)
 	require.Len(t, f.Strangest, 10)
 	for _, strange := range f.Strangest {
-		assert.True(t, f.Samples()[strange.Sample].SetAside, strange.Reason)
+		assert.True(t, f.Samples()[strange.Sample].SetAside(), strange.Reason)
 	}
 	for _, request := range mixed {
-		assert.Equal(t, 1, f.Score(f.events(request), Cut{}).Info, "every trained sequence is in the grammar")
+		assert.Equal(t, 1, f.Score(f.sequence(request, Cut{})).Info, "every trained sequence is in the grammar")
 	}
 
 	trusting := (&fixture{Detector: &Detector{}}).teach(t, polluted, true)
@@ -102,6 +102,6 @@ func TestTeachingADeploy(t *testing.T) {
 func TestTrainingStopsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	_, _, err := Train(ctx, nil, []Sample{{Events: []grammar.Symbol{0}, Count: 1}}, Options{Events: 1})
+	_, _, err := Train(ctx, nil, []Sample{{Events: []grammar.Symbol{0}, Count: 1}}, Options{Vocabulary: &fixture{names: words("a")}})
 	assert.ErrorIs(t, err, context.Canceled)
 }

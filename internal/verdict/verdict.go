@@ -1,10 +1,18 @@
 // Package verdict says how strange a sequence is, and why.
 //
-// A sequence gives four kinds of evidence: how badly the grammar compresses it,
-// how rare its rarest event is, and the best-attested invariant of counts and of
-// order that it breaks. Cross-validation shows how much of each kind normal
-// sequences give. The kind that most exceeds that decides, and the held-out
-// sequences turn it into a score. docs/method.md has the reasoning.
+// A sequence is asked four questions, and each answer is calibrated on its own,
+// so that variety in one cannot drown out another:
+//
+//   - Its shape: how badly the grammar compresses it, how rare its rarest event
+//     is, and which invariants it violates (evidence.go, calibration.go).
+//   - Its failures: whether it has an event that tells of trouble, and that
+//     healthy sequences seldom have (failures.go).
+//   - Its values: whether one tells an unusual outcome (values.go).
+//   - Its times: whether a step came late (timing.go).
+//
+// The highest answer is the score. Training data is expected to hold some faults,
+// so each sample counts only as far as it looks healthy (screen.go).
+// docs/internals/verdict.md has the reasoning.
 package verdict
 
 import "github.com/grammaranomaly/grammaranomaly/internal/template"
@@ -27,15 +35,20 @@ type Verdict struct {
 	Score float64
 }
 
-// Explanation is where and how a sequence leaves normal behaviour.
+// Explanation is where and how a sequence leaves normal behaviour. Its lists may
+// be shared, and must not be changed.
 type Explanation struct {
-	Reason   string        // at most MaxReasonBytes
+	Reason string // at most MaxReasonBytes
+	// Cause is equal for sequences that went wrong in the same way, though their
+	// reasons may differ in a count or a time.
+	Cause    Cause
 	Culprits []int         // positions in the sequence, ascending
 	Nearest  []template.ID // the nearest normal sequence
 }
 
-// Names gives the words for events.
-type Names struct {
-	Known  func(template.ID) string
-	Unseen func(position int) string
+// Vocabulary is what a detector must know of the events.
+type Vocabulary interface {
+	Len() int
+	Name(template.ID) string
+	Severity(template.ID) template.Severity
 }

@@ -6,12 +6,19 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 )
 
-// A violation is an invariant that a sequence breaks.
-type violation struct {
+// A rule names an invariant.
+type rule struct {
 	kind         violationKind
 	event, other grammar.Symbol
-	at           int // for badStep, the position of other
-	support      float64
+	bound        int32 // for tooMany and tooFew
+}
+
+// A violation is an invariant that a sequence does not keep.
+type violation struct {
+	rule
+	at                  int // for badStep, the position of other
+	support, exceptions float64
+	excused             float64 // training sequences that had the same excuse
 }
 
 type violationKind uint8
@@ -29,28 +36,25 @@ const (
 	firstOrderKind = premature
 )
 
-// violations holds the best-supported violation of each kind.
-type violations [numViolationKinds]violation
-
-func (all *violations) note(kind violationKind, event, other grammar.Symbol, at int, support float64) {
-	if support > all[kind].support {
-		all[kind] = violation{kind, event, other, at, support}
-	}
+// firmness is the support that is left of a violation. One exception could be an
+// accident, but several show a way of the system, so they count squared.
+func (p *profile) firmness(v *violation) float64 {
+	doubt := 1 + v.exceptions*p.scale
+	return v.support * p.scale / (doubt * doubt)
 }
 
-func strongestSupport(some []violation) float64 {
-	var support float64
-	for i := range some {
-		support = max(support, some[i].support)
+// strength turns a firmness into decades.
+func strength(firmness float64) float64 {
+	if firmness == 0 {
+		return 0
 	}
-	return support
+	return math.Log10(1 + firmness)
 }
 
-// check finds the invariants that a tallied sequence breaks. For a partial sequence
-// it reports only what no missing start or end could mend. It also reports
-// whether the sequence takes a step that only picked samples took.
-func (p *profile) check(sequence []grammar.Symbol, t *tally, cut Cut, found *violations) (taught bool) {
-	*found = violations{}
+// check appends the violations of a tallied sequence. For a partial sequence it
+// reports only what no missing start or end could mend. It also reports whether
+// the sequence takes a turn that only picked samples took.
+func (p *profile) check(sequence []grammar.Symbol, t *tally, cut Cut, found []violation) (_ []violation, taught bool) {
 	applies := everyRelation
 	if cut.Start {
 		applies &^= present | sameCount | startsBefore
@@ -63,97 +67,108 @@ func (p *profile) check(sequence []grammar.Symbol, t *tally, cut Cut, found *vio
 			continue
 		}
 		h, own := &p.events[e], t.of[e]
-		if own.count > h.most.count {
-			found.note(tooMany, e, e, 0, h.supportAgainst(h.most, float64(own.count)/float64(h.most.count)))
-		} else if own.count < h.fewest.count && cut == (Cut{}) {
-			found.note(tooFew, e, e, 0, h.supportAgainst(h.fewest, float64(h.fewest.count)/float64(own.count)))
-		}
+		found = h.checkCount(e, own.count, cut == Cut{}, found)
 		for i := range h.partners {
 			partner := &h.partners[i]
 			other := t.of[partner.event]
 			if broken := partner.holds & applies &^ relate(own, other); broken != 0 {
-				found.notePair(e, partner, broken, other.count > 0)
+				found = partner.violations(e, broken, other.count > 0, found)
 			}
 		}
 	}
+	p.applyExcuses(found, t)
 	return p.checkSteps(sequence, cut, found)
+}
+
+func (h *invariants) checkCount(e grammar.Symbol, count int32, whole bool, found []violation) []violation {
+	fewest, most := h.fewest[len(h.fewest)-1].count, h.most[len(h.most)-1].count
+	if count > most {
+		for _, b := range h.most {
+			if count > b.count {
+				support := h.supportAgainst(b, float64(count)/float64(b.count), float64(b.count)/float64(fewest))
+				found = append(found, violation{rule: rule{tooMany, e, e, b.count}, support: support, exceptions: b.exceptions})
+			}
+		}
+	} else if count < fewest && whole {
+		for _, b := range h.fewest {
+			if count < b.count {
+				support := h.supportAgainst(b, float64(b.count)/float64(count), float64(most)/float64(b.count))
+				found = append(found, violation{rule: rule{tooFew, e, e, b.count}, support: support, exceptions: b.exceptions})
+			}
+		}
+	}
+	return found
 }
 
 // supportAgainst weighs a count that is some times beyond a bound. Just past it,
 // only the sequences that stopped at the bound speak against the count. As far
 // beyond it as the normal counts are spread, all that have the event do. Between
 // the two it grows as the tail of a log-normal distribution does.
-func (h *invariants) supportAgainst(b bound, times float64) float64 {
+func (h *invariants) supportAgainst(b bound, times, spread float64) float64 {
 	const mostPower = 2
-	spreads := math.Log(times) / math.Log(1+float64(h.most.count)/float64(h.fewest.count))
+	spreads := math.Log(times) / math.Log(1+spread)
 	return max(b.support, math.Pow(h.seen, min(spreads*spreads, mostPower)))
 }
 
-func (all *violations) notePair(e grammar.Symbol, p *partner, broken relation, occurs bool) {
+func (p *partner) violations(e grammar.Symbol, broken relation, occurs bool, found []violation) []violation {
+	note := func(kind violationKind, relations relation) {
+		if broken&relations != 0 {
+			found = append(found, violation{rule: rule{kind: kind, event: e, other: p.event}, support: p.together, exceptions: p.fewestExceptions(broken & relations)})
+		}
+	}
 	if !occurs {
-		all.note(missing, e, p.event, 0, p.together)
-		return
+		note(missing, everyRelation)
+		return found
 	}
-	if broken&sameCount != 0 {
-		all.note(unequal, e, p.event, 0, p.together)
-	}
-	if broken&(startsBefore|neverAfter) != 0 {
-		all.note(premature, e, p.event, 0, p.together)
-	}
-	if broken&endsAfter != 0 {
-		all.note(unfollowed, e, p.event, 0, p.together)
-	}
+	note(unequal, sameCount)
+	note(premature, startsBefore|neverAfter)
+	note(unfollowed, endsAfter)
+	return found
 }
 
-// erraticInvariants are those of an event about which nothing is known.
-var erraticInvariants = invariants{erratic: true}
-
-func (p *profile) checkSteps(sequence []grammar.Symbol, cut Cut, found *violations) (taught bool) {
-	previous, h := edge, &p.start
+func (p *profile) checkSteps(sequence []grammar.Symbol, cut Cut, found []violation) (_ []violation, taught bool) {
+	previous, h := edge, &p.start // h is nil after what nothing is known of
 	if cut.Start {
-		h = &erraticInvariants
+		h = nil
+	}
+	checkStep := func(at int, next grammar.Symbol) {
+		// An event that often took a turn only once may well take another.
+		exceptions := math.Sqrt(1+h.surprises) - 1
+		if step := h.successor(next); step != nil {
+			taught = taught || step.taught
+			if step.taught {
+				return
+			}
+			exceptions += step.mass
+		}
+		if chances := p.chances(h, next); !h.isErratic() && exceptions < chances && (exceptions <= p.tolerance()*chances || h.successor(next) == nil) {
+			found = append(found, violation{rule: rule{kind: badStep, event: previous, other: next}, at: at, support: chances, exceptions: exceptions})
+		}
 	}
 	for at, e := range sequence {
 		if !p.knows(e) {
-			h = &erraticInvariants
+			h = nil
 			continue
 		}
-		if h.usual>>e&1 == 0 {
-			if step := h.successor(e); step != nil {
-				taught = taught || step.taught
-			} else if !h.erratic {
-				// An event that often took a step only once may well take another.
-				found.note(badStep, previous, e, at, p.chances(h, e)/(1+h.surprises))
-			}
+		if h != nil && h.usual>>e&1 == 0 {
+			checkStep(at, e)
 		}
 		previous, h = e, &p.events[e]
 	}
-	if step := h.successor(edge); step != nil {
-		taught = taught || step.taught
-	} else if !h.erratic && !cut.End {
-		found.note(badStep, previous, edge, len(sequence), h.seen/(1+h.surprises))
+	if h != nil && !cut.End {
+		checkStep(len(sequence), edge)
 	}
-	return taught
+	return found, taught
 }
 
-// chances estimates how many sequences could have taken a step to an event:
-// those that had both ends of it.
+// chances estimates how many sequences could have gone from one event straight
+// to another: those that had both.
 func (p *profile) chances(from *invariants, to grammar.Symbol) float64 {
-	independent := from.seen * p.events[to].seen / p.sequences
+	independent := from.seen * p.of(to).seen / p.start.seen
 	for _, partner := range from.partners {
 		if partner.event == to {
 			return max(independent, partner.together)
 		}
 	}
 	return independent
-}
-
-// successor returns the step to an event, or nil if it is not among those listed.
-func (h *invariants) successor(next grammar.Symbol) *successor {
-	for i := range h.successors {
-		if h.successors[i].event == next {
-			return &h.successors[i]
-		}
-	}
-	return nil
 }

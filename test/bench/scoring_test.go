@@ -3,6 +3,7 @@ package bench
 import (
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"testing"
 	"time"
 
@@ -21,23 +22,30 @@ type judge struct {
 	events   int
 }
 
+// numbered is a vocabulary of so many events that have no words.
+type numbered int
+
+func (n numbered) Len() int                             { return int(n) }
+func (numbered) Name(id template.ID) string             { return strconv.Itoa(int(id)) }
+func (numbered) Severity(template.ID) template.Severity { return template.Plain }
+
 func newJudge(b *testing.B, training [][]grammar.Symbol) judge {
 	var j judge
 	var err error
 	var symbols []grammar.Symbol
 	j.grammar, symbols, err = grammar.Train(training)
 	require.NoError(b, err)
-	var lesson []verdict.Sample
+	var run []verdict.Sample
 	index := map[grammar.Symbol]int{}
 	for i, sequence := range training {
 		j.events = max(j.events, int(slices.Max(sequence))+1)
 		if _, ok := index[symbols[i]]; !ok {
-			index[symbols[i]] = len(lesson)
-			lesson = append(lesson, verdict.Sample{Events: sequence})
+			index[symbols[i]] = len(run)
+			run = append(run, verdict.Sample{Events: sequence})
 		}
-		lesson[index[symbols[i]]].Count++
+		run[index[symbols[i]]].Count++
 	}
-	j.detector, _, err = verdict.Train(b.Context(), nil, lesson, verdict.Options{Events: j.events})
+	j.detector, _, err = verdict.Train(b.Context(), nil, run, verdict.Options{Vocabulary: numbered(j.events)})
 	require.NoError(b, err)
 	return j
 }
@@ -55,6 +63,10 @@ func (j judge) timers(sequences [][]grammar.Symbol) (info, full func() time.Dura
 			ids[i] = append(ids[i], id)
 		}
 	}
+	whole := make([]verdict.Sequence, len(ids))
+	for i := range ids {
+		whole[i] = verdict.Untimed(ids[i], verdict.Cut{})
+	}
 	var scorer grammar.Scorer
 	info = func() time.Duration {
 		began := time.Now()
@@ -65,8 +77,8 @@ func (j judge) timers(sequences [][]grammar.Symbol) (info, full func() time.Dura
 	}
 	full = func() time.Duration {
 		began := time.Now()
-		for _, sequence := range ids {
-			j.detector.Score(sequence, verdict.Cut{})
+		for _, sequence := range whole {
+			j.detector.Score(sequence)
 		}
 		return time.Since(began)
 	}

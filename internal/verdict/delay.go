@@ -1,0 +1,87 @@
+package verdict
+
+import (
+	"math"
+	"time"
+)
+
+// Delay is the time from one step to the next, to within 6%. Zero means that it
+// is not known.
+type Delay = uint8
+
+const (
+	noTime          Delay = 1
+	delaysPerOctave       = 6
+)
+
+func delayOf(d time.Duration) Delay {
+	if d < time.Microsecond {
+		return noTime
+	}
+	return Delay(min(float64(noTime+1)+math.Round(delaysPerOctave*math.Log2(float64(d.Microseconds()))), math.MaxUint8))
+}
+
+func durationOf(d Delay) time.Duration {
+	if d <= noTime {
+		return 0
+	}
+	return time.Duration(math.Exp2(float64(d-noTime-1)/delaysPerOctave) * float64(time.Microsecond))
+}
+
+// skewAllowance is how far apart the clocks of two sources may be, where nothing
+// shows that they agree.
+const skewAllowance = time.Second
+
+// waited returns the least time that can have passed between two steps, and
+// false if one has no time.
+func waited(steps []Step, from, to int) (time.Duration, bool) {
+	a, b := &steps[from], &steps[to]
+	if a.Time == 0 || b.Time == 0 {
+		return 0, false
+	}
+	d := time.Duration(b.Time - a.Time)
+	// A time with no fraction comes from a clock that ticks in whole seconds, or minutes.
+	switch {
+	case a.Time%int64(time.Minute) == 0 && b.Time%int64(time.Minute) == 0:
+		d -= time.Minute
+	case a.Time%int64(time.Second) == 0 && (b.Time%int64(time.Second) == 0 || a.Source != b.Source):
+		d -= time.Second
+	}
+	if a.Source != b.Source && d > 0 && !oneClockSpans(steps, from, to) {
+		d -= skewAllowance
+	}
+	return max(d, 0), true
+}
+
+// oneClockSpans reports whether some source wrote both before and after a handover,
+// as a caller does around a call. Its own clock then vouches for the time.
+func oneClockSpans(steps []Step, from, to int) bool {
+	const reach = 256 // keeps the cost linear
+	bit := func(s *Step) uint64 { return 1 << (s.Source % 64) }
+	var before uint64
+	for at := max(0, from-reach); at <= from; at++ {
+		before |= bit(&steps[at])
+	}
+	for at := to; at < min(len(steps), to+reach); at++ {
+		if before&bit(&steps[at]) != 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// Delays returns the delay of each step, or nil if none is known.
+func (s Sequence) Delays() []Delay {
+	var delays []Delay
+	for at := 1; at < len(s.Steps); at++ {
+		d, ok := waited(s.Steps, at-1, at)
+		if !ok {
+			continue
+		}
+		if delays == nil {
+			delays = make([]Delay, len(s.Steps))
+		}
+		delays[at] = delayOf(d)
+	}
+	return delays
+}

@@ -1,0 +1,246 @@
+package verdict
+
+import (
+	"math"
+	"slices"
+	"time"
+	"unicode"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
+)
+
+// A Cause names an event or a finding by its words, so it is the same in every
+// collector and in every model of the same program.
+type Cause uint64
+
+// Kind is the sort of a finding.
+type Kind uint8
+
+// The kinds. Their numbers are part of the ids of incidents.
+const (
+	NewEvent    Kind = iota + 1 // one that training never saw
+	RareEvent                   // a known one that is rare, or that tells of trouble
+	Surge                       // in a window, far more than usual of such an event
+	OddValue                    // a value other than the usual one
+	MissingStep                 // or one that occurs too seldom
+	ExtraStep                   // one that occurs too often
+	SlowStep
+	Strange // a high score, whatever its cause
+	Novel   // the same, where nothing but new or rare plain events made it so
+)
+
+// A Finding is something odd in one sequence. It need not be odd enough for the
+// sequence to be detected: it may still come far more often than it should.
+type Finding struct {
+	Kind  Kind
+	Cause Cause
+	// Context is the event that a sequence must have to be able to show the
+	// finding. It is zero if any sequence can.
+	Context  Cause
+	Severity template.Severity
+	// Normal is the share of those sequences that showed it in training.
+	Normal float64
+	// Chance is the most that this share can plausibly be, given how few they were.
+	Chance float64
+	At     int // a position in the sequence
+	// Replaced is set on a missing step with a new plain event in its place.
+	Replaced bool
+	// Delay is how long a slow step took, and Limit what it normally stays under.
+	Delay, Limit time.Duration
+
+	violation violation
+	from      int            // the position that a slow step came after
+	absent    grammar.Symbol // the event of a missing step
+}
+
+// Findings is what Examine found in a sequence. Its memory is reused.
+type Findings struct {
+	List []Finding
+	// Contexts has the sequence's known events, once each.
+	Contexts []Cause
+}
+
+const (
+	// maxEventFindings bounds those about a sequence's events, and maxStepFindings
+	// those about its times, and about its values.
+	maxEventFindings = 32
+	maxStepFindings  = 8
+	// strangeScore is the score from which a sequence is Strange or Novel.
+	strangeScore = 1.5
+)
+
+// chance is an upper estimate of a share. By the rule of three, what n trials
+// never showed can still have a share of 3/n.
+func chance(share, trials float64) float64 {
+	return min(1, share+2*math.Sqrt(share/trials)+3/trials)
+}
+
+// causeOfName reads only letters and digits, so that it does not matter which
+// values a name hides.
+func causeOfName(name string) Cause {
+	var hash uint64
+	for _, r := range name {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			hash = mix(hash, uint64(unicode.ToLower(r)))
+		}
+	}
+	return Cause(mix(hash, 0))
+}
+
+// And returns the cause that two things make together.
+func (c Cause) And(other Cause) Cause { return Cause(mix(mix(0, uint64(c)), uint64(other))) }
+
+// CauseOf returns the cause that a kind of finding has in something named.
+func CauseOf(kind Kind, name string) Cause { return Cause(kind).And(causeOfName(name)) }
+
+func (q *explainer) causeOf(e grammar.Symbol) Cause {
+	if e == edge {
+		return 0
+	}
+	if int(e) < len(q.causes) {
+		return q.causes[e]
+	}
+	id := q.subject.Steps[q.tally.of[e].first].Event
+	if name, ok := q.subject.unseenName(id); ok {
+		return causeOfName(name)
+	}
+	return Cause(id)
+}
+
+// add keeps the gravest findings where there is no room for all.
+func (s *shape) add(f Finding) {
+	if len(s.findings) < maxEventFindings {
+		s.findings = append(s.findings, f)
+	} else if at := slices.IndexFunc(s.findings, func(kept Finding) bool { return kept.Severity < f.Severity }); at >= 0 {
+		s.findings[at] = f
+	}
+}
+
+func (q *explainer) findInShape(into *shape) {
+	q.findEvents(into)
+	novel := len(into.findings) > 0 && !slices.ContainsFunc(into.findings, func(f Finding) bool {
+		return f.Severity > template.Plain && q.eventScore(q.sequence[f.At]) >= strangeScore
+	}) && slices.ContainsFunc(into.findings, func(f Finding) bool { return f.Severity == template.Plain })
+	q.findViolations(into)
+	if max(into.score, into.failureScore) < strangeScore {
+		return
+	}
+	f := Finding{Kind: Strange, Normal: math.Pow(10, -strangeScore), At: int(q.tally.of[q.rarest].first)}
+	if novel {
+		f.Kind = Novel
+	}
+	f.Cause, f.Chance = Cause(f.Kind), chance(f.Normal, q.profile.start.seen)
+	// Some kinds of request are strange more often than others, and more of them is no incident.
+	if q.profile.knows(q.rarest) {
+		f.Chance = max(f.Chance, q.strangeShares[q.rarest])
+	}
+	into.findings = append(into.findings, f)
+}
+
+func (q *explainer) findEvents(into *shape) {
+	p := q.profile
+	isRare := func(e grammar.Symbol) bool {
+		return p.events[e].share*p.start.seen < p.RoutineShare/2*p.of(p.context(e)).seen
+	}
+	// The rare events of a rare kind of request are just that request.
+	rareKind := p.knows(q.sequence[0]) && isRare(q.sequence[0])
+	lastKnown := edge
+	for _, e := range q.tally.distinct {
+		f := Finding{Kind: NewEvent, Severity: q.severity(e), At: int(q.tally.of[e].first)}
+		context, sequences := lastKnown, 0.0
+		if p.knows(e) {
+			lastKnown = e
+			into.contexts = append(into.contexts, q.causes[e])
+			if f.Severity == template.Plain && (rareKind || !isRare(e)) {
+				continue
+			}
+			f.Kind, context = RareEvent, p.context(e)
+			sequences = max(float64(p.events[e].sequences), p.events[e].share*p.start.seen)
+		}
+		trials := float64(p.of(context).sequences)
+		f.Cause, f.Context, f.Normal = q.causeOf(e), q.causeOf(context), min(1, sequences/trials)
+		f.Chance = chance(f.Normal, trials)
+		if f.Kind == NewEvent {
+			f.Chance = chance(0, float64(p.start.sequences))
+		}
+		into.add(f)
+	}
+}
+
+// findViolations leaves order to Strange: concurrency and clocks change it harmlessly.
+func (q *explainer) findViolations(into *shape) {
+	add := func(kind Kind, v *firmViolation, cause Cause, f Finding) {
+		f.Kind, f.Cause, f.Context, f.violation = kind, Cause(kind).And(cause), q.causeOf(v.event), v.violation
+		trials := min(v.support, q.profile.of(v.event).seen) + v.exceptions
+		f.Normal = v.exceptions / trials
+		f.Chance = chance(f.Normal, trials)
+		into.findings = append(into.findings, f)
+	}
+	at := func(v *firmViolation) Finding { return Finding{At: int(q.tally.of[v.event].last), absent: edge} }
+	if v := &q.firmest[tooMany]; v.firmness > 0 {
+		add(ExtraStep, v, q.causeOf(v.event), at(v))
+	}
+	lacking, few, uneven, step := &q.firmest[missing], &q.firmest[tooFew], &q.firmest[unequal], &q.firmest[badStep]
+	switch {
+	case lacking.firmness > 0:
+		absent, gap := q.locateMissing(lacking.other)
+		add(MissingStep, lacking, q.causeOf(absent), Finding{At: max(gap-1, 0), absent: absent, Replaced: q.isReplaced(gap)})
+	case few.firmness > 0:
+		add(MissingStep, few, q.causeOf(few.event), at(few))
+	case uneven.firmness > 0 && q.firmest[tooMany].firmness == 0:
+		add(MissingStep, uneven, q.causeOf(min(uneven.event, uneven.other))+q.causeOf(max(uneven.event, uneven.other)), at(uneven))
+	case step.firmness > 0 && step.other == edge:
+		add(MissingStep, step, q.causeOf(step.event).And(0), at(step))
+	}
+}
+
+// isReplaced reports whether a new plain event stands where a step is missing.
+func (q *explainer) isReplaced(gap int) bool {
+	return gap < len(q.sequence) && !q.profile.knows(q.sequence[gap]) && q.severity(q.sequence[gap]) == template.Plain
+}
+
+func (d *Detector) slowCause(s Sequence, step *lateStep) Cause {
+	return Cause(SlowStep).And(d.causes[s.Steps[step.from].Event]).And(d.causes[s.Steps[step.to].Event])
+}
+
+// findSlowSteps appends those that lost the most time, each transition once.
+func (d *Detector) findSlowSteps(s Sequence, late []lateStep, list []Finding) []Finding {
+	slices.SortStableFunc(late, func(a, b lateStep) int { return int(b.delay - b.pace.limit - a.delay + a.pace.limit) })
+	before := len(list)
+	for i := range late {
+		step := &late[i]
+		if step.delay < d.timing.slowFrom(step.pace) || len(list)-before == maxStepFindings {
+			continue
+		}
+		cause := d.slowCause(s, step)
+		if slices.ContainsFunc(list[before:], func(f Finding) bool { return f.Cause == cause }) {
+			continue
+		}
+		list = append(list, Finding{
+			Kind: SlowStep, Cause: cause, Context: d.causes[s.Steps[step.to].Event], At: step.to, from: step.from,
+			Normal: step.pace.slowShare, Chance: chance(step.pace.slowShare, float64(step.pace.delays)),
+			Delay: step.delay, Limit: step.pace.limit,
+		})
+	}
+	return list
+}
+
+// Blame returns the source in which a finding of a sequence most likely has its
+// cause, or "" if the records have none.
+func (d *Detector) Blame(s Sequence, f *Finding) string {
+	source := s.Steps[f.At].Source
+	switch {
+	case f.Kind == MissingStep && f.absent != edge && d.owners[f.absent] != "":
+		return d.owners[f.absent]
+	case f.Kind == SlowStep:
+		// Whether a call or its answer was late, the time belongs to the one that was
+		// called: of the two, the one that joined the sequence later.
+		other := s.Steps[f.from].Source
+		first := slices.IndexFunc(s.Steps, func(step Step) bool { return step.Source == source || step.Source == other })
+		if s.Steps[first].Source == source {
+			source = other
+		}
+	}
+	return s.sourceName(source)
+}

@@ -1,0 +1,95 @@
+package verdict
+
+import (
+	"math"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
+)
+
+// A window is a slice of time, with many requests in it. It has no start or end,
+// its order and times are those of unrelated requests, and its counts grow with
+// the traffic. So only two things are asked of it: whether it has a new or rare
+// event, and whether a warning or an error takes far more of its records than usual.
+
+// rates is how the records of the training windows divide among the events.
+type rates struct {
+	shares     []float64 // by event, of all records
+	surges     []float64 // by event, the greatest in a training window
+	records    float64
+	meanLength float64
+}
+
+// A share must be this many times the usual one to be a surge: less can come from
+// another mix of requests.
+const surgeFactor = 3
+
+func newRates(samples []Sample, events int) *rates {
+	r := &rates{shares: make([]float64, events), surges: make([]float64, events)}
+	for i := range samples {
+		for _, e := range samples[i].Events {
+			r.shares[e] += samples[i].mass()
+		}
+		r.records += samples[i].mass() * float64(len(samples[i].Events))
+	}
+	r.meanLength = r.records / totalMass(samples)
+	for e := range r.shares {
+		r.shares[e] /= r.records
+	}
+	t := newTally(events)
+	for _, s := range samples {
+		t.take(s.Events)
+		for _, e := range t.distinct {
+			r.surges[e] = max(r.surges[e], r.surge(e, t.of[e].count, len(s.Events)))
+		}
+	}
+	return r
+}
+
+// surge is -log10 of Chernoff's bound on the chance of so many of an event, even at
+// surgeFactor times its share. An event is granted one more record than it had.
+func (r *rates) surge(e grammar.Symbol, count int32, length int) float64 {
+	share := 1 / r.records
+	if int(e) < len(r.shares) {
+		share += r.shares[e]
+	}
+	expected, n := surgeFactor*share*float64(length), float64(count)
+	if n <= expected {
+		return 0
+	}
+	return (n*math.Log(n/expected) - n + expected) / math.Ln10
+}
+
+// measureWindow is the rest of measure, for a window.
+func (q *explainer) measureWindow(into *shape, withFindings bool) {
+	q.tally.take(q.sequence)
+	// A longer window has more room for an oddity.
+	load := math.Log10(max(1, float64(len(q.sequence))/q.rates.meanLength))
+	best := 0.0
+	for _, e := range q.tally.distinct {
+		own, known := q.tally.of[e], q.profile.knows(e)
+		surge := q.rates.surge(e, own.count, len(q.sequence))
+		score, kind := q.eventScore(e)-load, NewEvent
+		if known {
+			// Records come in bursts, which chance does not allow for, but training shows.
+			surge /= 1 + q.rates.surges[e]
+			kind = Surge
+		}
+		if known && q.severity(e) == template.Plain {
+			surge = 0
+		}
+		// Half of the decades go to the many events that could have surged.
+		score = max(score, tailBend*math.Log1p(surge/2/tailBend))
+		// Of the events that would be detected, the gravest is told.
+		if rank := min(score, DefaultThreshold) + float64(q.severity(e))/10; rank > best {
+			best, into.gravest = rank, int(own.first)
+		}
+		into.failureScore = max(into.failureScore, score)
+		if withFindings && (!known || surge > 1) {
+			into.add(Finding{
+				Kind: kind, Cause: q.causeOf(e), Severity: q.severity(e), At: int(own.first),
+				Chance: math.Pow(10, -surge),
+			})
+		}
+	}
+}
