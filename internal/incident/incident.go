@@ -1,0 +1,107 @@
+// Package incident finds that many sequences have lately gone wrong in the same
+// way, far more often than in training.
+//
+// Each finding of a sequence feeds a sequential test of its own (cusum.go), over
+// the sequences that could have shown it. A test that passes its limit opens an
+// incident, or joins the one whose sequences it shares (merge.go). An incident
+// resolves when none of its tests has been high for a while.
+// docs/internals/incidents.md has the reasoning.
+package incident
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+)
+
+// Kind says what sort of trouble an incident is.
+type Kind string
+
+// The kinds.
+const (
+	Fault Kind = "fault"
+	Slow  Kind = "slow"
+	// Change is new or rare lines, none of which tells of a failure.
+	Change Kind = "change"
+)
+
+func (k Kind) gravity() int {
+	switch k {
+	case Fault:
+		return 3
+	case Slow:
+		return 2
+	case Change:
+		return 1
+	}
+	return 0
+}
+
+// State is where an incident stands when it is reported.
+type State string
+
+// The states.
+const (
+	Open     State = "open"
+	Ongoing  State = "ongoing"
+	Resolved State = "resolved"
+)
+
+const (
+	// DefaultResolveAfter is the default of Options.ResolveAfter.
+	DefaultResolveAfter = 5 * time.Minute
+	// MaxOpen is the most incidents that a Tracker has open. A further one takes the
+	// place of a milder one, or waits.
+	MaxOpen = 32
+	// MaxTests is the most findings that it follows. A further one displaces the one
+	// with the least evidence.
+	MaxTests = 512
+	// MaxExamples is the most keys that a Report has.
+	MaxExamples = 5
+	// maxTextBytes bounds a key or a source that a Tracker keeps.
+	maxTextBytes = 256
+)
+
+// Options are the user's say.
+type Options struct {
+	// ResolveAfter is how long an incident must have been calm to resolve.
+	ResolveAfter time.Duration
+	// Ignore lists the ids of incidents that are never reported.
+	Ignore []string
+}
+
+// An Observation is a closed sequence that a partition has examined.
+type Observation struct {
+	Partition *model.Partition
+	Key       string
+	Sequence  verdict.Sequence
+	Findings  *verdict.Findings
+	// Time is when the sequence happened. Reports give it back.
+	Time time.Time
+	// Now is the clock by which incidents resolve.
+	Now time.Time
+}
+
+// A Report is what is said of an incident at one time.
+type Report struct {
+	ID     string
+	Kind   Kind
+	State  State
+	Reason string
+	Source string // "" if the records have none
+	// Sequences counts those affected so far.
+	Sequences int
+	// Share is of the sequences that could have been affected: lately, and in training.
+	Share, NormalShare  float64
+	FirstTime, LastTime time.Time
+	Examples            []string
+	// Causes are those of the findings that make up the incident.
+	Causes []verdict.Cause
+}
+
+// MoreSerious orders reports with the most serious first: by kind, then by size.
+func MoreSerious(a, b Report) int {
+	return cmp.Or(b.Kind.gravity()-a.Kind.gravity(), b.Sequences-a.Sequences, a.FirstTime.Compare(b.FirstTime))
+}

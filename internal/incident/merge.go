@@ -1,0 +1,136 @@
+package incident
+
+import (
+	"slices"
+)
+
+// One cause gives many findings: an error, the steps that it skips, the status at
+// the end. They are known to belong together by hitting the same sequences.
+
+const (
+	// minOverlap is the share of a test's latest hits that must be another's too.
+	minOverlap = 0.8
+	// An incident with more than this share overlaps with anything.
+	widespread = 0.6
+	// lateHits is how many hits a test may have lacked, and still have begun with an incident.
+	lateHits = 5
+)
+
+// raise finds an incident for a test that has passed the limit.
+func (t *Tracker) raise(o *Observation, passed *test) {
+	if t.join(o, passed) {
+		return
+	}
+	// A more telling finding that is well on its way leads, so that the incident has
+	// its best reason, and the same id in every collector.
+	lead := passed
+	for _, other := range t.struck[:slices.Index(t.struck, passed)] {
+		if other.incident == nil && other.best().sum >= t.constants.Limit/2 && passed.overlap(other) >= minOverlap && other.overlap(passed) >= minOverlap/2 {
+			lead = other
+			break
+		}
+	}
+	if lead != passed && t.join(o, lead) {
+		t.join(o, passed)
+		return
+	}
+	if !t.makeRoom(kindOf(&lead.finding)) {
+		return
+	}
+	i := newIncident(o, lead, t.all.trials)
+	if at := slices.IndexFunc(t.open, func(other *incident) bool { return other.ID == i.ID }); at >= 0 {
+		t.open[at].add(o, lead)
+		return
+	}
+	i.ignored = slices.Contains(t.options.Ignore, i.ID)
+	t.open = append(t.open, i)
+	if lead != passed {
+		i.add(o, passed)
+	}
+}
+
+// makeRoom resolves the mildest incident if there are too many, and reports whether
+// one more of a kind may open.
+func (t *Tracker) makeRoom(kind Kind) bool {
+	if len(t.open) < MaxOpen {
+		return true
+	}
+	mildest := slices.MaxFunc(t.open, func(a, b *incident) int { return MoreSerious(a.Report, b.Report) })
+	if mildest.Kind.gravity() >= kind.gravity() {
+		return false
+	}
+	t.resolve(mildest)
+	t.struck = slices.DeleteFunc(slices.Clone(t.struck), func(test *test) bool { return test.incident == mildest })
+	return true
+}
+
+// join adds a test to the open incident that has the same cause, if there is one.
+func (t *Tracker) join(o *Observation, test *test) bool {
+	for _, i := range t.open {
+		if !t.belongs(test, i) {
+			continue
+		}
+		if len(i.tests) < maxTestsOfIncident && t.testsInIncidents() < MaxTests/2 {
+			// The sequence at hand is counted later.
+			i.Sequences += int((1 - test.overlap(i.tests...)) * float64(test.best().hits-1))
+			i.add(o, test)
+		}
+		return true
+	}
+	return false
+}
+
+func (t *Tracker) testsInIncidents() (count int) {
+	for _, i := range t.open {
+		count += len(i.tests)
+	}
+	return count
+}
+
+func (t *Tracker) belongs(test *test, i *incident) bool {
+	f, kind, run := &test.finding, kindOf(&test.finding), test.best()
+	overlaps := test.overlap(i.tests...) >= minOverlap
+	// Had the test begun with the incident, it would have had this many more hits.
+	lacked := float64(run.firstSerial-i.firstSerial) * float64(run.hits) / float64(t.all.trials-run.firstSerial)
+	alike := overlaps && lacked <= lateHits && run.share() >= i.Share/2
+
+	switch {
+	case isVague(f):
+		return overlaps
+	case i.Kind == Change && kind == Change:
+		// One deploy brings many new lines, each in its own kind of request.
+		return alike || test.source() == i.source() && run.firstTime.Sub(i.FirstTime).Abs() <= t.options.ResolveAfter
+	case i.Kind == Change:
+		return alike && f.Replaced
+	case i.ignored:
+		return alike && tellingness(f) <= tellingness(&i.lead.finding)
+	case i.Kind == Slow && kind == Slow && test.spansSources() && test.source() == i.source():
+		return true
+	}
+	return alike || overlaps && i.Share < widespread
+}
+
+// overlap returns the share of the latest hits that were hits of some others too.
+func (t *test) overlap(others ...*test) float64 {
+	run, shared := t.run(), 0
+	for _, h := range run {
+		if slices.ContainsFunc(others, func(other *test) bool { return slices.Contains(h.causes, other.finding.Cause) }) {
+			shared++
+		}
+	}
+	return float64(shared) / float64(len(run))
+}
+
+func (t *test) source() string {
+	var votes []sourceVote
+	for _, h := range t.run() {
+		votes = cast(votes, h.source, h.weight)
+	}
+	return winner(votes)
+}
+
+// spansSources reports whether the test's sequences pass through several sources,
+// so that naming one says something.
+func (t *test) spansSources() bool {
+	return slices.ContainsFunc(t.run(), func(h hit) bool { return h.sources > 1 })
+}

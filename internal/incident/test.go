@@ -1,0 +1,155 @@
+package incident
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+)
+
+// A test follows one finding.
+type test struct {
+	cusum
+	finding verdict.Finding // the latest
+	context *context
+	counted int64 // the context's trials at the latest hit
+	hitAt   time.Time
+	// latest has the last few hits, oldest first, until the test joins an incident.
+	latest []hit
+	// waitedFrom and waitedTo are the last wait of a slow step that counted as evidence.
+	waitedFrom, waitedTo int64
+	incident             *incident
+}
+
+// A context counts the sequences that could show some findings.
+type context struct {
+	cause  verdict.Cause
+	trials int64
+	tests  int
+}
+
+// A hit is a sequence that showed a finding.
+type hit struct {
+	*sighting
+	source string
+	weight float64 // of its vote for the source
+}
+
+// A sighting is what is kept of a sequence with findings.
+type sighting struct {
+	key     string
+	time    time.Time
+	causes  []verdict.Cause
+	sources int
+}
+
+const latestHits = 10
+
+func keep(text string) string {
+	return strings.Clone(strings.ToValidUTF8(text[:min(len(text), maxTextBytes)], "\uFFFD"))
+}
+
+func (t *test) remember(h hit) {
+	if len(t.latest) == latestHits {
+		t.latest = slices.Delete(t.latest, 0, 1)
+	}
+	t.latest = append(t.latest, h)
+}
+
+// run returns the latest hits that belong to the best run.
+func (t *test) run() []hit { return t.latest[max(0, len(t.latest)-t.best().hits):] }
+
+// misses counts the trials since the latest hit. Where sequences are windows, a
+// finding that stays with one key is judged by that key's windows alone, so that
+// one sick pod is not drowned by a hundred well ones.
+func (t *test) misses(o *Observation) int64 {
+	misses := t.context.trials - t.counted
+	if window := o.Partition.Window; window > 0 {
+		for _, h := range t.latest {
+			if h.key == o.Key {
+				misses = min(misses, max(0, int64(o.Time.Sub(h.time).Round(window)/window)-1))
+			}
+		}
+	}
+	return misses
+}
+
+// weigh returns what a hit is worth as evidence. A pause of the whole process holds
+// up every request under way, and lets them go together: that is one accident,
+// however many it hit. Where a step is slow in itself, a later start makes a later end.
+func (t *test) weigh(f *verdict.Finding, s verdict.Sequence) float64 {
+	if f.Kind != verdict.SlowStep {
+		return 1
+	}
+	to := s.Steps[f.At].Time
+	from := to - int64(f.Delay)
+	apart := func(a, b int64) time.Duration { return time.Duration(a - b).Abs() }
+	const together = 20 * time.Millisecond
+	if from < t.waitedTo && t.waitedFrom < to && apart(to, t.waitedTo) <= max(together, apart(from, t.waitedFrom)/2) {
+		return 0
+	}
+	t.waitedFrom, t.waitedTo = from, to
+	return 1
+}
+
+func kindOf(f *verdict.Finding) Kind {
+	switch f.Kind {
+	case verdict.SlowStep:
+		return Slow
+	case verdict.Novel:
+		return Change
+	case verdict.NewEvent, verdict.RareEvent, verdict.Surge:
+		if f.Severity == template.Plain {
+			return Change
+		}
+	}
+	return Fault
+}
+
+func isVague(f *verdict.Finding) bool { return f.Kind == verdict.Strange || f.Kind == verdict.Novel }
+
+// tellingness ranks findings by how much they say about the cause.
+func tellingness(f *verdict.Finding) int {
+	const (
+		vague = iota
+		replacedStep
+		plainEvent
+		slowStep
+		extraStep
+		missingStep
+		oddValue
+		trouble // plus the severity
+	)
+	switch {
+	case isVague(f):
+		return vague
+	case f.Kind == verdict.SlowStep:
+		return slowStep
+	case f.Kind == verdict.ExtraStep:
+		return extraStep
+	case f.Kind == verdict.MissingStep && f.Replaced:
+		return replacedStep
+	case f.Kind == verdict.MissingStep:
+		return missingStep
+	case f.Kind == verdict.OddValue:
+		return oddValue
+	case f.Severity == template.Plain:
+		return plainEvent
+	}
+	return trouble + int(f.Severity)
+}
+
+// moreTelling orders the findings of one sequence. Of equals, the earlier event
+// is nearer to the cause, and the longer wait says more.
+func moreTelling(a, b *test) int {
+	fa, fb := &a.finding, &b.finding
+	if by := tellingness(fb) - tellingness(fa); by != 0 {
+		return by
+	}
+	if by := (fb.Delay - fb.Limit) - (fa.Delay - fa.Limit); by != 0 {
+		return int(by / by.Abs())
+	}
+	return fa.At - fb.At
+}
