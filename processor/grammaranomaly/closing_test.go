@@ -151,11 +151,7 @@ func TestAKeyUsedAgainAtOnce(t *testing.T) {
 
 				requireEachOnce(t, append(first, second...), r.records())
 				last := r.verdicts()[len(r.verdicts())-1:]
-				if begun > 0 {
-					requireWhole(t, shopModel(), second, last)
-				} else {
-					requireQuietPartial(t, last)
-				}
+				requireWhole(t, shopModel(), second, last)
 				assert.Equal(t, 1, r.closedBy("late"))
 				assert.Equal(t, 2, r.closedBy("end_when"))
 				assert.Equal(t, 1, r.metric("unseen_events"))

@@ -84,6 +84,12 @@ type SequenceConfig struct {
 	MaxAge time.Duration `mapstructure:"max_age"`
 	// EndWhen holds OTTL conditions; a record that meets one ends its sequence.
 	EndWhen []string `mapstructure:"end_when"`
+	// StartWhen holds OTTL conditions; a record that meets one begins a new sequence of its key.
+	StartWhen []string `mapstructure:"start_when"`
+	// EndGrace is how long a sequence stays open after its end, for records that were overtaken.
+	EndGrace time.Duration `mapstructure:"end_grace"`
+	// Window makes one sequence for each key and span of record time. Without it, the model decides.
+	Window time.Duration `mapstructure:"window"`
 
 	_ struct{}
 }
@@ -155,14 +161,23 @@ func (c *Config) Validate() error {
 	require(!slices.Contains(sequence.GroupBy, ""), "sequence.group_by has an empty name")
 	require(sequence.IdleTimeout >= minDuration, "sequence.idle_timeout %s", durationRule)
 	require(sequence.MaxAge >= minDuration, "sequence.max_age %s", durationRule)
+	require(sequence.EndGrace == 0 || sequence.EndGrace >= minDuration, "sequence.end_grace, unless it is 0s, %s", durationRule)
+	require(sequence.Window == 0 || sequence.Window >= minDuration, "sequence.window %s", durationRule)
+	require(sequence.Window == 0 || !sequence.hasBoundaries(), "sequence.window excludes sequence.start_when and sequence.end_when")
 	_, err := sequence.rules(component.TelemetrySettings{Logger: zap.NewNop()})
 	return errors.Join(append(errs, err)...)
 }
 
+func (c SequenceConfig) hasBoundaries() bool { return len(c.StartWhen)+len(c.EndWhen) > 0 }
+
+// sourceField returns "" to leave the choice to the model.
+func (c *Config) sourceField() string { return "" }
+
 func (c SequenceConfig) rules(telemetry component.TelemetrySettings) (buffer.Rules, error) {
 	endWhen, endErr := buffer.ParseCondition("sequence.end_when", c.EndWhen, telemetry)
+	startWhen, startErr := buffer.ParseCondition("sequence.start_when", c.StartWhen, telemetry)
 	pattern, patternErr := c.keyPattern()
-	return buffer.Rules{GroupBy: c.GroupBy, KeyPattern: pattern, EndWhen: endWhen}, errors.Join(patternErr, endErr)
+	return buffer.Rules{GroupBy: c.GroupBy, KeyPattern: pattern, StartWhen: startWhen, EndWhen: endWhen}, errors.Join(patternErr, startErr, endErr)
 }
 
 func (c SequenceConfig) keyPattern() (*logrecord.KeyPattern, error) {

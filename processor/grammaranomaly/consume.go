@@ -1,13 +1,16 @@
 package grammaranomaly
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
 
 	"go.opentelemetry.io/collector/consumer/consumererror"
 	"go.opentelemetry.io/collector/pdata/plog"
+	"go.opentelemetry.io/collector/pdata/xpdata/pref"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/forward"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/modelsource"
@@ -33,13 +36,15 @@ func (p *logsProcessor) ConsumeLogs(ctx context.Context, logs plog.Logs) error {
 	defer batch.Release()
 	p.unscored.observe(batch, logs, p.logger)
 
+	id := tenant.FromContext(ctx, p.config.MetadataKeys)
 	var err error
 	if len(batch.Chunks) == 0 {
-		leave := p.buffer.Bypass(tenant.FromContext(ctx, p.config.MetadataKeys))
+		p.buffer.Prepare(id, batch)
+		leave := p.buffer.Bypass(id)
 		err = p.passOn(ctx, logs)
 		leave(isRetryable(err))
 	} else {
-		err = p.admit(ctx, logs, batch.Chunks, state)
+		err = p.admit(ctx, id, logs, batch, state)
 	}
 	if err != nil {
 		p.metrics.Refused(records)
@@ -57,15 +62,25 @@ func (p *logsProcessor) ConsumeLogs(ctx context.Context, logs plog.Logs) error {
 	return nil
 }
 
-func (p *logsProcessor) read(ctx context.Context, logs plog.Logs, state *modelsource.State) *buffer.Batch {
-	settings := buffer.ReadSettings{Kind: buffer.Held, EventAttribute: state.Settings.Event.Attribute, PartitionBy: state.Settings.PartitionBy, Model: state.Model}
+func (p *logsProcessor) readSettings(state *modelsource.State) buffer.ReadSettings {
+	settings := buffer.ReadSettings{
+		Kind:           buffer.Held,
+		EventAttribute: state.Settings.Event.Attribute,
+		PartitionBy:    state.Settings.PartitionBy,
+		SourceField:    cmp.Or(p.config.sourceField(), state.Settings.Input.SourceField, logrecord.DefaultSourceField),
+		Window:         state.Settings.Window,
+		Model:          state.Model,
+	}
 	if state.Learner != nil {
 		settings.Kind = buffer.Learning
 	} else if p.config.Mode == modeSummary {
 		settings.Kind = buffer.Summarized
 	}
-	batch := p.reader.Read(ctx, logs, settings)
+	return settings
+}
 
+func (p *logsProcessor) read(ctx context.Context, logs plog.Logs, state *modelsource.State) *buffer.Batch {
+	batch := p.reader.Read(ctx, logs, p.readSettings(state))
 	if state.Learner != nil && len(batch.Chunks) > 0 {
 		state.Learner.Draft(batch.Chunks)
 	}
@@ -79,14 +94,13 @@ func (p *logsProcessor) read(ctx context.Context, logs plog.Logs, state *modelso
 }
 
 // admit adds a batch's chunks to the buffer, if the batch can be accepted.
-func (p *logsProcessor) admit(ctx context.Context, logs plog.Logs, chunks []buffer.Chunk, state *modelsource.State) (err error) {
-	id := tenant.FromContext(ctx, p.config.MetadataKeys)
+func (p *logsProcessor) admit(ctx context.Context, id tenant.ID, logs plog.Logs, batch *buffer.Batch, state *modelsource.State) (err error) {
 	if err := p.buffer.Enter(id); err != nil {
 		return err
 	}
 	defer func() { p.buffer.Leave(id, isRetryable(err)) }()
 
-	held := chunks[0].Kind == buffer.Held
+	held := batch.Kind == buffer.Held
 	if held {
 		// Records that pass on at once bring their own answer from the next consumer.
 		if err := p.outbox.Failure(id); err != nil {
@@ -96,9 +110,8 @@ func (p *logsProcessor) admit(ctx context.Context, logs plog.Logs, chunks []buff
 	if err := p.buffer.AwaitRoom(ctx, id); err != nil {
 		return err
 	}
-	if p.reader.EndWhen != nil {
-		chunks = p.buffer.SplitOffLate(id, chunks)
-	}
+	p.buffer.Prepare(id, batch)
+	chunks := batch.Chunks
 	undo, err := p.store(id, chunks, state)
 	if err != nil {
 		return err
@@ -109,8 +122,9 @@ func (p *logsProcessor) admit(ctx context.Context, logs plog.Logs, chunks []buff
 			undo()
 			return errNotRunning
 		}
-		// The records are ours now, and outlive whatever the sender does to its batch.
-		logs.ResourceLogs().MoveAndAppendTo(plog.NewResourceLogsSlice())
+		// We keep its records, so a collector that pools batches must leave this one
+		// to the garbage collector.
+		pref.RefLogs(logs)
 		return nil
 	}
 	err = p.passOnWhole(ctx, id, logs, state)

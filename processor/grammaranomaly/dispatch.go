@@ -11,6 +11,7 @@ func (p *logsProcessor) dispatch(closed []*buffer.Sequence) {
 	if len(closed) == 0 {
 		return
 	}
+	p.cuts.observe(closed, p.logger)
 	var causes [buffer.Causes]int
 	var learned []*buffer.Sequence
 	outgoing := closed[:0]

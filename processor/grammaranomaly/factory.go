@@ -38,7 +38,7 @@ func (f *factory) build() processor.Factory {
 func (f *factory) defaultConfig() component.Config {
 	return &Config{
 		Model:    ModelConfig{Learn: configoptional.Default(LearnConfig{})},
-		Sequence: SequenceConfig{IdleTimeout: 30 * time.Second, MaxAge: 5 * time.Minute},
+		Sequence: SequenceConfig{IdleTimeout: 30 * time.Second, MaxAge: 5 * time.Minute, EndGrace: 2 * time.Second},
 		Limits: LimitsConfig{
 			OpenSequences:   100_000,
 			SequenceRecords: 10_000,

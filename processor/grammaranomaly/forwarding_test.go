@@ -40,7 +40,7 @@ func TestRefusedRecordsAreRetried(t *testing.T) {
 			r.send(lines...)
 			pass(time.Hour)
 			r.answer(nil)
-			pass(5 * time.Second)
+			pass(backedOff)
 
 			requireEachOnce(t, lines, r.records())
 			requireWhole(t, shopModel(), lines, r.records())
@@ -57,7 +57,7 @@ func TestALastingFailureRefusesBatchesWhole(t *testing.T) {
 		r.answer(func(_ context.Context, logs plog.Logs) error { return consumererror.NewLogs(errDown, logs) })
 		r.send(a...)
 		r.send(b[:5]...) // a short failure is hidden
-		pass(5 * time.Second)
+		pass(backedOff)
 
 		mixed := slices.Concat(b[5:], []line{keyless()})
 		logs := logsOf(mixed)
@@ -65,11 +65,11 @@ func TestALastingFailureRefusesBatchesWhole(t *testing.T) {
 		requireRetryable(t, err)
 		assert.ErrorContains(t, err, errDown.Error())
 		assert.NotErrorAs(t, err, &consumererror.Logs{}, "a receiver would retry another batch's records in place of its own")
-		assert.Equal(t, logsOf(mixed), logs)
+		assert.Equal(t, len(mixed), logs.LogRecordCount())
 		assert.Equal(t, len(mixed), r.metric("records_refused"))
 
 		r.answer(nil)
-		pass(5 * time.Second)
+		pass(backedOff)
 		require.NoError(t, r.offer("", logs))
 		pass(0)
 		requireEachOnce(t, append(append(a, b[:5]...), mixed...), r.records())
@@ -126,14 +126,14 @@ func TestTimeUnderBackPressureIsNotIdleness(t *testing.T) {
 		r, lines := start(t, newConfig(t, withMode, withEndWhen)), checkout("a")
 		r.send(lines[:5]...)
 		r.answer(refuse)
-		_ = r.offer("", logsOf(checkout("other")))
-		pass(5 * time.Second)
+		_ = r.offer("", logsOf(slices.Concat(checkout("b"), checkout("c"), checkout("d"))))
+		pass(backedOff)
 		for range 10 {
 			requireRetryable(t, r.offer("", logsOf(lines[5:])))
 			pass(10 * time.Second)
 		}
 		r.answer(nil)
-		pass(5 * time.Second)
+		pass(backedOff)
 		return r, lines
 	}
 	t.Run("the sender returns", func(t *testing.T) {

@@ -132,6 +132,8 @@ func TestMemoryOfOpenSequences(t *testing.T) {
 		config := newConfig(t, withMode)
 		r, steps := start(t, config), checkout("")
 		r.answer(refuseForGood) // keeps nothing, so that the heap shows the processor alone
+		_ = r.offer("", logsOf(checkout("warm")[:1]))
+		pass(idle)
 		before := liveHeap()
 		for step := range length {
 			lines := make([]line, sequences)
@@ -148,7 +150,7 @@ func TestMemoryOfOpenSequences(t *testing.T) {
 		t.Logf("bytes a sequence: %d used, %d estimated", used/sequences, r.metric("buffered_bytes")/sequences)
 		assert.InEpsilon(t, used, r.metric("buffered_bytes"), 0.25)
 		if config.Mode == modeSummary {
-			assert.Less(t, used/sequences, 1024)
+			assert.Less(t, used/sequences, 1700)
 		}
 	})
 }

@@ -26,7 +26,8 @@ import (
 // line is a record to send. Its id follows it through the processor.
 type line struct {
 	id                        int64
-	at                        time.Time
+	at, observed              time.Time
+	scope                     string
 	service, key, level, text string
 }
 
@@ -88,14 +89,19 @@ func logsOf(lines []line) plog.Logs {
 	logs := plog.NewLogs()
 	var records plog.LogRecordSlice
 	for i, l := range lines {
-		if i == 0 || l.service != lines[i-1].service {
+		if i == 0 || l.service != lines[i-1].service || l.scope != lines[i-1].scope {
 			resource := logs.ResourceLogs().AppendEmpty()
 			resource.Resource().Attributes().PutStr("service.name", l.service)
-			records = resource.ScopeLogs().AppendEmpty().LogRecords()
+			scope := resource.ScopeLogs().AppendEmpty()
+			scope.Scope().SetName(l.scope)
+			records = scope.LogRecords()
 		}
 		record := records.AppendEmpty()
 		if !l.at.IsZero() {
 			record.SetTimestamp(pcommon.NewTimestampFromTime(l.at))
+		}
+		if !l.observed.IsZero() {
+			record.SetObservedTimestamp(pcommon.NewTimestampFromTime(l.observed))
 		}
 		record.SetSeverityText(l.level)
 		record.Body().SetStr(l.text)

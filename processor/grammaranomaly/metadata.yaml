@@ -19,7 +19,7 @@ attributes:
   cause:
     description: What closed the sequence.
     type: string
-    enum: [end_when, idle_timeout, max_age, limit, late, handover, shutdown]
+    enum: [end_when, idle_timeout, max_age, limit, late, handover, shutdown, start_when, window]
   outcome:
     description: Whether the attempt worked.
     type: string
@@ -30,7 +30,7 @@ attributes:
   reason:
     description: Why the records have no verdict.
     type: string
-    enum: [no_key, no_event, unknown_part, learning]
+    enum: [no_key, no_event, unknown_part, learning, own_record, repeated]
 
 telemetry:
   metrics:

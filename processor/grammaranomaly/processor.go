@@ -30,8 +30,8 @@ import (
 //
 //	sender -> reader -> (journal) -> buffer -> scorer -> outbox -> next consumer
 //
-// A sender's goroutine goes as far as the outbox's queue (consume.go, dispatch.go). One more
-// goroutine ticks the buffer, and one keeps the model current.
+// A sender's goroutine goes as far as the outbox's queue (consume.go, dispatch.go).
+// One more ticks the buffer, and one keeps the model current.
 type logsProcessor struct {
 	factory *factory
 	id      component.ID
@@ -47,6 +47,7 @@ type logsProcessor struct {
 	outbox *forward.Outbox
 
 	unscored unscoredWatch
+	cuts     cutWatch
 
 	// Set by Start.
 	models  *modelsource.Source
@@ -82,16 +83,19 @@ func newProcessor(f *factory, settings processor.Settings, config *Config, next 
 
 	p.reader = &buffer.Reader{Rules: rules, MaxRecords: config.Limits.SequenceRecords, Origins: &origin.Cache{}}
 	p.buffer = buffer.New(buffer.Limits{
-		Tenants:     config.MetadataCardinalityLimit,
-		Sequences:   config.Limits.OpenSequences,
-		Records:     config.Limits.SequenceRecords,
-		Bytes:       config.Limits.BufferedBytes,
-		IdleTimeout: config.Sequence.IdleTimeout,
-		MaxAge:      config.Sequence.MaxAge,
+		Tenants:      config.MetadataCardinalityLimit,
+		Sequences:    config.Limits.OpenSequences,
+		Records:      config.Limits.SequenceRecords,
+		Bytes:        config.Limits.BufferedBytes,
+		IdleTimeout:  config.Sequence.IdleTimeout,
+		MaxAge:       config.Sequence.MaxAge,
+		EndGrace:     config.Sequence.EndGrace,
+		HasStartWhen: len(config.Sequence.StartWhen) > 0,
 	})
 	p.scorer = scoring.New(scoring.Settings{
 		Threshold:    config.Threshold,
 		KeyIsTraceID: slices.Equal(config.Sequence.GroupBy, []string{"trace_id"}),
+		HasStartWhen: len(config.Sequence.StartWhen) > 0,
 		Metrics:      p.metrics,
 	})
 	p.outbox = forward.New(forward.Settings{
@@ -112,8 +116,10 @@ func throttle(logger *zap.Logger) *zap.Logger {
 	}))
 }
 
+// Capabilities says that no batch is changed, even in hold mode. A receiver that feeds
+// several pipelines offers the same batch to all of them again if one refuses it.
 func (p *logsProcessor) Capabilities() consumer.Capabilities {
-	return consumer.Capabilities{MutatesData: p.config.Mode == modeHold}
+	return consumer.Capabilities{MutatesData: false}
 }
 
 func (p *logsProcessor) Start(ctx context.Context, host component.Host) error {
@@ -123,6 +129,8 @@ func (p *logsProcessor) Start(ctx context.Context, host component.Host) error {
 		BuiltIn:        p.factory.builtInModel,
 		Learn:          p.learningPlan(),
 		EventAttribute: p.config.Event.Attribute,
+		Window:         p.config.Sequence.Window,
+		HasBoundaries:  p.config.Sequence.hasBoundaries(),
 		Threshold:      p.config.Threshold,
 		Metrics:        p.metrics,
 		Logger:         p.logger,
@@ -131,7 +139,7 @@ func (p *logsProcessor) Start(ctx context.Context, host component.Host) error {
 	if err != nil {
 		return err
 	}
-	if limits := p.config.Sequence; limits.MaxAge <= limits.IdleTimeout {
+	if limits := p.config.Sequence; limits.MaxAge <= limits.IdleTimeout && p.models.State().Settings.Window == 0 {
 		p.logger.Warn("sequence.max_age is not above sequence.idle_timeout, so every sequence that end_when does not close will be partial")
 	}
 	if err := p.metrics.Observe(p.levels); err != nil {
@@ -159,9 +167,10 @@ func (p *logsProcessor) learningPlan() *learn.Plan {
 	}
 	return &learn.Plan{
 		Settings: model.Settings{
-			Input:       model.Input{GroupBy: keys.GroupBy, KeyPattern: keys.KeyPattern},
+			Input:       model.Input{GroupBy: keys.GroupBy, KeyPattern: keys.KeyPattern, SourceField: p.config.sourceField()},
 			Event:       template.Spec{Attribute: p.config.Event.Attribute},
 			PartitionBy: config.PartitionBy,
+			Window:      keys.Window,
 		},
 		Sequences: config.Sequences,
 		Duration:  config.Duration,

@@ -53,9 +53,22 @@ func newConfig(t *testing.T, edits ...func(*Config)) *Config {
 	return config
 }
 
-func withEndWhen(c *Config) {
+// backedOff is longer than any pause between retries, and than the quiet attempts.
+const backedOff = 8 * time.Second
+
+// graced is long enough for a sequence to close on the default end_grace.
+const graced = 2500 * time.Millisecond
+
+func withGrace(c *Config) {
 	c.Sequence.EndWhen = []string{`IsMatch(log.body, "request done")`}
 }
+
+// withEndWhen closes a sequence the moment that it ends.
+func withEndWhen(c *Config) {
+	withGrace(c)
+	c.Sequence.EndGrace = 0
+}
+
 func withSummaries(c *Config) { c.Mode = modeSummary }
 func withTenants(c *Config)   { c.MetadataKeys = []string{tenantHeader} }
 
@@ -97,11 +110,9 @@ func startOn(t *testing.T, config *Config, host component.Host) *rig {
 	return r
 }
 
-// offer sends logs for a tenant, read-only if the processor promises not to change them.
+// offer sends logs for a tenant, read-only as when several pipelines share them.
 func (r *rig) offer(tenant string, logs plog.Logs) error {
-	if !r.Capabilities().MutatesData {
-		logs.MarkReadOnly()
-	}
+	logs.MarkReadOnly()
 	info := client.Info{Metadata: client.NewMetadata(map[string][]string{tenantHeader: {tenant}})}
 	return r.ConsumeLogs(client.NewContext(context.Background(), info), logs)
 }

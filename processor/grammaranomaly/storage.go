@@ -51,7 +51,7 @@ func (p *logsProcessor) openStorage(ctx context.Context, host component.Host) (e
 	if err != nil {
 		return err
 	}
-	opened, contents, err := journal.Open(ctx, client, p.reader.Origins, p.metrics, p.throttled)
+	opened, contents, err := journal.Open(ctx, client, p.reader.Origins, p.readSettings(p.models.State()).SourceField, p.metrics, p.throttled)
 	if err != nil {
 		return errors.Join(err, client.Close(ctx))
 	}
@@ -68,10 +68,9 @@ func (p *logsProcessor) closeStorage(ctx context.Context) error {
 // store writes chunks to storage, if there is any. Learning starts afresh after a
 // restart, so its chunks are not stored.
 func (p *logsProcessor) store(id tenant.ID, chunks []buffer.Chunk, state *modelsource.State) (undo func(), err error) {
-	if p.journal == nil || chunks[0].Kind == buffer.Learning {
+	if p.journal == nil || len(chunks) == 0 || chunks[0].Kind == buffer.Learning {
 		return func() {}, nil
 	}
-	p.buffer.Locate(id, chunks)
 	entries := make([]journal.Entry, len(chunks))
 	for i := range chunks {
 		entries[i] = journal.Entry{Tenant: id, EventAttribute: state.Settings.Event.Attribute, PartitionBy: state.Settings.PartitionBy, Chunk: &chunks[i]}
@@ -87,10 +86,10 @@ func (p *logsProcessor) restore(contents journal.Contents) {
 	var closed []*buffer.Sequence
 	var useless []journal.Entry
 	var records, unscored int
-	state := p.models.State()
+	settings := p.readSettings(p.models.State())
 	for _, entry := range contents.Entries {
 		chunk := entry.Chunk
-		if chunk.Kind != buffer.Unscored && !entry.Match(state.Model, state.Settings) {
+		if chunk.Kind != buffer.Unscored && !entry.Match(settings) {
 			unscored += len(chunk.Items)
 			if chunk.Kind == buffer.Summarized {
 				useless = append(useless, entry)
@@ -103,6 +102,7 @@ func (p *logsProcessor) restore(contents journal.Contents) {
 		}
 		closed = append(closed, p.buffer.Add(entry.Tenant, []buffer.Chunk{*chunk})...)
 	}
+	p.buffer.EndRestoring()
 	p.journal.Erase(useless)
 	p.metrics.In(records)
 	if len(contents.Entries) > 0 {

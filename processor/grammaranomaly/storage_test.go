@@ -125,10 +125,8 @@ func TestABatchRepeatedAfterACrashRaisesNoAlarm(t *testing.T) {
 				first.send(lines[from:to]...) // the acknowledgement is lost
 				second := startOn(t, config, disk.crash(first))
 				second.send(lines[from:to]...)
-				requireQuietPartial(t, second.verdicts())
-				repeats := len(second.verdicts())
 				second.send(lines[to:]...)
-				requireWhole(t, shopModel(), lines, append(first.verdicts(), second.verdicts()[repeats:]...))
+				requireWhole(t, shopModel(), lines, append(first.verdicts(), second.verdicts()...))
 			})
 		})
 	}
@@ -208,8 +206,8 @@ func TestDamageCostsOnlyTheDamagedEntry(t *testing.T) {
 	bubble(t, "a newer format is left alone", func(t *testing.T) {
 		config, disk, _, _ := prepare(t)
 		header := disk.values["header"]
-		header[0] = 2
-		binary.LittleEndian.PutUint64(header[1:], xxhash.Sum64(header[9:])+2)
+		header[0] = 3
+		binary.LittleEndian.PutUint64(header[1:], xxhash.Sum64(header[9:])+3)
 		assert.ErrorContains(t, create(t, NewFactory(), config).Start(t.Context(), disk), "newer version")
 		keys, _ := disk.chunks()
 		assert.Len(t, keys, 4)

@@ -17,7 +17,7 @@ const (
 	maxNamesInWarning     = 30
 )
 
-var unscoredAdvice = [buffer.Skips]string{
+var unscoredAdvice = [...]string{
 	buffer.NoKey:            "none has the key; check sequence.group_by or sequence.key_pattern, and parse a JSON or logfmt body before this processor",
 	buffer.NoEvent:          "none has the field that the model takes its events from; check event.attribute",
 	buffer.UnknownPartition: "the model has no partition for them; see grammaranomaly inspect",
@@ -38,11 +38,12 @@ func (w *unscoredWatch) observe(batch *buffer.Batch, logs plog.Logs, logger *zap
 		w.done.Store(true)
 		return
 	}
-	records := w.records.Add(int64(logs.LogRecordCount()))
-	if records < unscoredBeforeWarning || w.done.Swap(true) {
+	records := w.records.Add(int64(logs.LogRecordCount() - batch.Skipped[buffer.OwnRecord]))
+	skipped := batch.Skipped[:len(unscoredAdvice)]
+	if records < unscoredBeforeWarning || slices.Max(skipped) == 0 || w.done.Swap(true) {
 		return
 	}
-	commonest := slices.Index(batch.Skipped[:], slices.Max(batch.Skipped[:]))
+	commonest := slices.Index(skipped, slices.Max(skipped))
 	logger.Warn("No record has been scored so far: "+unscoredAdvice[commonest],
 		zap.Int64("records", records), zap.Strings("attributes_seen", attributeNames(logs)))
 }

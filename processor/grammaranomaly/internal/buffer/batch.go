@@ -1,19 +1,22 @@
 package buffer
 
 import (
-	"cmp"
 	"slices"
 	"sync"
 )
 
 // Batch is what a Reader found in some logs. Its memory is reused.
 type Batch struct {
+	// Kind is that of the chunks, but for a last one of Unscored records.
+	Kind Kind
 	// Chunks has a key's chunks side by side, and the keys in order of arrival.
 	Chunks []Chunk
 	// Skipped counts the records that join no sequence.
 	Skipped [Skips]int
 
+	kafka   kafkaMessage
 	records []keyedRecord // in order of arrival
+	scopes  []int         // where each begins in records
 	groups  []group
 	byHash  map[uint64]int32 // index in groups
 	items   []*Item          // backs the chunks
@@ -23,14 +26,12 @@ type Batch struct {
 type keyedRecord struct {
 	Item
 	next int32 // the next record of the group
-	ends bool
 }
 
 // group is the records of one key, as a list through Batch.records.
 type group struct {
 	Identity
 	first, last, length int32
-	hasEnd              bool
 }
 
 var batches = sync.Pool{New: func() any { return &Batch{byHash: map[uint64]int32{}} }}
@@ -46,7 +47,10 @@ func newBatch(records int) *Batch {
 // Release gives the batch up for reuse.
 func (b *Batch) Release() {
 	clear(b.byHash)
-	*b = Batch{Chunks: emptied(b.Chunks), records: emptied(b.records), groups: emptied(b.groups), byHash: b.byHash, items: emptied(b.items), skipped: emptied(b.skipped)}
+	*b = Batch{
+		Chunks: emptied(b.Chunks), records: emptied(b.records), scopes: b.scopes[:0],
+		groups: emptied(b.groups), byHash: b.byHash, items: emptied(b.items), skipped: emptied(b.skipped),
+	}
 	batches.Put(b)
 }
 
@@ -60,16 +64,15 @@ func (b *Batch) nextItem() *Item {
 	return &b.records[:len(b.records)+1][len(b.records)].Item
 }
 
-func (b *Batch) keep(g *group, ends bool) {
+func (b *Batch) keep(g *group) {
 	at := int32(len(b.records))
 	b.records = b.records[:at+1]
-	b.records[at].ends = ends
 	if g.length == 0 {
 		g.first = at
 	} else {
 		b.records[g.last].next = at
 	}
-	g.last, g.length, g.hasEnd = at, g.length+1, g.hasEnd || ends
+	g.last, g.length = at, g.length+1
 }
 
 func (b *Batch) group(hash uint64) *group {
@@ -85,24 +88,16 @@ func (b *Batch) newGroup(identity Identity) *group {
 	return &b.groups[len(b.groups)-1]
 }
 
-// makeChunks splits each group after every end, and at maxRecords.
+// makeChunks splits each group after every end, before every start, and at maxRecords.
 func (b *Batch) makeChunks(maxRecords int) {
-	members := make([]*keyedRecord, 0, 64)
 	for i := range b.groups {
 		g := &b.groups[i]
-		members = members[:0]
-		for at := g.first; len(members) < int(g.length); at = b.records[at].next {
-			members = append(members, &b.records[at])
-		}
-		if g.hasEnd {
-			// A record that comes after the end with an earlier time is still before it.
-			slices.SortStableFunc(members, func(a, b *keyedRecord) int { return cmp.Compare(a.Time, b.Time) })
-		}
 		start := len(b.items)
-		for j, member := range members {
-			b.items = append(b.items, &member.Item)
-			if member.ends || len(b.items)-start == maxRecords || j == len(members)-1 {
-				b.Chunks = append(b.Chunks, Chunk{Identity: g.Identity, Items: b.items[start:], Ends: member.ends})
+		for at, left := g.first, g.length; left > 0; at, left = b.records[at].next, left-1 {
+			record := &b.records[at]
+			b.items = append(b.items, &record.Item)
+			if left == 1 || record.is(Ends) || len(b.items)-start == maxRecords || b.records[record.next].is(Starts) {
+				b.Chunks = append(b.Chunks, Chunk{Identity: g.Identity, Items: b.items[start:]})
 				start = len(b.items)
 			}
 		}

@@ -4,7 +4,12 @@
 // A Reader turns a batch into chunks: the records that one key has in it. That
 // changes nothing, so the batch can still be refused whole. All work for single
 // records is done by then, so the Buffer's one lock is taken briefly, and a few
-// times a batch. A closed sequence is not changed again.
+// times a batch.
+//
+// The Buffer collects a key's records as they come. Only when some must close does
+// it mark the repeats (repeats.go), put them in order (order.go) and split them into
+// sequences (split.go). So within the grace and the limits, a sequence does not
+// depend on how its records were delivered. A closed one is not changed again.
 package buffer
 
 import (
@@ -17,7 +22,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
 )
 
-// Limits bound a Buffer. All are positive.
+// Limits bound a Buffer. All but EndGrace are positive.
 type Limits struct {
 	Tenants   int
 	Sequences int
@@ -26,12 +31,15 @@ type Limits struct {
 
 	IdleTimeout time.Duration
 	MaxAge      time.Duration
+	EndGrace    time.Duration
+	// HasStartWhen is set if records say where sequences start, so that it need not be guessed.
+	HasStartWhen bool
 }
 
 // Tight limits make more late records, so they must not shrink the memory of them.
 const (
-	minRecent    = 10_000
-	minRetention = 5 * time.Minute
+	minClosedKeys = 10_000
+	minRetention  = 5 * time.Minute
 )
 
 // Buffer holds the open sequences, and accounts for closed ones until they are
@@ -47,17 +55,35 @@ type Buffer struct {
 	openLedger   ledger
 	closedLedger ledger
 	freed        chan struct{} // closed to wake those who wait for room
-	closed       []*Sequence   // by the call that holds mu
+	batches      uint32
+	streams      streams
+	replays      replays
+	openers      openers
+
+	// Of the call that holds mu.
+	now    time.Time
+	closed []*Sequence
 }
 
 // tenantState is one tenant's share of the buffer. It exists while the tenant has data.
 type tenantState struct {
 	id          tenant.ID
 	salt        uint64
-	open        map[uint64]*Sequence
+	open        map[uint64]*openKey
 	byActivity  list
 	closedBytes int
 	clock       idleClock
+	lastTick    int64   // at the last record
+	graces      []grace // oldest first
+}
+
+// touch notes that a key is active now.
+func (t *tenantState) touch(o *openKey) {
+	if o.lastTick != t.clock.ticks {
+		o.lastTick = t.clock.ticks
+		t.byActivity.remove(o)
+		t.byActivity.pushBack(o)
+	}
 }
 
 // New returns an empty buffer.
@@ -68,8 +94,9 @@ func New(limits Limits) *Buffer {
 		byAge:        list{order: byAge},
 		openLedger:   ledger{users: map[*origin.Origin]int{}},
 		closedLedger: ledger{users: map[*origin.Origin]int{}},
+		streams:      newStreams(),
 		closedKeys: closedKeys{
-			capacity:  max(limits.Sequences, minRecent),
+			keys:      generations[agedKey]{capacity: max(limits.Sequences, minClosedKeys)},
 			retention: max(limits.MaxAge, limits.IdleTimeout, minRetention),
 			epoch:     time.Now(),
 		},
@@ -83,132 +110,128 @@ func (b *Buffer) Usage() (open, bytes int) {
 	return b.open, b.openLedger.bytes + b.closedLedger.bytes
 }
 
-// Add puts a batch's chunks into their sequences, and returns those that close.
-// The caller owns closed sequences, and must Release them.
+// Add puts a batch's chunks with their keys, and returns the sequences that close.
+// The caller owns those, and must Release them.
 func (b *Buffer) Add(id tenant.ID, chunks []Chunk) []*Sequence {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	owner, now := b.tenant(id), time.Now()
+	owner := b.tenant(id)
+	b.now, owner.lastTick = time.Now(), owner.clock.ticks
 	for i := range chunks {
-		b.add(owner, &chunks[i], now)
+		b.add(owner, &chunks[i])
+		// Without a grace, earlier records later in the batch still belong.
+		if b.limits.EndGrace == 0 && (i+1 == len(chunks) || chunks[i+1].Hash != chunks[i].Hash) {
+			b.closeAfterGrace(owner, owner.clock.ticks)
+		}
 		// A quarter of the bytes is kept free for sequences on their way out.
 		for b.open > b.limits.Sequences || b.openLedger.bytes > b.limits.Bytes-b.limits.Bytes/4 {
-			b.cut(b.byAge.front, OverLimit, now)
+			b.makeRoom()
 		}
 	}
 	return b.takeClosed()
 }
 
-func (b *Buffer) add(owner *tenantState, chunk *Chunk, now time.Time) {
-	if chunk.Kind == Unscored {
+func (b *Buffer) add(owner *tenantState, chunk *Chunk) {
+	if chunk.Kind == Unscored || chunk.Late {
 		b.passThrough(owner, chunk)
 		return
 	}
-	s := owner.open[chunk.Hash]
-	past := b.lookBack(owner, s, chunk, now)
-	if past.late {
-		b.passThrough(owner, chunk)
-		return
+	o := b.keyFor(owner, chunk)
+	bytes, origins, steps, split := o.Bytes, len(o.Origins), len(o.Steps), o.hasBoundary
+	o.extend(chunk)
+	b.openLedger.add(o.Bytes-bytes, o.Origins[origins:])
+	o.lastArrival = b.now
+	owner.touch(o)
+	if chunk.ends() || chunk.starts() {
+		owner.beginGrace(o)
 	}
 
+	b.replays.remember(owner, chunk.Items)
+	if chunk.kafka != nil {
+		chunk.kafka.newest = max(chunk.kafka.newest, o.newest)
+	}
+	if chunk.Restored {
+		b.batches = chunk.Batch
+	}
+	if chunk.Kind != Learning {
+		b.openers.tally = nil
+	} else if !split && !o.followsEnd && !o.Cut.Start {
+		b.openers.count(&o.Identity, o.Steps[0].Event, o.Steps[steps:], steps == 0)
+	}
+}
+
+// keyFor returns the open key that a chunk joins, after closing what is in its way.
+func (b *Buffer) keyFor(owner *tenantState, chunk *Chunk) *openKey {
+	isFull := func(o *openKey) bool { return len(o.Steps)+len(chunk.Items) > b.limits.Records }
+	o := owner.open[chunk.Hash]
+	if o != nil && o.hasBoundary && isFull(o) {
+		o.gracedThrough = o.batches
+		b.closeEnded(o, true)
+	}
 	switch {
-	case s == nil:
-		s = b.start(owner, chunk, past.startGone, now)
-		s.followsEnd = past.ended
-	case !s.accepts(chunk):
-		b.cut(s, Handover, now)
-		s = b.start(owner, chunk, true, now)
-	case len(s.Steps)+len(chunk.Items) > b.limits.Records:
-		b.cut(s, OverLimit, now)
-		s = b.start(owner, chunk, true, now)
-	case s.lastTick != owner.clock.ticks:
-		s.lastTick = owner.clock.ticks
-		owner.byActivity.remove(s)
-		owner.byActivity.pushBack(s)
+	case o == nil || !o.isOpen:
+		return b.start(owner, chunk)
+	case !o.accepts(chunk):
+		b.cut(o, Handover)
+	case !isFull(o):
+		return o
+	case o.Window.Length > 0:
+		// A window has no start or end to miss, so each piece is whole.
+		b.close(o, TooLong)
+		next := b.start(owner, chunk)
+		next.Cut.Start = false
+		return next
+	case chunk.starts():
+		b.close(o, NextStart)
+	default:
+		b.cut(o, TooLong)
 	}
-	bytes, origins := s.Bytes, len(s.Origins)
-	s.extend(chunk)
-	b.openLedger.add(s.Bytes-bytes, s.Origins[origins:])
-
-	if chunk.Ends {
-		s.endTime = chunk.Items[len(chunk.Items)-1].Time
-		b.close(s, Ended, now)
-	}
+	return b.start(owner, chunk)
 }
 
-// past is what the closed sequences of a key say about a chunk.
-type past struct {
-	ended     bool // the last of them met end_when
-	late      bool // the chunk is wholly of that one, or was seen before
-	startGone bool // the chunk would open a sequence whose start has gone
-}
+func (b *Buffer) start(owner *tenantState, chunk *Chunk) *openKey {
+	o := newOpenKey(owner, chunk)
+	closed, wasClosed := b.closedKeys.find(chunk.Hash^owner.salt, b.now)
+	o.followsClosed, o.followsEnd = wasClosed, closed.Ended
+	o.Cut.Start = wasClosed && !closed.Ended || chunk.Restored && chunk.Offset > 0 && !closed.Ended
+	o.isOpen, o.opened, o.lastTick, o.stream = true, b.now, owner.clock.ticks, b.streams.of(owner, chunk, b.now)
 
-// lookBack takes the key's open sequence, or nil.
-func (b *Buffer) lookBack(owner *tenantState, s *Sequence, chunk *Chunk, now time.Time) past {
-	if chunk.Late || (s != nil && !s.followsEnd) {
-		return past{late: chunk.Late}
-	}
-	key, found := b.closedKeys.find(chunk.Hash^owner.salt, now)
-	return past{ended: key.Ended, late: key.covers(chunk, s != nil), startGone: chunk.Offset > 0 || (found && key.continuedBy(chunk))}
-}
-
-func (b *Buffer) start(owner *tenantState, chunk *Chunk, startGone bool, now time.Time) *Sequence {
-	s := newSequence(owner, chunk)
-	s.Cut.Start, s.opened, s.lastTick = startGone, now, owner.clock.ticks
-	owner.open[s.Hash] = s
-	owner.byActivity.pushBack(s)
-	b.byAge.pushBack(s)
+	owner.open[o.Hash] = o
+	owner.byActivity.pushBack(o)
+	b.byAge.pushBack(o)
 	b.open++
-	b.openLedger.add(s.Bytes, s.Origins)
-	return s
-}
-
-// passThrough closes a chunk by itself, and leaves its key's sequence alone.
-func (b *Buffer) passThrough(owner *tenantState, chunk *Chunk) {
-	s := newSequence(owner, chunk)
-	s.extend(chunk)
-	s.Cause, s.Cut.Start, s.Cut.End = Late, true, true
-	b.handOver(s)
-}
-
-// cut closes a sequence whose end may be yet to come.
-func (b *Buffer) cut(s *Sequence, cause Cause, now time.Time) {
-	s.Cut.End = true
-	b.close(s, cause, now)
-}
-
-func (b *Buffer) close(s *Sequence, cause Cause, now time.Time) {
-	s.Cause = cause
-	delete(s.owner.open, s.Hash)
-	s.owner.byActivity.remove(s)
-	b.byAge.remove(s)
-	b.open--
-	b.openLedger.remove(s.Bytes, s.Origins)
-	if key, ok := s.ClosedKey(); ok {
-		b.closedKeys.add(key, now)
+	b.openLedger.add(o.Bytes, o.Origins)
+	if o.Window.Length > 0 {
+		owner.meetNeighbours(o)
 	}
-	b.handOver(s)
+	return o
 }
 
-func (b *Buffer) handOver(s *Sequence) {
-	s.sortByTime()
-	b.closedLedger.add(s.Bytes, s.Origins)
-	s.owner.closedBytes += s.Bytes
-	b.closed = append(b.closed, s)
+// passThrough closes a chunk by itself, and leaves its key alone.
+func (b *Buffer) passThrough(owner *tenantState, chunk *Chunk) {
+	o := newOpenKey(owner, chunk)
+	o.extend(chunk)
+	if o.Kind != Unscored {
+		o.arrange()
+	}
+	o.Cause, o.Cut = Late, bothEnds
+	b.handOver(&o.Sequence)
 }
 
-func (b *Buffer) takeClosed() []*Sequence {
-	closed := b.closed
-	b.closed = nil
-	return closed
+// EndRestoring comes after the stored chunks are added. What follows is new to us.
+func (b *Buffer) EndRestoring() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.streams = newStreams()
 }
 
 // CloseAll cuts every open sequence, for shutdown.
 func (b *Buffer) CloseAll() []*Sequence {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	for now := time.Now(); b.byAge.front != nil; {
-		b.cut(b.byAge.front, Shutdown, now)
+	b.now = time.Now()
+	for b.byAge.front != nil {
+		b.cut(b.byAge.front, Shutdown)
 	}
 	return b.takeClosed()
 }
@@ -231,7 +254,7 @@ func (b *Buffer) Release(closed []*Sequence) {
 func (b *Buffer) tenant(id tenant.ID) *tenantState {
 	found := b.tenants[id]
 	if found == nil {
-		found = &tenantState{id: id, salt: xxhash.Sum64String(string(id)), open: map[uint64]*Sequence{}, byActivity: list{order: byActivity}}
+		found = &tenantState{id: id, salt: xxhash.Sum64String(string(id)), open: map[uint64]*openKey{}, byActivity: list{order: byActivity}}
 		b.tenants[id] = found
 	}
 	return found

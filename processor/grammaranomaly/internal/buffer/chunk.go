@@ -1,58 +1,89 @@
 package buffer
 
 import (
-	"go.opentelemetry.io/collector/pdata/pcommon"
+	"slices"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
-	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
 )
+
+// maxUnseen is how many unseen events of one sequence are described.
+const maxUnseen = 16
 
 // Item is one record of a chunk.
 type Item struct {
 	Step
 	origin.Record
 	Message logtext.Message
+	// Source is the value of the source field.
+	Source string
 }
 
-// Chunk is the records that one sequence has in one batch. It is never empty,
-// and joins a sequence whole. The Buffer copies what it keeps.
+// Chunk is some records that one key has in one batch. It is never empty. Only its
+// first item can meet start_when, and only its last end_when. The Buffer copies
+// what it keeps.
 type Chunk struct {
 	Identity
 	Items  []*Item
 	Unseen []verdict.Unseen
-	// Ends is set if the last item met end_when.
-	Ends bool
 	// Incomplete is set if earlier records of the key may have gone unnoticed.
 	Incomplete bool
 
-	// The rest is set only with storage, where it lets a restart rebuild what the
-	// Buffer knew.
+	// Prepare sets these. Stored, they let a restart rebuild what the Buffer knew.
 
-	// Offset counts the records of the key's run that came before.
+	// Batch tells the chunks of one batch from those of the batches around it.
+	Batch uint32
+	// Offset counts the key's records that came since its last end or start.
 	Offset int
-	// Late is set if the records must not join any sequence.
-	Late        bool
+	// Late is set if the records belong to a sequence that has ended.
+	Late bool
+
+	// The journal sets these.
+
 	EntryID     EntryID
 	StoredBytes int
+	Restored    bool
+
+	kafka *stream // nil unless the batch was a Kafka message
 }
 
-// Match turns the messages into the events of a part.
-func (c *Chunk) Match(part *model.Partition) {
-	c.Partition, c.Unseen = part, nil
+// Match turns the messages into the events of the chunk's partition.
+func (c *Chunk) Match() {
+	c.Unseen = nil
+	vocabulary := c.Partition.Vocabulary
 	for _, item := range c.Items {
-		item.Event = part.Vocabulary.Match(item.Message)
+		item.Event, item.Value = vocabulary.Read(item.Message)
 		if !item.Event.Known() && len(c.Unseen) < maxUnseen && !hasEvent(c.Unseen, item.Event) {
-			c.Unseen = append(c.Unseen, verdict.Unseen{Event: item.Event, Name: part.Vocabulary.Describe(item.Message)})
+			c.Unseen = append(c.Unseen, verdict.Unseen{Event: item.Event, Name: vocabulary.Describe(item.Message)})
 		}
 	}
 }
 
-func (c *Chunk) timeSpan() (first, last pcommon.Timestamp) {
-	first, last = c.Items[0].Time, c.Items[0].Time
-	for _, item := range c.Items[1:] {
-		first, last = min(first, item.Time), max(last, item.Time)
+func hasEvent(unseen []verdict.Unseen, id template.ID) bool {
+	return slices.ContainsFunc(unseen, func(u verdict.Unseen) bool { return u.Event == id })
+}
+
+func (c *Chunk) starts() bool { return c.Items[0].is(Starts) }
+func (c *Chunk) ends() bool   { return c.Items[len(c.Items)-1].is(Ends) }
+
+// nextOffset is the Offset of the key's next chunk, if this one has the given one.
+func (c *Chunk) nextOffset(offset int) int {
+	switch {
+	case c.ends():
+		return 0
+	case c.starts():
+		return len(c.Items)
 	}
-	return first, last
+	return offset + len(c.Items)
+}
+
+// with returns the chunk with only some of its items.
+func (c Chunk) with(items []*Item) Chunk {
+	c.Items = items
+	c.Unseen = slices.DeleteFunc(slices.Clone(c.Unseen), func(unseen verdict.Unseen) bool {
+		return !slices.ContainsFunc(items, func(item *Item) bool { return item.Event == unseen.Event })
+	})
+	return c
 }

@@ -1,6 +1,9 @@
 package buffer
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // idleClock measures a tenant's idleness in ticks. It stands still while we keep
 // the tenant's records out, because then its silence is our doing, and a sequence
@@ -35,27 +38,107 @@ func (c *idleClock) tick() {
 // TickInterval is how often Tick must be called. A sequence closes at most two
 // intervals later than its limits say.
 func (b *Buffer) TickInterval() time.Duration {
-	return min(max(min(b.limits.IdleTimeout, b.limits.MaxAge)/10, time.Millisecond), 250*time.Millisecond)
+	interval := min(b.limits.IdleTimeout/10, b.limits.MaxAge/10, 250*time.Millisecond)
+	if b.limits.EndGrace > 0 {
+		interval = min(interval, b.limits.EndGrace/4)
+	}
+	return max(interval, time.Millisecond)
 }
 
-// Tick closes the sequences that have gone idle or grown too old.
+func (b *Buffer) ticksIn(d time.Duration) int64 { return int64((d-1)/b.TickInterval()) + 1 }
+
+// Tick closes the sequences that have had their grace, gone idle or grown too old.
 func (b *Buffer) Tick() []*Sequence {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	now := time.Now()
-	idleTicks := int64((b.limits.IdleTimeout-1)/b.TickInterval()) + 1
+	b.now = time.Now()
 	for _, owner := range b.tenants {
-		clock := &owner.clock
-		clock.tick()
-		// A refused sender that does not come back may have had more to say.
-		senderGone := !clock.refusedAt.IsZero() && clock.unanswered == 0 && now.Sub(clock.refusedAt) > b.limits.IdleTimeout
-		for s := owner.byActivity.front; s != nil && (senderGone || clock.ticks-s.lastTick > idleTicks); s = owner.byActivity.front {
-			s.Cut.End = senderGone
-			b.close(s, Idle, now)
-		}
+		owner.clock.tick()
+		b.closeAfterGrace(owner, owner.clock.ticks-b.ticksIn(b.limits.EndGrace)-1)
+		b.closeIdle(owner)
 	}
-	for s := b.byAge.front; s != nil && now.Sub(s.opened) >= b.limits.MaxAge; s = b.byAge.front {
-		b.cut(s, TooOld, now)
+	for o := b.byAge.front; o != nil && b.now.Sub(o.opened)-o.Window.Length >= b.limits.MaxAge; o = b.byAge.front {
+		b.cut(o, TooOld)
 	}
 	return b.takeClosed()
+}
+
+func (b *Buffer) closeIdle(owner *tenantState) {
+	clock := &owner.clock
+	// A refused sender that does not come back may have had more to say.
+	if !clock.refusedAt.IsZero() && clock.unanswered == 0 && b.now.Sub(clock.refusedAt) > b.limits.IdleTimeout {
+		for owner.byActivity.front != nil {
+			b.cut(owner.byActivity.front, Idle)
+		}
+	}
+	idleBefore := clock.ticks - b.ticksIn(b.limits.IdleTimeout)
+	for o := owner.byActivity.front; o != nil && o.lastTick < idleBefore; o = owner.byActivity.front {
+		switch {
+		case o.Window.Length == 0:
+			b.close(o, Idle)
+		case o.windowIsOver(b.now, owner.lastTick < idleBefore):
+			b.close(o, WindowOver)
+		default:
+			owner.touch(o)
+		}
+	}
+}
+
+// A grace is the wait for records that were overtaken by the end of their sequence:
+// by end_when, by the next start_when, or by the next window.
+type grace struct {
+	key   *openKey
+	batch uint16 // of the key, that brought the end
+	tick  int64  // when it began
+}
+
+func (t *tenantState) beginGrace(o *openKey) {
+	t.graces = append(t.graces, grace{key: o, batch: o.batches, tick: t.clock.ticks})
+}
+
+// closeAfterGrace ends the graces that began at the given tick or earlier.
+func (b *Buffer) closeAfterGrace(owner *tenantState, tick int64) {
+	n := 0
+	for n < len(owner.graces) && owner.graces[n].tick <= tick {
+		n++
+	}
+	over := owner.takeGraces(n)
+	// The latest first, so that a busy key is put in order once.
+	for _, g := range slices.Backward(over) {
+		if g.key.isOpen && g.key.Window.Length > 0 && g.key.lastTick > tick {
+			owner.beginGrace(g.key) // a slower sender is still in this window
+		} else {
+			b.endGrace(g, false)
+		}
+	}
+	clear(over)
+}
+
+func (t *tenantState) takeGraces(n int) []grace {
+	taken := t.graces[:n]
+	t.graces = t.graces[n:]
+	return taken
+}
+
+func (b *Buffer) endGrace(g grace, early bool) {
+	switch o := g.key; {
+	case !o.isOpen:
+	case o.Window.Length > 0:
+		b.close(o, WindowOver)
+	case int16(g.batch-o.gracedThrough) > 0:
+		o.gracedThrough = g.batch
+		b.closeEnded(o, early)
+	}
+}
+
+// makeRoom closes one sequence early. One that has ended is the cheapest.
+func (b *Buffer) makeRoom() {
+	oldest := b.byAge.front
+	if len(oldest.owner.graces) == 0 {
+		b.cut(oldest, NoRoom)
+		return
+	}
+	taken := oldest.owner.takeGraces(1)
+	b.endGrace(taken[0], true)
+	clear(taken)
 }

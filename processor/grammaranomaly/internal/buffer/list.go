@@ -1,6 +1,6 @@
 package buffer
 
-// An open sequence is on two lists at once, so that the next to expire is always
+// An open key is on two lists at once, so that the next to expire is always
 // at a front, and no sequence needs a timer.
 type order int
 
@@ -10,15 +10,15 @@ const (
 	orders
 )
 
-type link struct{ prev, next *Sequence }
+type link struct{ prev, next *openKey }
 
-// list is linked through its sequences, so it never allocates.
+// list is linked through its keys, so it never allocates.
 type list struct {
 	order       order
-	front, back *Sequence
+	front, back *openKey
 }
 
-func (l *list) pushBack(s *Sequence) {
+func (l *list) pushBack(s *openKey) {
 	s.links[l.order] = link{prev: l.back}
 	if l.back == nil {
 		l.front = s
@@ -28,7 +28,7 @@ func (l *list) pushBack(s *Sequence) {
 	l.back = s
 }
 
-func (l *list) remove(s *Sequence) {
+func (l *list) remove(s *openKey) {
 	at := s.links[l.order]
 	if at.prev == nil {
 		l.front = at.next

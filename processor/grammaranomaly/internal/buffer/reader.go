@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/cespare/xxhash/v2"
 	"go.opentelemetry.io/collector/pdata/plog"
@@ -15,9 +16,9 @@ import (
 
 // Rules say which records form a sequence.
 type Rules struct {
-	GroupBy    []string
-	KeyPattern *logrecord.KeyPattern // in place of GroupBy
-	EndWhen    *Condition            // optional
+	GroupBy            []string
+	KeyPattern         *logrecord.KeyPattern // in place of GroupBy
+	StartWhen, EndWhen *Condition            // optional
 }
 
 // Reader reads batches. It is safe for concurrent use.
@@ -33,6 +34,8 @@ type ReadSettings struct {
 	Kind           Kind
 	EventAttribute string
 	PartitionBy    string
+	SourceField    string
+	Window         time.Duration
 	// Model is nil while learning. The chunks then have no events yet.
 	Model *model.Model
 }
@@ -45,19 +48,27 @@ const (
 	NoKey Skip = iota
 	NoEvent
 	UnknownPartition
+	// OwnRecord is a summary or an incident from a processor like this one.
+	OwnRecord
+	// Repeated records were in a sequence that has closed.
+	Repeated
 	// Skips is the number of reasons.
 	Skips
 )
 
-func (s Skip) String() string { return [Skips]string{"no_key", "no_event", "unknown_part"}[s] }
+func (s Skip) String() string {
+	return [Skips]string{"no_key", "no_event", "unknown_part", "own_record", "repeated"}[s]
+}
 
 // Read groups the records of logs. If some are held, those that join no sequence
 // make a last, unscored chunk. The batch points into logs, and must be released.
 func (r *Reader) Read(ctx context.Context, logs plog.Logs, settings ReadSettings) *Batch {
 	batch := newBatch(logs.LogRecordCount())
+	batch.Kind, batch.kafka = settings.Kind, kafkaMessageOf(ctx)
 	for _, resource := range logs.ResourceLogs().All() {
 		for _, scope := range resource.ScopeLogs().All() {
-			r.readScope(ctx, batch, resource, scope, settings)
+			s := scopeReader{Reader: r, settings: &settings, batch: batch, resource: resource, scope: scope}
+			s.read(ctx)
 		}
 	}
 	if len(batch.groups) == 0 {
@@ -66,7 +77,7 @@ func (r *Reader) Read(ctx context.Context, logs plog.Logs, settings ReadSettings
 	batch.makeChunks(r.MaxRecords)
 	if settings.Model != nil {
 		for i := range batch.Chunks {
-			batch.Chunks[i].Match(batch.Chunks[i].Partition)
+			batch.Chunks[i].Match()
 		}
 	}
 	if len(batch.skipped) > 0 {
@@ -75,70 +86,116 @@ func (r *Reader) Read(ctx context.Context, logs plog.Logs, settings ReadSettings
 	return batch
 }
 
-func (r *Reader) readScope(ctx context.Context, batch *Batch, resource plog.ResourceLogs, scope plog.ScopeLogs, settings ReadSettings) {
-	var from *origin.Origin
-	record := logrecord.Record{Resource: resource.Resource(), Scope: scope.Scope()}
-	for _, record.Log = range scope.LogRecords().All() {
-		item := batch.nextItem()
-		group, skip := r.assign(batch, record, item, settings)
+// scopeReader reads the records of one scope into a batch.
+type scopeReader struct {
+	*Reader
+	settings *ReadSettings
+	batch    *Batch
+	resource plog.ResourceLogs
+	scope    plog.ScopeLogs
+
+	from         *origin.Origin // nil until a record has a key
+	sharedSource string         // of the scope or the resource
+	lastSource   string
+	clock        windowClock
+}
+
+func (s *scopeReader) read(ctx context.Context) {
+	s.batch.scopes = append(s.batch.scopes, len(s.batch.records))
+	s.clock.records = s.scope.LogRecords()
+	record := logrecord.Record{Resource: s.resource.Resource(), Scope: s.scope.Scope()}
+	for _, record.Log = range s.scope.LogRecords().All() {
+		item := s.batch.nextItem()
+		group, skip := s.assign(record, item)
 		if group == nil {
-			batch.Skipped[skip]++
-			if settings.Kind == Held {
-				batch.skipped = append(batch.skipped, skippedRecord{resource, scope, record.Log})
+			*item = Item{}
+			s.batch.Skipped[skip]++
+			if s.settings.Kind == Held {
+				s.batch.skipped = append(s.batch.skipped, skippedRecord{s.resource, s.scope, record.Log})
 			}
 			continue
 		}
-		if from == nil {
-			from = r.Origins.Of(resource, scope)
+		if s.StartWhen.matches(ctx, s.resource, s.scope, record.Log) {
+			item.Flags |= Starts
 		}
-		item.Time, item.Origin = record.Time(), from
-		if settings.Kind == Held {
-			item.Log, item.Bytes = record.Log, origin.RecordBytes(record.Log)
+		if s.EndWhen.matches(ctx, s.resource, s.scope, record.Log) {
+			item.Flags |= Ends
 		}
-		batch.keep(group, r.EndWhen.matches(ctx, resource, scope, record.Log))
+		s.batch.keep(group)
 	}
 }
 
-// assign reads a record's message into item, and returns the record's group, or
-// else why it has none.
-func (r *Reader) assign(batch *Batch, record logrecord.Record, item *Item, settings ReadSettings) (*group, Skip) {
-	var text, partitionName string
-	if r.KeyPattern != nil {
-		text = r.KeyPattern.Find(record.Body())
-	} else {
-		text = record.Key(r.GroupBy)
+// assign reads a record into item, and returns its group, or else why it has none.
+func (s *scopeReader) assign(record logrecord.Record, item *Item) (*group, Skip) {
+	if name := record.Log.EventName(); name == "grammar_anomaly.sequence" || name == "grammar_anomaly.incident" {
+		return nil, OwnRecord
 	}
-	if text == "" {
+	key := s.key(record)
+	if key == "" {
 		return nil, NoKey
 	}
-	message, ok := record.Message(settings.EventAttribute)
+	message, ok := record.Message(s.settings.EventAttribute)
 	if !ok {
 		return nil, NoEvent
 	}
-	item.Message = message
-	hash := xxhash.Sum64String(text)
-	if settings.PartitionBy != "" {
-		partitionName = record.Field(settings.PartitionBy)
+	if s.from == nil {
+		s.from = s.Origins.Of(s.resource, s.scope)
+		s.sharedSource = shorten(s.from.With(noRecord).Field(s.settings.SourceField))
+	}
+	step, bytes := ReadStep(record, s.from)
+	item.Step, item.Message, item.Origin, item.Source = step, message, s.from, s.source(record)
+	if s.settings.Kind == Held {
+		item.Log, item.Bytes = record.Log, bytes
+	}
+
+	hash := xxhash.Sum64String(key)
+	var partitionName string
+	if s.settings.PartitionBy != "" {
+		partitionName = record.Field(s.settings.PartitionBy)
 		hash += 3 * xxhash.Sum64String(partitionName) // uneven weights, so that swapping the two matters
 	}
-	if found := batch.group(hash); found != nil {
+	var window Window
+	if s.settings.Window > 0 {
+		window = windowAt(s.clock.timeOf(&item.Step), s.settings.Window)
+		hash += window.hash()
+	}
+	if found := s.batch.group(hash); found != nil {
 		return found, 0
 	}
 
-	identity := Identity{Hash: hash, Key: shorten(text), PartitionName: partitionName, Kind: settings.Kind}
-	if settings.Model != nil {
-		identity.Partition = settings.Model.Partition(partitionName)
-		if identity.Partition == nil {
-			return nil, UnknownPartition
-		}
+	identity := Identity{Hash: hash, Key: shorten(key), PartitionName: partitionName, Window: window, Kind: s.settings.Kind}
+	if s.settings.Model != nil && !identity.Use(s.settings.Model) {
+		return nil, UnknownPartition
 	}
-	return batch.newGroup(identity), 0
+	return s.batch.newGroup(identity), 0
 }
 
-// MaxKeyBytes is the longest key that is kept as it is.
+var noRecord = plog.NewLogRecord()
+
+func (s *scopeReader) key(record logrecord.Record) string {
+	if s.KeyPattern != nil {
+		return s.KeyPattern.Find(record.Body())
+	}
+	return record.Key(s.GroupBy)
+}
+
+// source returns text that keeps no record alive.
+func (s *scopeReader) source(record logrecord.Record) string {
+	if s.sharedSource != "" {
+		if _, overrides := record.Log.Attributes().Get(s.settings.SourceField); !overrides {
+			return s.sharedSource
+		}
+	}
+	if source := shorten(record.Field(s.settings.SourceField)); source != s.lastSource {
+		s.lastSource = strings.Clone(source)
+	}
+	return s.lastSource
+}
+
+// MaxKeyBytes is the longest key or source that is kept as it is.
 const MaxKeyBytes = 256
 
-// shorten ends a long key with a hash of the whole, so that it stays distinct.
+// shorten ends a long text with a hash of the whole, so that it stays distinct.
 func shorten(text string) string {
 	if len(text) <= MaxKeyBytes {
 		return text

@@ -1,15 +1,10 @@
 package buffer
 
 import (
-	"cmp"
 	"slices"
-	"strings"
-	"time"
 
-	"go.opentelemetry.io/collector/pdata/pcommon"
-
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
@@ -40,184 +35,123 @@ const (
 	Ended Cause = iota
 	Idle
 	TooOld
-	OverLimit
-	// Late records belong to a sequence that has ended, or were seen before.
+	TooLong
+	// NoRoom means that the buffer has too many sequences or bytes.
+	NoRoom
+	// Late records belong to a sequence that has ended.
 	Late
 	// Handover means that the next records of the key cannot join: learning has
 	// ended, the mode has changed, or stored records before them are missing.
 	Handover
 	Shutdown
+	// NextStart means that a later record of the key met start_when.
+	NextStart
+	WindowOver
 	// Causes is the number of causes.
 	Causes
 )
 
 func (c Cause) String() string {
-	return [Causes]string{"end_when", "idle_timeout", "max_age", "limit", "late", "handover", "shutdown"}[c]
+	return [Causes]string{"end_when", "idle_timeout", "max_age", "limit", "limit", "late", "handover", "shutdown", "start_when", "window"}[c]
 }
 
 // Identity says which sequence records belong to, and how to read their events.
 type Identity struct {
-	// Hash stands for the part and the whole key within one tenant.
+	// Hash stands for the partition, the whole key and the window within one tenant.
 	Hash uint64
 	// Key is for people; a long one is shortened.
 	Key           string
 	PartitionName string
 	// Partition made the event ids, and will score them. It is nil while learning.
 	Partition *model.Partition
+	// Window is zero unless the sequence is one.
+	Window Window
 	// Round numbers the attempt at learning whose drafts are the event ids.
 	Round int32
 	Kind  Kind
+	// ignoresTextTimes is set for a model of format 1, which was trained on records
+	// in an order that times in their text had no part in.
+	ignoresTextTimes bool
 }
 
-// Step is a record reduced to what scoring needs.
-type Step struct {
-	Time  pcommon.Timestamp
-	Event template.ID
+// Use has a model's partition read the events. It reports false if there is none.
+func (id *Identity) Use(m *model.Model) bool {
+	id.Partition, id.ignoresTextTimes = m.Partition(id.PartitionName), m.Version() == 1
+	return id.Partition != nil
 }
 
 // EntryID is the place of a chunk in storage. Zero means none.
 type EntryID uint32
 
-const (
-	maxUnseen = 16 // templates kept for one sequence
-
-	sequenceBytes = 400 // a Sequence and its entry in the buffer
-	stepBytes     = 16
-	recordBytes   = 32
-	unseenBytes   = 48
-)
-
-// Sequence is the records of one key. The Buffer owns it until it closes.
+// Sequence is a closed sequence.
 type Sequence struct {
 	Identity
 	Tenant tenant.ID
-	Steps  []Step
-	// Records, if the kind keeps them, runs parallel to Steps.
+	// Steps is in time order, and has a record that was delivered again once.
+	Steps []Step
+	// Records, if the kind keeps them, has the record of each step, and then the repeats.
 	Records []origin.Record
+	// Entries, with storage, has the place of each record that came.
+	Entries []EntryID
 	// Origins begins with that of the first record to arrive, and has those of all Records.
 	Origins []*origin.Origin
+	Sources []string
 	Unseen  []verdict.Unseen
-	Entries []EntryID
 	// Bytes estimates the memory, without the origins, or the stored size if that is more.
 	Bytes int
-	Cut   verdict.Cut
-	Cause Cause
+	// Cut has the ends that may be missing. Doubt has those that count as such only
+	// if the sequence also looks to be without them.
+	Cut, Doubt verdict.Cut
+	Cause      Cause
 
-	opened   time.Time
-	lastTick int64 // the tenant's clock at the last record
-	offset   int   // records of this key that came before, as far as known
-	endTime  pcommon.Timestamp
-	// followsEnd is set if the key was in use before, so stragglers may turn up.
-	followsEnd bool
-	owner      *tenantState
-	links      [orders]link
+	closedKey ClosedKey
+	owner     *tenantState
 }
 
-// Partial reports whether the sequence's start or end may be missing.
+// Partial reports whether the sequence is known to be cut short.
 func (s *Sequence) Partial() bool { return s.Cut != verdict.Cut{} }
+
+// ClosedKey returns what is remembered of the sequence, if anything is.
+func (s *Sequence) ClosedKey() (ClosedKey, bool) { return s.closedKey, s.closedKey.Hash != 0 }
 
 // ForVerdict returns the sequence as a model takes it, in the memory of steps.
 func (s *Sequence) ForVerdict(steps []verdict.Step) verdict.Sequence {
-	steps = steps[:0]
-	for _, step := range s.Steps {
-		steps = append(steps, verdict.Step{Event: step.Event})
+	steps = slices.Grow(steps[:0], len(s.Steps))[:len(s.Steps)]
+	for i := range s.Steps {
+		step := &s.Steps[i]
+		steps[i] = verdict.Step{Event: step.Event, Value: step.Value, Time: step.Time, Source: uint16(step.source)}
 	}
-	return verdict.Sequence{Steps: steps, Unseen: s.Unseen, Cut: s.Cut}
+	cut := s.Cut
+	if suspected := either(s.Cut, s.Doubt); suspected != s.Cut && s.Partition != nil {
+		cut = either(s.Cut, s.Partition.Lacks(steps, suspected))
+	}
+	return verdict.Sequence{Steps: steps, Sources: s.Sources, Unseen: s.Unseen, Cut: cut}
 }
 
-// sortByTime orders steps and records by time. Ties keep their arrival order.
-func (s *Sequence) sortByTime() {
-	if slices.IsSortedFunc(s.Steps, func(a, b Step) int { return cmp.Compare(a.Time, b.Time) }) {
-		return
-	}
-	order := make([]int, len(s.Steps))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(a, b int) int {
-		return cmp.Or(cmp.Compare(s.Steps[a].Time, s.Steps[b].Time), a-b)
-	})
-	s.Steps = permute(s.Steps, order)
-	if s.Records != nil {
-		s.Records = permute(s.Records, order)
-	}
+func either(a, b verdict.Cut) verdict.Cut {
+	return verdict.Cut{Start: a.Start || b.Start, End: a.End || b.End}
 }
 
-func permute[T any](values []T, order []int) []T {
-	permuted := make([]T, len(order))
-	for i, from := range order {
-		permuted[i] = values[from]
-	}
-	return permuted
-}
-
-func newSequence(owner *tenantState, chunk *Chunk) *Sequence {
-	s := &Sequence{Identity: chunk.Identity, Tenant: owner.id, Origins: []*origin.Origin{chunk.Items[0].Origin}, offset: chunk.Offset, owner: owner}
-	// Both may be small pieces of a large body.
-	s.Key, s.PartitionName = strings.Clone(s.Key), strings.Clone(s.PartitionName)
-	s.Bytes = sequenceBytes + len(s.Key) + len(s.PartitionName)
-	return s
-}
-
-// accepts reports whether the chunk's events can be told in the sequence's terms.
-func (s *Sequence) accepts(chunk *Chunk) bool {
-	return s.Kind == chunk.Kind && s.Round == chunk.Round && chunk.Offset <= s.offset+len(s.Steps)
-}
-
-func (s *Sequence) extend(chunk *Chunk) {
-	if chunk.Partition != s.Partition {
-		// The model was reloaded, and a sequence keeps the one it began with.
-		chunk.Match(s.Partition)
-	}
-	bytes := stepBytes * makeRoom(&s.Steps, len(chunk.Items))
-	for _, item := range chunk.Items {
-		s.Steps = append(s.Steps, item.Step)
-	}
-	if s.Kind.KeepsRecords() {
-		bytes += s.keepRecords(chunk.Items)
-	}
-	for _, unseen := range chunk.Unseen {
-		if len(s.Unseen) < maxUnseen && !hasEvent(s.Unseen, unseen.Event) {
-			s.Unseen = append(s.Unseen, unseen)
-			bytes += unseenBytes + len(unseen.Name)
+// Stamps returns the earliest and the latest Stamp, or zeros if no step has one.
+func (s *Sequence) Stamps() (first, last int64) {
+	for i := range s.Steps {
+		stamp := s.Steps[i].Stamp()
+		last = max(last, stamp)
+		if stamp != 0 && (first == 0 || stamp < first) {
+			first = stamp
 		}
 	}
-	if chunk.EntryID != 0 {
-		s.Entries = append(s.Entries, chunk.EntryID)
-	}
-	s.Cut.Start = s.Cut.Start || chunk.Incomplete
-
-	// One limit bounds both memory and disk.
-	s.Bytes += max(bytes, chunk.StoredBytes)
+	return first, last
 }
 
-func (s *Sequence) keepRecords(items []*Item) (bytes int) {
-	bytes = recordBytes * makeRoom(&s.Records, len(items))
-	for _, item := range items {
-		s.Records = append(s.Records, item.Record)
-		bytes += item.Bytes
-		if item.Origin != s.Origins[len(s.Origins)-1] {
-			s.Origins = append(s.Origins, item.Origin)
+// StartTime tells the sequence from others of its key: it is the start of its
+// window, or the time of its first record, or zero.
+func (s *Sequence) StartTime() int64 {
+	for _, at := range []int64{s.Window.Start, s.Steps[0].Time} {
+		if logrecord.PrecisionOf(at) == logrecord.Dated {
+			return at
 		}
 	}
-	return bytes
-}
-
-// makeRoom grows a slice for n more values, and returns the capacity that it adds.
-// A sequence that spans batches is seldom short, so it skips the small sizes.
-func makeRoom[T any](values *[]T, n int) int {
-	const minRegrown = 24
-	had, needed := cap(*values), len(*values)+n
-	if needed <= had {
-		return 0
-	}
-	if had > 0 {
-		needed = max(needed, had+had/2, minRegrown)
-	}
-	*values = append(make([]T, 0, needed), *values...)
-	return needed - had
-}
-
-func hasEvent(unseen []verdict.Unseen, id template.ID) bool {
-	return slices.ContainsFunc(unseen, func(u verdict.Unseen) bool { return u.Event == id })
+	first, _ := s.Stamps()
+	return first
 }

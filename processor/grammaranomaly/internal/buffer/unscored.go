@@ -15,17 +15,11 @@ type skippedRecord struct {
 // Unscored copies logs, which must have a record, into a chunk that only waits to be
 // forwarded.
 func (r *Reader) Unscored(logs plog.Logs) Chunk {
-	var records []skippedRecord
-	for _, resource := range logs.ResourceLogs().All() {
-		for _, scope := range resource.ScopeLogs().All() {
-			for _, record := range scope.LogRecords().All() {
-				owned := plog.NewLogRecord()
-				record.CopyTo(owned)
-				records = append(records, skippedRecord{resource, scope, owned})
-			}
-		}
+	chunk := Chunk{Identity: Identity{Kind: Unscored}}
+	for _, record := range r.Origins.Copy(logs) {
+		chunk.Items = append(chunk.Items, &Item{Record: record})
 	}
-	return r.unscoredChunk(records)
+	return chunk
 }
 
 func (r *Reader) unscoredChunk(records []skippedRecord) Chunk {

@@ -1,6 +1,8 @@
 package forward
 
 import (
+	"slices"
+
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 
@@ -24,10 +26,55 @@ type span struct {
 
 func (s span) origin() *origin.Origin { return s.parcel.Records[s.from].Origin }
 
-// logs builds the batch anew on each call, from copies of the records. Any
-// consumer down the line may change or empty what it then refuses, and the
-// capabilities of the next one do not tell. Copies share their text, so they
-// cost little more than moving the records would.
+func (b batch) records() (n int) {
+	for _, span := range b {
+		n += span.to - span.from
+	}
+	return n
+}
+
+// split returns the first n records, and the others.
+func (b batch) split(n int) (first, second batch) {
+	for _, whole := range b {
+		middle := whole.from + min(n, whole.to-whole.from)
+		if middle > whole.from {
+			first = append(first, span{whole.parcel, whole.from, middle})
+		}
+		if middle < whole.to {
+			second = append(second, span{whole.parcel, middle, whole.to})
+		}
+		n -= middle - whole.from
+	}
+	return first, second
+}
+
+// replacedBy returns the batch of the part that the next consumer refused.
+func (b batch) replacedBy(part plog.Logs) batch {
+	parcel := &Parcel{Own: b[0].parcel.Own, Records: new(origin.Cache).Copy(part), replaces: b}
+	parcel.left = len(parcel.Records)
+	return slices.Concat(plan([]*Parcel{parcel}, parcel.left)...)
+}
+
+// complete counts the records as finished, and appends the parcels that have no more.
+func (b batch) complete(done []*Parcel, delivered bool) []*Parcel {
+	for _, span := range b {
+		parcel := span.parcel
+		parcel.left, parcel.abandoned = parcel.left-(span.to-span.from), parcel.abandoned || !delivered
+		switch {
+		case parcel.left > 0:
+		case parcel.replaces != nil:
+			done = parcel.replaces.complete(done, !parcel.abandoned)
+		default:
+			done = append(done, parcel)
+		}
+	}
+	return done
+}
+
+// logs builds the batch from copies of the records, the only ones that the processor
+// makes. Moving them would empty a batch that the sender may offer again. Nor could
+// they be retried: Capabilities speaks only for the next consumer, and one further
+// on may change or empty what it then refuses. Copies share their text.
 func (b batch) logs() plog.Logs {
 	logs := plog.NewLogs()
 	scopes := map[*origin.Origin]plog.LogRecordSlice{}

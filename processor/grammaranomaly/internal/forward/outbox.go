@@ -9,6 +9,7 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
 	"sync"
 	"time"
 
@@ -51,16 +52,23 @@ type Outbox struct {
 
 	mu      sync.Mutex
 	queues  map[tenant.ID]*queue
-	pending int // records queued, being sent or given up on; summaries do not count
+	pending int // records queued, being sent or given up on; our own do not count
 }
 
 type queue struct {
-	id        tenant.ID
-	parcels   []*Parcel
-	senders   int
-	records   int   // that the parcels go out as
-	failing   int   // senders past their quiet attempts
-	lastError error // of such a sender
+	id      tenant.ID
+	ctx     context.Context
+	parcels []*Parcel
+	records int // in the parcels
+	senders int
+
+	accepted int   // calls that the next consumer took records in
+	failure  error // set from a lasting failure until the next success
+
+	suspects []suspect
+	watched  bool // a goroutine retries the suspects
+	// badRecords counts the suspects that are known to fail while others pass.
+	badRecords int
 }
 
 // New returns an empty outbox.
@@ -76,16 +84,16 @@ func New(settings Settings) *Outbox {
 func (o *Outbox) Push(parcels []*Parcel) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	for _, s := range parcels {
-		q := o.queues[s.Tenant]
+	for _, parcel := range parcels {
+		q := o.queues[parcel.Tenant]
 		if q == nil {
-			q = &queue{id: s.Tenant}
-			o.queues[s.Tenant] = q
+			q = &queue{id: parcel.Tenant, ctx: parcel.Tenant.Context(o.ctx)}
+			o.queues[q.id] = q
 		}
-		q.parcels = append(q.parcels, s)
-		q.records += len(s.Records)
-		if !s.Own {
-			o.pending += len(s.Records)
+		parcel.left = len(parcel.Records)
+		q.parcels, q.records = append(q.parcels, parcel), q.records+parcel.left
+		if !parcel.Own {
+			o.pending += parcel.left
 		}
 		// One sender keeps the order; more help only with a backlog.
 		if q.senders == 0 || (q.records > q.senders*o.BatchRecords && q.senders < min(maxSenders, runtime.GOMAXPROCS(0))) {
@@ -95,84 +103,94 @@ func (o *Outbox) Push(parcels []*Parcel) {
 	}
 }
 
-// Failure returns an error while retries have not got a tenant's records out.
+// Failure returns an error while retries have not got a tenant's records out. With
+// nothing left to try but suspects it returns nil, since only new records can show
+// whether the next consumer is down.
 func (o *Outbox) Failure(id tenant.ID) error {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if q := o.queues[id]; q != nil && q.failing > 0 {
+	if q := o.queues[id]; q != nil && q.failure != nil && q.senders > 0 {
 		// Not wrapped: that error's status and data are about another batch.
-		return fmt.Errorf("the next consumer keeps failing: %s", q.lastError.Error())
+		return fmt.Errorf("the next consumer keeps failing: %s", q.failure.Error())
 	}
 	return nil
 }
 
-func (o *Outbox) markFailing(q *queue, err error) (unmark func()) {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	q.failing, q.lastError = q.failing+1, err
-	return func() {
-		o.mu.Lock()
-		defer o.mu.Unlock()
-		q.failing--
-	}
-}
-
 func (o *Outbox) drain(q *queue) {
-	ctx := q.id.Context(o.ctx)
 	for load := o.take(q); load != nil; load = o.take(q) {
-		o.Done(load, ctx.Err() == nil && o.deliver(ctx, q, load))
-	}
-}
-
-// deliver reports false if it had to give up on some of the load.
-func (o *Outbox) deliver(ctx context.Context, q *queue, load []*Parcel) bool {
-	// Summaries are records of our own making, which the counts leave out.
-	counted := !load[0].Own
-	for _, batch := range plan(load, o.BatchRecords) {
-		if !o.send(ctx, q, batch.logs, counted) {
-			return false
+		for _, b := range plan(load, o.BatchRecords) {
+			o.send(q, b)
 		}
 	}
-	return true
 }
 
-// take returns about a batch's worth of parcels, either all summaries or none.
+// take returns about a batch's worth of parcels, either all our own or none.
 // When it returns nil, the sender has been signed off.
 func (o *Outbox) take(q *queue) []*Parcel {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if len(q.parcels) == 0 {
 		q.senders--
-		if q.senders == 0 {
-			delete(o.queues, q.id)
-			o.signal()
-		}
+		o.dropIfUnused(q)
 		return nil
 	}
 	first := q.parcels[0]
 	n, records, bytes := 1, len(first.Records), first.bytes()
-	for _, s := range q.parcels[1:] {
-		if records+len(s.Records) > o.BatchRecords || bytes+s.bytes() > MaxBatchBytes || s.Own != first.Own {
+	for _, parcel := range q.parcels[1:] {
+		more := parcel.bytes()
+		if records+len(parcel.Records) > o.BatchRecords || bytes+more > MaxBatchBytes || parcel.Own != first.Own {
 			break
 		}
-		n, records, bytes = n+1, records+len(s.Records), bytes+s.bytes()
+		n, records, bytes = n+1, records+len(parcel.Records), bytes+more
 	}
-	load := append([]*Parcel(nil), q.parcels[:n]...)
+	load := slices.Clone(q.parcels[:n])
 	clear(q.parcels[:n])
 	q.parcels, q.records = q.parcels[n:], q.records-records
 	return load
 }
 
-// account notes records that have left us, one way or the other.
-func (o *Outbox) account(counted bool, taken, dropped int) {
+func (o *Outbox) dropIfUnused(q *queue) {
+	if q.senders == 0 && !q.watched {
+		delete(o.queues, q.id)
+		o.signal()
+	}
+}
+
+// account notes records of a batch that have left us, one way or the other.
+func (o *Outbox) account(q *queue, b batch, taken, dropped int) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if counted {
+	if taken > 0 {
+		q.accepted++
+	}
+	q.failure = nil
+	if !b[0].parcel.Own {
 		o.Metrics.Out(taken)
 		o.Metrics.Dropped(dropped)
 		o.pending -= taken + dropped
 	}
 	o.signal()
+}
+
+// finish is done with a batch, and acknowledges the parcels that it completes.
+func (o *Outbox) finish(b batch, delivered bool) {
+	o.mu.Lock()
+	done := b.complete(nil, delivered)
+	o.mu.Unlock()
+
+	var abandoned []*Parcel
+	done = slices.DeleteFunc(done, func(parcel *Parcel) bool {
+		if parcel.abandoned {
+			abandoned = append(abandoned, parcel)
+		}
+		return parcel.abandoned
+	})
+	if len(done) > 0 {
+		o.Done(done, true)
+	}
+	if len(abandoned) > 0 {
+		o.Done(abandoned, false)
+	}
 }
 
 func (o *Outbox) signal() {

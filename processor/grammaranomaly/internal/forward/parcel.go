@@ -22,6 +22,11 @@ type Parcel struct {
 	Own bool
 	// Sequence, if there is one, is what to release when the parcel has left.
 	Sequence *buffer.Sequence
+
+	left      int  // records that are not finished
+	abandoned bool // shutdown gave up on some
+	// replaces is set for the refused part of a batch, which is finished with it.
+	replaces batch
 }
 
 // Writer fills in an outgoing record, anew for each attempt to send it.

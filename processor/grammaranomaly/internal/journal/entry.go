@@ -3,13 +3,12 @@ package journal
 import (
 	"errors"
 	"math"
+	"sync"
+	"time"
 
-	"github.com/cespare/xxhash/v2"
-	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
-	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
@@ -20,40 +19,33 @@ import (
 // outlives the model.
 type Entry struct {
 	Tenant tenant.ID
-	// EventAttribute and PartitionBy say how the messages and the part were read.
+	// EventAttribute and PartitionBy say how the messages and the partition were read.
 	EventAttribute, PartitionBy string
 	Chunk                       *buffer.Chunk
 
 	serial uint64
 }
 
-// Match gives a restored chunk the events of a model, which may be nil, and for
-// which records are read as the settings say. It reports false if the model cannot
-// score the chunk.
-func (e Entry) Match(m *model.Model, settings model.Settings) bool {
-	if m == nil || settings.Event.Attribute != e.EventAttribute || settings.PartitionBy != e.PartitionBy {
+// Match gives a restored chunk the events of a model, which may be nil. It reports
+// false if the model cannot score the chunk, or records are now read in another way.
+func (e Entry) Match(settings buffer.ReadSettings) bool {
+	chunk := e.Chunk
+	readAlike := settings.EventAttribute == e.EventAttribute && settings.PartitionBy == e.PartitionBy && settings.Window == chunk.Window.Length
+	if settings.Model == nil || !readAlike || !chunk.Use(settings.Model) {
 		return false
 	}
-	part := m.Partition(e.Chunk.PartitionName)
-	if part == nil {
-		return false
-	}
-	if e.Chunk.Kind.KeepsRecords() {
-		for _, item := range e.Chunk.Items {
-			record := item.Origin.With(item.Log)
-			item.Time = record.Time()
-			item.Message, _ = record.Message(e.EventAttribute)
+	if chunk.Kind.KeepsRecords() {
+		for _, item := range chunk.Items {
+			item.Message, _ = item.Origin.With(item.Log).Message(e.EventAttribute)
 		}
 	}
-	e.Chunk.Match(part)
+	chunk.Match()
 	return true
 }
 
-// encodeContent writes what is the same if a sender sends the chunk again, and
-// returns a fingerprint of it. encodePlace writes the rest.
-func (e Entry) encodeContent() (w *wire.Writer, fingerprint uint64) {
+func (e Entry) encode() []byte {
 	chunk := e.Chunk
-	w = newValue(e.roughSize())
+	w := newValue(e.roughSize())
 	writeString(w, string(e.Tenant))
 	writeString(w, e.EventAttribute)
 	writeString(w, e.PartitionBy)
@@ -61,7 +53,12 @@ func (e Entry) encodeContent() (w *wire.Writer, fingerprint uint64) {
 	writeUint64(w, chunk.Hash)
 	writeString(w, chunk.Key)
 	writeString(w, chunk.PartitionName)
-	w.Bool(chunk.Ends)
+	writeUint64(w, uint64(chunk.Window.Start))
+	writeUint64(w, uint64(chunk.Window.Length))
+	writeUint64(w, e.serial)
+	writeUint64(w, uint64(chunk.Batch))
+	w.Int(chunk.Offset)
+	w.Bool(chunk.Late)
 
 	w.Int(len(chunk.Items))
 	for items := chunk.Items; len(items) > 0; {
@@ -77,62 +74,92 @@ func (e Entry) encodeContent() (w *wire.Writer, fingerprint uint64) {
 		}
 		items = items[n:]
 	}
-	return w, xxhash.Sum64(w.Data[prefixBytes:])
+	if chunk.Kind != buffer.Unscored {
+		writeSteps(w, chunk.Items)
+	}
+	return addChecksum(w)
 }
 
 func (e Entry) roughSize() int {
-	size := 96 + len(e.Tenant) + len(e.Chunk.Key) + len(e.Chunk.Items[0].Origin.Encoded())
+	size := 128 + len(e.Tenant) + len(e.Chunk.Key) + len(e.Chunk.Items[0].Origin.Encoded())
 	for _, item := range e.Chunk.Items {
-		size += max(item.Bytes*2/3, 16+len(item.Message.Text))
+		size += 32 + max(item.Bytes*2/3, 8+len(item.Message.Text))
 	}
 	return size
 }
 
-// placeBytes is fixed, so that the content's end can be found from the value's.
-const placeBytes = 9 + 9 + 1
-
-func (e Entry) encodePlace(w *wire.Writer) []byte {
-	writeUint64(w, e.serial)
-	writeUint64(w, uint64(e.Chunk.Offset))
-	w.Bool(e.Chunk.Late)
-	return addChecksum(w)
-}
-
-// encodeRecords borrows the records for a request of their own, because pdata
-// encodes nothing smaller.
-func encodeRecords(items []*buffer.Item) []byte {
+// requests has the requests that records are put in, because pdata encodes nothing smaller.
+var requests = sync.Pool{New: func() any {
 	logs := plog.NewLogs()
-	records := logs.ResourceLogs().AppendEmpty().ScopeLogs().AppendEmpty().LogRecords()
-	records.EnsureCapacity(len(items))
+	logs.ResourceLogs().AppendEmpty().ScopeLogs().AppendEmpty()
+	return &logs
+}}
+
+func encodeRecords(items []*buffer.Item) []byte {
+	logs := requests.Get().(*plog.Logs)
+	defer requests.Put(logs)
+	records := logs.ResourceLogs().At(0).ScopeLogs().At(0).LogRecords()
 	for _, item := range items {
-		item.Log.MoveTo(records.AppendEmpty())
+		item.Log.CopyTo(records.AppendEmpty())
 	}
-	encoded, _ := (&plog.ProtoMarshaler{}).MarshalLogs(logs) // never fails
-	for i, item := range items {
-		records.At(i).MoveTo(item.Log)
-	}
+	encoded, _ := (&plog.ProtoMarshaler{}).MarshalLogs(*logs) // never fails
+	records.RemoveIf(func(plog.LogRecord) bool { return true })
 	return encoded
 }
 
 func writeMessages(w *wire.Writer, items []*buffer.Item) {
 	w.Int(len(items))
 	for _, item := range items {
-		writeUint64(w, uint64(item.Time))
 		w.Int(int(item.Message.Level))
 		writeString(w, item.Message.Text)
+		writeString(w, item.Message.Exception)
 	}
 }
 
-func decodeEntry(value []byte, origins *origin.Cache) (e Entry, fingerprint uint64, err error) {
-	r, err := verify(value)
-	if err != nil {
-		return Entry{}, 0, err
+func writeSteps(w *wire.Writer, items []*buffer.Item) {
+	var source string
+	for _, item := range items {
+		writeUint64(w, uint64(item.Time))
+		writeUint64(w, uint64(item.Observed))
+		writeUint64(w, uint64(item.Fingerprint))
+		w.Int(int(item.Flags))
+		w.Bool(item.Source != source)
+		if item.Source != source {
+			source = item.Source
+			writeString(w, source)
+		}
 	}
-	chunk := &buffer.Chunk{StoredBytes: len(value)}
-	e = Entry{Tenant: tenant.ID(readString(r)), EventAttribute: readString(r), PartitionBy: readString(r), Chunk: chunk}
-	chunk.Kind = buffer.Kind(r.Int(int(buffer.Unscored)))
-	chunk.Hash, chunk.Key, chunk.PartitionName, chunk.Ends = readUint64(r), readString(r), readString(r), r.Bool()
+}
 
+// decodeEntry takes the source field for format 1, which has no sources.
+func decodeEntry(value []byte, origins *origin.Cache, sourceField string) (Entry, error) {
+	r, version, err := verify(value)
+	if err != nil {
+		return Entry{}, err
+	}
+	chunk := &buffer.Chunk{StoredBytes: len(value), Restored: true}
+	e := Entry{Tenant: tenant.ID(readString(r)), EventAttribute: readString(r), PartitionBy: readString(r), Chunk: chunk}
+	chunk.Kind = buffer.Kind(r.Int(int(buffer.Unscored)))
+	chunk.Hash, chunk.Key, chunk.PartitionName = readUint64(r), readString(r), readString(r)
+	if version == 1 {
+		e.readFormat1(r, origins, sourceField)
+		return e, r.Close()
+	}
+
+	chunk.Window = buffer.Window{Start: int64(readUint64(r)), Length: time.Duration(readUint64(r))}
+	e.serial, chunk.Batch, chunk.Offset, chunk.Late = readUint64(r), uint32(readUint64(r)), r.Int(maxOffset), r.Bool()
+	readItems(r, chunk, origins, func(item *buffer.Item) {
+		item.Message = logtext.Message{Level: logtext.Level(r.Int(int(logtext.Fatal))), Text: readString(r), Exception: readString(r)}
+	})
+	if chunk.Kind != buffer.Unscored {
+		readSteps(r, chunk.Items)
+	}
+	return e, r.Close()
+}
+
+const maxOffset = math.MaxInt >> 1
+
+func readItems(r *wire.Reader, chunk *buffer.Chunk, origins *origin.Cache, readMessage func(*buffer.Item)) {
 	count := r.Len()
 	for len(chunk.Items) < count && r.Err() == nil {
 		switch from, err := origins.Decode(r.Bytes()); {
@@ -141,17 +168,16 @@ func decodeEntry(value []byte, origins *origin.Cache) (e Entry, fingerprint uint
 		case chunk.Kind.KeepsRecords():
 			chunk.Items = readRecords(r, chunk.Items, from)
 		default:
-			chunk.Items = readMessages(r, chunk.Items, from)
+			for range r.Len() {
+				item := &buffer.Item{Record: origin.Record{Origin: from}}
+				readMessage(item)
+				chunk.Items = append(chunk.Items, item)
+			}
 		}
 	}
 	if count == 0 {
 		r.Fail(errors.New("it has no records"))
 	}
-	e.serial, chunk.Offset, chunk.Late = readUint64(r), int(min(readUint64(r), math.MaxInt>>1)), r.Bool()
-	if err := r.Close(); err != nil {
-		return Entry{}, 0, err
-	}
-	return e, xxhash.Sum64(value[prefixBytes : len(value)-placeBytes]), nil
 }
 
 func readRecords(r *wire.Reader, items []*buffer.Item, from *origin.Origin) []*buffer.Item {
@@ -170,13 +196,14 @@ func readRecords(r *wire.Reader, items []*buffer.Item, from *origin.Origin) []*b
 	return items
 }
 
-func readMessages(r *wire.Reader, items []*buffer.Item, from *origin.Origin) []*buffer.Item {
-	for range r.Len() {
-		item := &buffer.Item{Record: origin.Record{Origin: from}}
-		item.Time = pcommon.Timestamp(readUint64(r))
-		item.Message.Level = logtext.Level(r.Int(int(logtext.Fatal)))
-		item.Message.Text = readString(r)
-		items = append(items, item)
+func readSteps(r *wire.Reader, items []*buffer.Item) {
+	var source string
+	for _, item := range items {
+		item.Time, item.Observed, item.Fingerprint = int64(readUint64(r)), int64(readUint64(r)), uint32(readUint64(r))
+		item.Flags = buffer.Flags(r.Int(int(buffer.Resumes<<1 - 1)))
+		if r.Bool() {
+			source = readString(r)
+		}
+		item.Source = source
 	}
-	return items
 }

@@ -1,12 +1,14 @@
 package journal
 
 import (
+	"encoding/binary"
 	"encoding/json"
 	"os"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
 )
 
@@ -18,29 +20,41 @@ func FuzzDecode(f *testing.F) {
 	var values map[string][]byte
 	require.NoError(f, json.Unmarshal(fixture, &values))
 	for _, value := range values {
-		f.Add(value[prefixBytes:])
+		f.Add(true, value[prefixBytes:])
+		if entry, err := decodeEntry(value, &origin.Cache{}, "service.name"); err == nil {
+			f.Add(false, entry.encode()[prefixBytes:])
+		}
 	}
 
-	f.Fuzz(func(t *testing.T, fields []byte) {
+	f.Fuzz(func(t *testing.T, format1 bool, fields []byte) {
 		w := newValue(len(fields))
 		w.Data = append(w.Data, fields...)
 		value := addChecksum(w)
+		if format1 {
+			value[0] = 1
+			binary.LittleEndian.PutUint64(value[1:], checksum(value))
+		}
 		if closed, err := decodeClosing(value); err == nil {
 			again, err := decodeClosing(closed.encode())
 			require.NoError(t, err)
 			require.Equal(t, closed, again)
 		}
 
-		entry, _, err := decodeEntry(value, &origin.Cache{})
+		entry, err := decodeEntry(value, &origin.Cache{}, "service.name")
 		if err != nil {
 			return
 		}
 		require.NotEmpty(t, entry.Chunk.Items)
-		content, fingerprint := entry.encodeContent()
-		again, fingerprintAgain, err := decodeEntry(entry.encodePlace(content), &origin.Cache{})
+		again, err := decodeEntry(entry.encode(), &origin.Cache{}, "")
 		require.NoError(t, err)
-		require.Equal(t, fingerprint, fingerprintAgain)
 		require.Equal(t, entry.Chunk.Identity, again.Chunk.Identity)
 		require.Len(t, again.Chunk.Items, len(entry.Chunk.Items))
+		for i, item := range entry.Chunk.Items {
+			if entry.Chunk.Kind != buffer.Unscored {
+				require.Equal(t, item.Step, again.Chunk.Items[i].Step)
+				require.Equal(t, item.Source, again.Chunk.Items[i].Source)
+				require.Equal(t, item.Message, again.Chunk.Items[i].Message)
+			}
+		}
 	})
 }

@@ -8,14 +8,13 @@ import (
 	"time"
 
 	"github.com/cespare/xxhash/v2"
-	"go.opentelemetry.io/collector/pdata/pcommon"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 )
 
-// formatVersion begins every value. docs/production.md lays out the format.
-const formatVersion = 1
+// formatVersion begins every value. docs/internals/storage.md lays out the formats.
+const formatVersion = 2
 
 const (
 	headerKey   = "header"
@@ -41,14 +40,14 @@ func addChecksum(w *wire.Writer) []byte {
 // checksum covers the version too, so that damage does not pass for a newer format.
 func checksum(value []byte) uint64 { return xxhash.Sum64(value[prefixBytes:]) + uint64(value[0]) }
 
-func verify(value []byte) (*wire.Reader, error) {
+func verify(value []byte) (r *wire.Reader, version byte, err error) {
 	switch {
 	case len(value) < prefixBytes || binary.LittleEndian.Uint64(value[1:]) != checksum(value):
-		return nil, errors.New("its checksum does not match")
-	case value[0] != formatVersion:
-		return nil, fmt.Errorf("format %d: %w", value[0], errNewerFormat)
+		return nil, 0, errors.New("its checksum does not match")
+	case value[0] < 1 || value[0] > formatVersion:
+		return nil, 0, fmt.Errorf("format %d: %w", value[0], errNewerFormat)
 	}
-	return wire.NewReader(value[prefixBytes:]), nil
+	return wire.NewReader(value[prefixBytes:]), value[0], nil
 }
 
 func writeString(w *wire.Writer, text string) {
@@ -79,7 +78,7 @@ func encodeHeader(ids int) []byte {
 }
 
 func decodeHeader(value []byte) (ids int, err error) {
-	r, err := verify(value)
+	r, _, err := verify(value)
 	if err != nil {
 		return 0, err
 	}
@@ -95,27 +94,34 @@ type closing struct {
 }
 
 func (c closing) encode() []byte {
-	w := newValue(32 + 20*len(c.keys))
+	w := newValue(32 + 50*len(c.keys))
 	writeUint64(w, c.serial)
 	writeUint64(w, uint64(c.at.UnixNano()))
 	w.Int(len(c.keys))
 	for _, key := range c.keys {
 		writeUint64(w, key.Hash)
 		w.Bool(key.Ended)
-		writeUint64(w, uint64(key.EndTime))
+		writeUint64(w, uint64(key.Time))
 		w.Bool(key.Cut)
+		writeUint64(w, uint64(key.Observed))
+		writeUint64(w, key.Records[0])
+		writeUint64(w, key.Records[1])
 	}
 	return addChecksum(w)
 }
 
 func decodeClosing(value []byte) (closing, error) {
-	r, err := verify(value)
+	r, version, err := verify(value)
 	if err != nil {
 		return closing{}, err
 	}
 	c := closing{serial: readUint64(r), at: time.Unix(0, int64(readUint64(r)))}
 	for range r.Len() {
-		c.keys = append(c.keys, buffer.ClosedKey{Hash: readUint64(r), Ended: r.Bool(), EndTime: pcommon.Timestamp(readUint64(r)), Cut: r.Bool()})
+		key := buffer.ClosedKey{Hash: readUint64(r), Ended: r.Bool(), Time: int64(readUint64(r)), Cut: r.Bool()}
+		if version > 1 {
+			key.Observed, key.Records = int64(readUint64(r)), buffer.Filter{readUint64(r), readUint64(r)}
+		}
+		c.keys = append(c.keys, key)
 	}
 	return c, r.Close()
 }

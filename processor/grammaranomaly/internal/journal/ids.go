@@ -11,11 +11,13 @@ const minIDs = 1024
 // restart can search. Going round the range keeps neighbours in time on one page.
 type ids struct {
 	used []bool // by id; 0 is never handed out
-	live int
-	next int
+	// records counts those of each chunk that have not left. They may be in several sequences.
+	records []int32
+	live    int
+	next    int
 }
 
-func (s *ids) take() buffer.EntryID {
+func (s *ids) take(records int) buffer.EntryID {
 	if 2*(s.live+1) >= len(s.used) {
 		s.grow(2 * len(s.used))
 	}
@@ -23,13 +25,19 @@ func (s *ids) take() buffer.EntryID {
 		s.next = (s.next + 1) % len(s.used)
 	}
 	id := buffer.EntryID(s.next)
-	s.claim(id)
+	s.claim(id, records)
 	return id
 }
 
-func (s *ids) claim(id buffer.EntryID) {
-	s.used[id] = true
+func (s *ids) claim(id buffer.EntryID, records int) {
+	s.used[id], s.records[id] = true, int32(records)
 	s.live++
+}
+
+// releaseRecord reports whether that was the chunk's last.
+func (s *ids) releaseRecord(id buffer.EntryID) bool {
+	s.records[id]--
+	return s.records[id] == 0
 }
 
 func (s *ids) free(id buffer.EntryID) {
@@ -38,5 +46,6 @@ func (s *ids) free(id buffer.EntryID) {
 }
 
 func (s *ids) grow(size int) {
-	s.used = append(s.used, make([]bool, max(size, minIDs, len(s.used))-len(s.used))...)
+	more := max(size, minIDs, len(s.used)) - len(s.used)
+	s.used, s.records = append(s.used, make([]bool, more)...), append(s.records, make([]int32, more)...)
 }

@@ -2,7 +2,7 @@
 // forwarded.
 //
 // Each chunk is one value, written before its batch is acknowledged and deleted
-// when its sequence has left. So the store holds only live data, needs no
+// when all its records have left. So the store holds only live data, needs no
 // compaction, and a damaged value costs one chunk.
 package journal
 
@@ -12,12 +12,12 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.opentelemetry.io/collector/extension/xextension/storage"
 	"go.uber.org/zap"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/wire"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metrics"
 )
@@ -26,10 +26,6 @@ const (
 	// The keys of the last sequences to leave are kept in a ring of values.
 	closings          = 256
 	maxKeysPerClosing = 1024
-
-	// resendWindow is how long after a start a restored chunk is known again.
-	// The Collector's exporters retry for five minutes.
-	resendWindow = 10 * time.Minute
 )
 
 var errClosed = errors.New("the storage is closed")
@@ -38,35 +34,29 @@ var errClosed = errors.New("the storage is closed")
 type Journal struct {
 	metrics *metrics.Metrics
 	logger  *zap.Logger
+	serial  atomic.Uint64
 
 	mu          sync.Mutex
 	client      storage.Client // nil once closed
 	ids         ids
 	storedIDs   int // as the header has it
-	serial      uint64
 	nextClosing int
 	dead        []buffer.EntryID   // still to be deleted
 	keys        []buffer.ClosedKey // still to be stored
 	writeError  error              // of the last write
-	restored    map[uint64]bool    // fingerprints
-	opened      time.Time
 }
 
 // Write stores the entries, all or none, and notes in each chunk where it went.
-//
-// A crash between storing and acknowledging makes the sender repeat a batch that
-// has been restored. Its chunks are marked late, so their events count once.
 func (j *Journal) Write(entries []Entry) error {
-	contents, fingerprints := make([]*wire.Writer, len(entries)), make([]uint64, len(entries))
+	values := make([][]byte, len(entries))
+	serial := j.serial.Add(uint64(len(entries))) - uint64(len(entries))
 	for i, entry := range entries {
-		contents[i], fingerprints[i] = entry.encodeContent()
+		entry.serial = serial + uint64(i) + 1
+		values[i] = entry.encode()
 	}
 
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	if j.restored != nil && time.Since(j.opened) > resendWindow {
-		j.restored = nil
-	}
 	// Failed writes leave dead ids, which must not pile up while storage is down.
 	if j.writeError != nil && !j.deleteDead() {
 		return j.writeError
@@ -74,13 +64,8 @@ func (j *Journal) Write(entries []Entry) error {
 	operations := make([]*storage.Operation, 0, len(entries))
 	for i, entry := range entries {
 		chunk := entry.Chunk
-		// Without a time, equal records may well be different ones.
-		chunk.Late = chunk.Late || (j.restored[fingerprints[i]] && chunk.Items[0].Time != 0)
-		j.serial++
-		entry.serial = j.serial
-		value := entry.encodePlace(contents[i])
-		chunk.EntryID, chunk.StoredBytes = j.ids.take(), len(value)
-		operations = append(operations, storage.SetOperation(chunkKey(chunk.EntryID), value))
+		chunk.EntryID, chunk.StoredBytes = j.ids.take(len(chunk.Items)), len(values[i])
+		operations = append(operations, storage.SetOperation(chunkKey(chunk.EntryID), values[i]))
 	}
 
 	err := j.storeHeader()
@@ -129,7 +114,11 @@ func (j *Journal) Release(sequences []*buffer.Sequence) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	for _, s := range sequences {
-		j.dead = append(j.dead, s.Entries...)
+		for _, id := range s.Entries {
+			if j.ids.releaseRecord(id) {
+				j.dead = append(j.dead, id)
+			}
+		}
 		if key, ok := s.ClosedKey(); ok {
 			j.keys = append(j.keys, key)
 		}
@@ -151,8 +140,7 @@ func (j *Journal) storeClosedKeys() bool {
 	if len(j.keys) == 0 {
 		return false
 	}
-	j.serial++
-	closed := closing{serial: j.serial, at: time.Now(), keys: j.keys}
+	closed := closing{serial: j.serial.Add(1), at: time.Now(), keys: j.keys}
 	if !j.deleteDead(storage.SetOperation(closedKeysKey(j.nextClosing), closed.encode())) {
 		return false
 	}

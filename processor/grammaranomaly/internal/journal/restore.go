@@ -34,8 +34,8 @@ type AgedKey struct {
 
 // Open reads what the client holds. Damaged values are reported and left out.
 // Unless Open fails, the journal owns the client.
-func Open(ctx context.Context, client storage.Client, origins *origin.Cache, metrics *metrics.Metrics, logger *zap.Logger) (*Journal, Contents, error) {
-	j := &Journal{client: client, metrics: metrics, logger: logger, restored: map[uint64]bool{}, opened: time.Now()}
+func Open(ctx context.Context, client storage.Client, origins *origin.Cache, sourceField string, metrics *metrics.Metrics, logger *zap.Logger) (*Journal, Contents, error) {
+	j := &Journal{client: client, metrics: metrics, logger: logger}
 	header, err := client.Get(ctx, headerKey)
 	if err != nil {
 		return nil, Contents{}, err
@@ -53,7 +53,7 @@ func Open(ctx context.Context, client storage.Client, origins *origin.Cache, met
 		j.storedIDs, lookAhead = 0, blindSearch
 	}
 
-	entries, err := j.readEntries(ctx, lookAhead, origins)
+	entries, err := j.readEntries(ctx, lookAhead, origins, sourceField)
 	if err != nil {
 		return nil, Contents{}, err
 	}
@@ -65,7 +65,7 @@ func Open(ctx context.Context, client storage.Client, origins *origin.Cache, met
 	return j, Contents{Entries: entries, ClosedKeys: keys}, nil
 }
 
-func (j *Journal) readEntries(ctx context.Context, lookAhead int, origins *origin.Cache) ([]Entry, error) {
+func (j *Journal) readEntries(ctx context.Context, lookAhead int, origins *origin.Cache, sourceField string) ([]Entry, error) {
 	var entries []Entry
 	j.ids.grow(j.storedIDs)
 	for first, end := 0, j.storedIDs+lookAhead; first < end; first += minIDs {
@@ -80,16 +80,18 @@ func (j *Journal) readEntries(ctx context.Context, lookAhead int, origins *origi
 			id := buffer.EntryID(first + i)
 			end = max(end, first+lookAhead)
 			j.ids.grow(first + minIDs)
-			j.ids.claim(id)
-			entry, fingerprint, err := decodeEntry(value.Value, origins)
+			entry, err := decodeEntry(value.Value, origins, sourceField)
 			if errors.Is(err, errNewerFormat) {
 				return nil, fmt.Errorf("%s: %w", value.Key, err)
 			} else if err != nil {
 				j.reportDamage(value.Key, err)
+				j.ids.claim(id, 0)
 				j.dead = append(j.dead, id)
 				continue
 			}
-			entry.Chunk.EntryID, j.serial, j.restored[fingerprint] = id, max(j.serial, entry.serial), true
+			j.ids.claim(id, len(entry.Chunk.Items))
+			entry.Chunk.EntryID = id
+			j.serial.Store(max(j.serial.Load(), entry.serial))
 			entries = append(entries, entry)
 		}
 	}
@@ -118,7 +120,7 @@ func (j *Journal) readClosedKeys(ctx context.Context) ([]AgedKey, error) {
 			newest, j.nextClosing = closed, (i+1)%closings
 		}
 	}
-	j.serial = max(j.serial, newest.serial)
+	j.serial.Store(max(j.serial.Load(), newest.serial))
 	slices.SortFunc(found, func(a, b closing) int { return cmp.Compare(a.serial, b.serial) })
 
 	var keys []AgedKey

@@ -29,8 +29,12 @@ type Settings struct {
 	Learn *learn.Plan
 	// EventAttribute, if set, is the one that the model must have.
 	EventAttribute string
-	Threshold      float64
-	Metrics        *metrics.Metrics
+	// Window, if set, is the one that the model must have. HasBoundaries is set if
+	// records start or end sequences, which no model of windows can score.
+	Window        time.Duration
+	HasBoundaries bool
+	Threshold     float64
+	Metrics       *metrics.Metrics
 	// Logger is for what happens once, and Throttled for what may repeat.
 	Logger, Throttled *zap.Logger
 }
@@ -117,7 +121,7 @@ func (s *Source) use(m *model.Model) error {
 	}
 	state := &State{Settings: settings, Model: m, Drift: drift.NewMonitor(m, s.Threshold, s.Logger), NewPartitions: map[string]time.Time{}, Since: time.Now()}
 	if old := s.State(); old != nil {
-		readAlike := old.Settings.Event.Attribute == settings.Event.Attribute && old.Settings.PartitionBy == settings.PartitionBy
+		readAlike := old.Settings.Event.Attribute == settings.Event.Attribute && old.Settings.PartitionBy == settings.PartitionBy && old.Settings.Window == settings.Window
 		for _, partition := range m.Partitions() {
 			if !readAlike || (old.Model != nil && old.Model.Partition(partition.Name) == nil) {
 				state.NewPartitions[partition.Name] = state.Since
@@ -155,6 +159,9 @@ func (s *Source) check(settings model.Settings) error {
 	attribute := settings.Event.Attribute
 	if s.EventAttribute != "" && s.EventAttribute != attribute {
 		return fmt.Errorf("event.attribute is %q, but the model was trained on %s", s.EventAttribute, describeEvents(attribute))
+	}
+	if err := s.checkWindow(settings.Window); err != nil {
+		return err
 	}
 	old := s.State()
 	if old == nil || old.Model == nil {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"sync"
 
+	"github.com/cespare/xxhash/v2"
 	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
@@ -16,7 +17,23 @@ import (
 type Origin struct {
 	encoded  string
 	resource plog.ResourceLogs // has one scope and no records
+
+	hash, resourceHash uint64
 }
+
+func newOrigin(encoded string, resource plog.ResourceLogs) *Origin {
+	var c Contents
+	scope := resource.ScopeLogs().At(0).Scope()
+	resourceHash := c.addMap(resource.Resource().Attributes())
+	hash := mix(resourceHash, xxhash.Sum64String(scope.Name())+c.addMap(scope.Attributes()))
+	return &Origin{encoded: encoded, resource: resource, hash: hash, resourceHash: resourceHash}
+}
+
+// Hash stands for the origin, whatever the order of its attributes.
+func (o *Origin) Hash() uint64 { return o.hash }
+
+// ResourceHash is Hash without the scope.
+func (o *Origin) ResourceHash() uint64 { return o.resourceHash }
 
 // Encoded returns the origin as an OTLP request without records.
 func (o *Origin) Encoded() string { return o.encoded }
@@ -60,6 +77,22 @@ func (c *Cache) Of(resource plog.ResourceLogs, scope plog.ScopeLogs) *Origin {
 	return c.share(encoded, resourceCopy)
 }
 
+// Copy returns copies of all the records of logs.
+func (c *Cache) Copy(logs plog.Logs) []Record {
+	records := make([]Record, 0, logs.LogRecordCount())
+	for _, resource := range logs.ResourceLogs().All() {
+		for _, scope := range resource.ScopeLogs().All() {
+			from := c.Of(resource, scope)
+			for _, record := range scope.LogRecords().All() {
+				copied := plog.NewLogRecord()
+				record.CopyTo(copied)
+				records = append(records, Record{Log: copied, Origin: from, Bytes: RecordBytes(copied)})
+			}
+		}
+	}
+	return records
+}
+
 // Decode is the inverse of Origin.Encoded.
 func (c *Cache) Decode(encoded []byte) (*Origin, error) {
 	logs, err := (&plog.ProtoUnmarshaler{}).UnmarshalLogs(encoded)
@@ -81,7 +114,7 @@ func (c *Cache) share(encoded []byte, resource plog.ResourceLogs) *Origin {
 	if c.origins == nil || c.bytes > maxCacheBytes {
 		c.origins, c.bytes = map[string]*Origin{}, 0
 	}
-	origin := &Origin{encoded: string(encoded), resource: resource}
+	origin := newOrigin(string(encoded), resource)
 	c.origins[origin.encoded] = origin
 	c.bytes += origin.Bytes()
 	return origin

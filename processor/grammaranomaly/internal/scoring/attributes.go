@@ -2,23 +2,25 @@ package scoring
 
 import (
 	"slices"
+	"time"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 )
 
 const (
-	prefix       = "anomaly."
-	attrInfo     = prefix + "info"
-	attrDensity  = prefix + "density"
-	attrScore    = prefix + "score"
-	attrDetected = prefix + "detected"
-	attrReason   = prefix + "reason"
-	attrCulprit  = prefix + "culprit"
-	attrPartial  = prefix + "partial"
+	prefix        = "anomaly."
+	attrInfo      = prefix + "info"
+	attrDensity   = prefix + "density"
+	attrScore     = prefix + "score"
+	attrDetected  = prefix + "detected"
+	attrReason    = prefix + "reason"
+	attrCulprit   = prefix + "culprit"
+	attrPartial   = prefix + "partial"
+	attrStartTime = prefix + "start_time"
 
 	// verdictBytes bounds the encoded size of them all, without the reason's text.
-	verdictBytes = 200
+	verdictBytes = 260
 )
 
 // annotated writes the records of a held sequence, each with the verdict.
@@ -38,7 +40,7 @@ func (a annotated) WriteRecord(position int, log plog.LogRecord) {
 // isOccasional picks the attributes that an earlier hop may have set, and that
 // ours would not always overwrite.
 func isOccasional(key string, _ pcommon.Value) bool {
-	return key == attrReason || key == attrCulprit || key == attrPartial
+	return key == attrReason || key == attrCulprit || key == attrPartial || key == attrStartTime
 }
 
 // attributes counts those that putInto sets.
@@ -48,6 +50,9 @@ func (r *Result) attributes() int {
 		count++
 	}
 	if r.Partial {
+		count++
+	}
+	if r.startTime != "" {
 		count++
 	}
 	return count
@@ -64,4 +69,15 @@ func (r *Result) putInto(attributes pcommon.Map) {
 	if r.Partial {
 		attributes.PutBool(attrPartial, true)
 	}
+	if r.startTime != "" {
+		attributes.PutStr(attrStartTime, r.startTime)
+	}
+}
+
+// formatTime returns "" for no time.
+func formatTime(nanos int64) string {
+	if nanos == 0 {
+		return ""
+	}
+	return time.Unix(0, nanos).UTC().Format(time.RFC3339Nano)
 }

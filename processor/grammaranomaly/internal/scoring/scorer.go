@@ -17,6 +17,8 @@ type Settings struct {
 	Threshold float64
 	// KeyIsTraceID makes summaries carry their key as their trace id.
 	KeyIsTraceID bool
+	// HasStartWhen is set if records start sequences, so that a key has many.
+	HasStartWhen bool
 	Metrics      *metrics.Metrics
 }
 
@@ -36,6 +38,8 @@ type Result struct {
 	Culprits []int
 
 	keyIsTraceID bool
+	// startTime, if set, tells the sequence from the others of its key.
+	startTime string
 }
 
 // Score returns a result for each sequence, in their order.
@@ -53,6 +57,9 @@ func (sc *Scorer) Score(closed []*buffer.Sequence) []Result {
 		judged := s.ForVerdict(steps)
 		steps = judged.Steps
 		sc.judge(judged, result)
+		if sc.HasStartWhen || s.Window.Length > 0 {
+			result.startTime = formatTime(s.StartTime())
+		}
 
 		scores, unseen = append(scores, result.Score), unseen+result.Unseen
 		if result.Detected {

@@ -2,14 +2,11 @@ package scoring
 
 import (
 	"encoding/hex"
-	"slices"
 	"strings"
 	"time"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
-
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 )
 
 const (
@@ -33,9 +30,9 @@ type summary struct{ *Result }
 
 func (r summary) WriteRecord(_ int, log plog.LogRecord) {
 	s := r.Sequence
-	last := s.Steps[len(s.Steps)-1].Time
+	first, last := s.Stamps()
 	log.SetEventName(summaryEventName)
-	log.SetTimestamp(last)
+	log.SetTimestamp(pcommon.Timestamp(last))
 	log.SetObservedTimestamp(pcommon.NewTimestampFromTime(time.Now()))
 	if r.Detected {
 		log.SetSeverityNumber(plog.SeverityNumberWarn)
@@ -57,9 +54,9 @@ func (r summary) WriteRecord(_ int, log plog.LogRecord) {
 	r.putInto(attributes)
 	attributes.PutStr(attrKey, strings.ToValidUTF8(s.Key, "\uFFFD")) // a pattern may have found it in raw bytes
 	attributes.PutInt(attrLength, int64(r.Length))
-	if first := slices.IndexFunc(s.Steps, func(step buffer.Step) bool { return step.Time != 0 }); first >= 0 {
-		attributes.PutStr(attrFirstTime, s.Steps[first].Time.AsTime().Format(time.RFC3339Nano))
-		attributes.PutStr(attrLastTime, last.AsTime().Format(time.RFC3339Nano))
+	if last != 0 {
+		attributes.PutStr(attrFirstTime, formatTime(first))
+		attributes.PutStr(attrLastTime, formatTime(last))
 	}
 	if s.PartitionName != "" {
 		attributes.PutStr(attrPartition, s.PartitionName)

@@ -1,0 +1,160 @@
+package buffer
+
+import (
+	"slices"
+	"time"
+)
+
+// A record that equals an earlier one of its key is either a repeat, which was
+// delivered again, or a twin: the step ran twice within one tick of the clock.
+// Equal records of one batch are twins. Those of two batches are a repeat if
+//
+//   - they have the same observed time, as when a sender retries;
+//   - the record cannot have a twin: it carries its place in its file, or its
+//     clock is finer than a millisecond;
+//   - it was read long after the first, whereas twins are written together;
+//   - it came in a replay: after a restart, or in a batch that begins with several
+//     known records, as when a file is read again.
+//
+// Without a time, equal lines may be hours apart. They are repeats only by the
+// first two signs, or if after a restart they retrace what came just before it.
+
+// How long after a record its twin may be read. With whole seconds that allows
+// for the second and for a poll of the file.
+const (
+	twinDelayInSeconds      = 2 * time.Second
+	twinDelayInMilliseconds = 50 * time.Millisecond
+)
+
+func isRepeat(first, second *Step) bool {
+	const wholeSecond = int64(time.Second)
+	delay := time.Duration(second.Observed - first.Observed).Abs()
+	switch {
+	case first.batch == second.batch || first.Time != second.Time:
+		return false
+	case second.is(NoTwin|repeat) || delay == 0 && first.Observed%wholeSecond != 0:
+		return true
+	case first.Time == 0:
+		return false
+	case first.Observed == 0 || second.Observed == 0:
+		return first.Time%wholeSecond != 0
+	case first.Time%wholeSecond == 0:
+		return delay > twinDelayInSeconds
+	}
+	return delay > twinDelayInMilliseconds
+}
+
+// markRepeat also puts the repeat beside the first record, wherever that is sorted.
+func markRepeat(first, second *Step) {
+	second.Flags, second.Observed = second.Flags&^(Ends|Starts)|repeat, first.Observed
+}
+
+func markRepeats(steps []Step) {
+	markRetraced(steps)
+
+	var room [64]uint64
+	sorted := room[:0] // fingerprint, then position
+	for i := range steps {
+		sorted = append(sorted, uint64(steps[i].Fingerprint)<<32|uint64(i))
+	}
+	slices.Sort(sorted)
+	for from, to := 0, 1; from < len(sorted); from, to = to, to+1 {
+		for to < len(sorted) && sorted[to]>>32 == sorted[from]>>32 {
+			to++
+		}
+		markAmongEqual(steps, sorted[from:to])
+	}
+}
+
+// markAmongEqual lets a batch repeat each earlier record once, so that twins
+// which are delivered again are still two.
+func markAmongEqual(steps []Step, equal []uint64) {
+	at := func(i int) *Step { return &steps[uint32(equal[i])] }
+	batchStart, unclaimed := 0, 0
+	for i := 1; i < len(equal); i++ {
+		if at(i).batch != at(i-1).batch {
+			batchStart, unclaimed = i, 0
+		}
+		for unclaimed < batchStart {
+			first := at(unclaimed)
+			unclaimed++
+			if !first.is(repeat) && isRepeat(first, at(i)) {
+				markRepeat(first, at(i))
+				break
+			}
+		}
+	}
+}
+
+// markRetraced finds the records without times that follow a restart, and go
+// again over the last ones before it.
+func markRetraced(steps []Step) {
+	for resumed := range steps {
+		if !steps[resumed].is(Resumes) {
+			continue
+		}
+		steps[resumed].Flags &^= Resumes
+		before := slices.DeleteFunc(slices.Clone(steps[:resumed]), func(step Step) bool { return step.is(repeat) })
+		after := steps[resumed:]
+		if next := slices.IndexFunc(after, func(step Step) bool { return step.is(Resumes) }); next >= 0 {
+			after = after[:next]
+		}
+		for len(before) > 0 && !beginAlike(before, after) {
+			before = before[1:]
+		}
+		for i := range min(len(before), len(after)) {
+			markRepeat(&before[i], &after[i])
+		}
+	}
+}
+
+func beginAlike(a, b []Step) bool {
+	n := min(len(a), len(b))
+	return slices.EqualFunc(a[:n], b[:n], func(a, b Step) bool { return a.Fingerprint == b.Fingerprint })
+}
+
+// replays knows a batch that goes over recent records again. It remembers those
+// that could have twins; a new one displaces the one in its place.
+type replays struct {
+	recent []uint32 // fingerprints
+	// goesOn is set if the last batch was a replay to its end.
+	goesOn bool
+}
+
+const recentFingerprints = 1 << 18
+
+func couldHaveTwin(step *Step) bool { return step.Time != 0 && !step.is(NoTwin) }
+
+func (r *replays) remember(owner *tenantState, items []*Item) {
+	for _, item := range items {
+		if !couldHaveTwin(&item.Step) {
+			continue
+		}
+		if r.recent == nil {
+			r.recent = make([]uint32, recentFingerprints)
+		}
+		r.recent[(item.Fingerprint^uint32(owner.salt))%recentFingerprints] = item.Fingerprint
+	}
+}
+
+// mark looks at the records of one scope. A replay comes before what is new, so
+// it shows in the first two different records.
+func (r *replays) mark(salt uint64, records []keyedRecord) {
+	if r.recent == nil || len(records) == 0 {
+		return
+	}
+	known := func(i int) bool {
+		return r.recent[(records[i].Fingerprint^uint32(salt))%recentFingerprints] == records[i].Fingerprint
+	}
+	second := slices.IndexFunc(records, func(record keyedRecord) bool { return record.Fingerprint != records[0].Fingerprint })
+	isReplay := known(0) && (r.goesOn || second > 0 && known(second))
+	r.goesOn = isReplay && known(len(records)-1)
+	if !isReplay {
+		return
+	}
+	for i := range records {
+		if records[i].Time != 0 && known(i) {
+			records[i].Flags |= NoTwin
+		}
+	}
+}

@@ -1,0 +1,103 @@
+package buffer
+
+// A key's records are split into sequences only once they are in order, so that it
+// does not matter how they came. A sequence runs up to the next start_when. After
+// end_when it takes in the work that trails behind, up to a record that opens the
+// key's next use:
+//
+//	received  loaded  done  mail sent | received  loaded  done
+//
+// Two ends never share a sequence, unless they are one ending in two lines.
+
+// A span is the first sequence of some ordered steps.
+type span struct {
+	length int
+	// boundary is the step that met end_when, or else the next one that met
+	// start_when. It is -1 if the sequence may still go on.
+	boundary int
+	cause    Cause
+}
+
+func (b *Buffer) firstSpan(o *openKey, steps []Step) span {
+	end := nextBoundary(steps, 0)
+	if end == 0 && !steps[0].is(Ends) {
+		end = nextBoundary(steps, 1)
+	}
+	switch {
+	case end == len(steps):
+		return span{length: end, boundary: -1}
+	case end > 0 && steps[end].is(Starts):
+		return span{length: end, boundary: end, cause: NextStart}
+	}
+	ended := span{boundary: end, cause: Ended}
+
+	after := nextEvent(steps, end+1)
+	if b.limits.EndGrace == 0 {
+		ended.length = after
+		return ended
+	}
+	for after < len(steps) && steps[after].Flags&(Ends|Starts) == Ends && steps[after].Event != steps[end].Event && b.opening(o, steps, after) <= 0 {
+		end, after = after, nextEvent(steps, after+1)
+	}
+	next := nextBoundary(steps, after)
+	ended.length = next
+	if next < len(steps) && steps[next].is(Starts) || next == len(steps) && b.limits.HasStartWhen {
+		return ended
+	}
+	if opener, found := b.bestOpener(o, steps[:min(next+1, len(steps))], after); found {
+		ended.length = opener
+	} else if next < len(steps) {
+		ended.length = after
+	}
+	return ended
+}
+
+// leftovers counts the first steps that trail a sequence which has left already.
+func (b *Buffer) leftovers(o *openKey) int {
+	if !o.followsEnd || o.Steps[0].is(Starts) || b.openers.votes(&o.Identity, o.Steps[0].Event) > 0 {
+		return 0
+	}
+	next := nextBoundary(o.Steps, 0)
+	if next < len(o.Steps) && o.Steps[next].is(Starts) {
+		return next
+	}
+	opener, _ := b.bestOpener(o, o.Steps[:min(next+1, len(o.Steps))], 1)
+	if opener > 0 && o.Steps[opener].Event == o.Steps[0].Event {
+		return 0
+	}
+	return opener
+}
+
+func nextBoundary(steps []Step, from int) int {
+	for from < len(steps) && !steps[from].is(Ends|Starts) {
+		from++
+	}
+	return from
+}
+
+func nextEvent(steps []Step, from int) int {
+	for from < len(steps) && steps[from].is(repeat) {
+		from++
+	}
+	return from
+}
+
+// bestOpener finds the step, from a position on, that most surely begins a sequence.
+func (b *Buffer) bestOpener(o *openKey, steps []Step, from int) (at int, found bool) {
+	best := 0
+	for i := nextEvent(steps, from); i < len(steps); i = nextEvent(steps, i+1) {
+		if votes := b.opening(o, steps, i); votes > best {
+			at, best = i, votes
+		}
+	}
+	return at, best > 0
+}
+
+// opening is positive for a step whose event begins sequences, or began this one.
+func (b *Buffer) opening(o *openKey, steps []Step, at int) int {
+	votes := b.openers.votes(&o.Identity, steps[at].Event)
+	if steps[at].Event == steps[0].Event {
+		return max(votes, 1)
+	}
+	return votes
+}
