@@ -29,7 +29,13 @@ const (
 	Repeated Fault = "repeated"  // the card is charged twice
 	Swapped  Fault = "swapped"   // the shipment is scheduled before the order is saved
 	NewError Fault = "new-error" // an error that healthy requests never log
+	Slow     Fault = "slow"      // the usual lines, but the card takes three seconds
 )
+
+// Span is the requests from one up to another, counted from 0 in order of arrival.
+type Span struct{ From, To int }
+
+func (s Span) has(request int) bool { return s.From <= request && request < s.To }
 
 // Options says what to generate. Equal options give equal logs.
 type Options struct {
@@ -37,14 +43,24 @@ type Options struct {
 	Requests int
 	// Faults each go to one request, as far as there are requests.
 	Faults []Fault
+	// FaultsFrom is the first request that may get one of them.
+	FaultsFrom int
 	// Deployed makes every request log one more line, as a new release might.
 	Deployed bool
+	// Deploy does so for some requests.
+	Deploy Span
+	// Outage makes the checkouts among some requests fail at the payment gateway.
+	Outage Span
+	// Realistic has each record name its service, and each step take a time of its
+	// own, at five requests a second. Otherwise any step takes 1 to 40 ms.
+	Realistic bool
 }
 
 // Record is one log line.
 type Record struct {
 	Time      time.Time `json:"time"`
 	RequestID string    `json:"request.id"`
+	Service   string    `json:"service.name,omitempty"`
 	Level     string    `json:"level"`
 	Message   string    `json:"message"`
 }
@@ -53,34 +69,48 @@ type Record struct {
 type Log struct {
 	Records []Record
 	Faulty  map[string]Fault // by request id
+	// Failed lists the requests that the outage hit.
+	Failed []string
 }
 
 // Generate makes a log.
 func Generate(options Options) Log {
 	rng := rand.New(rand.NewPCG(options.Seed, 0))
 	faults := make([]Fault, options.Requests)
-	copy(faults, options.Faults)
-	rng.Shuffle(len(faults), func(i, j int) { faults[i], faults[j] = faults[j], faults[i] })
+	eligible := faults[min(options.FaultsFrom, len(faults)):]
+	copy(eligible, options.Faults)
+	rng.Shuffle(len(eligible), func(i, j int) { eligible[i], eligible[j] = eligible[j], eligible[i] })
 
-	log := Log{Faulty: map[string]Fault{}}
+	log, times := Log{Faulty: map[string]Fault{}}, clock{rng, options.Realistic}
 	arrival := time.Date(2026, time.March, 2, 9, 0, 0, 0, time.UTC)
-	for _, fault := range faults {
+	for i, fault := range faults {
 		id := fmt.Sprintf("req-%x%011x", rng.IntN(10), rng.Uint64()>>20)
 		if fault != None {
 			log.Faulty[id] = fault
 		}
-		arrival = arrival.Add(time.Duration(rng.IntN(60)) * time.Millisecond)
+		arrival = arrival.Add(times.betweenRequests())
+		script := request(rng, plight{fault: fault, deployed: options.Deployed || options.Deploy.has(i), outage: options.Outage.has(i)})
+		if script.failed {
+			log.Failed = append(log.Failed, id)
+		}
 		at := arrival
-		for _, step := range request(rng, fault, options.Deployed) {
-			at = at.Add(time.Duration(1+rng.IntN(40)) * time.Millisecond)
-			log.Records = append(log.Records, Record{Time: at, RequestID: id, Level: step.level, Message: step.message})
+		for n, step := range script.steps {
+			at = at.Add(times.before(step))
+			record := Record{Time: at, RequestID: id, Level: step.level, Message: step.message}
+			if options.Realistic {
+				record.Service = step.service
+			}
+			if options.Realistic && n == len(script.steps)-1 {
+				record.Message = fmt.Sprintf("%s in %dms", LastMessage, at.Sub(arrival).Milliseconds())
+			}
+			log.Records = append(log.Records, record)
 		}
 	}
 	slices.SortStableFunc(log.Records, func(a, b Record) int { return a.Time.Compare(b.Time) })
 	return log
 }
 
-// WriteText writes lines of the form "time LEVEL [id] message".
+// WriteText writes lines of the form "time LEVEL [id] message", with no service.
 func (l Log) WriteText(w io.Writer) error {
 	out := bufio.NewWriter(w)
 	for _, r := range l.Records {
