@@ -28,6 +28,8 @@ type Config struct {
 	Event    EventConfig    `mapstructure:"event"`
 	Sequence SequenceConfig `mapstructure:"sequence"`
 	Limits   LimitsConfig   `mapstructure:"limits"`
+	// Incidents, if present, adds a record for trouble that many sequences share.
+	Incidents configoptional.Optional[IncidentsConfig] `mapstructure:"incidents"`
 	// Mode is "hold", which delays records until their sequence has a verdict,
 	// or "summary", which passes them on and adds one record for each sequence.
 	Mode string `mapstructure:"mode"`
@@ -165,13 +167,10 @@ func (c *Config) Validate() error {
 	require(sequence.Window == 0 || sequence.Window >= minDuration, "sequence.window %s", durationRule)
 	require(sequence.Window == 0 || !sequence.hasBoundaries(), "sequence.window excludes sequence.start_when and sequence.end_when")
 	_, err := sequence.rules(component.TelemetrySettings{Logger: zap.NewNop()})
-	return errors.Join(append(errs, err)...)
+	return errors.Join(append(errs, err, c.Incidents.Get().check())...)
 }
 
 func (c SequenceConfig) hasBoundaries() bool { return len(c.StartWhen)+len(c.EndWhen) > 0 }
-
-// sourceField returns "" to leave the choice to the model.
-func (c *Config) sourceField() string { return "" }
 
 func (c SequenceConfig) rules(telemetry component.TelemetrySettings) (buffer.Rules, error) {
 	endWhen, endErr := buffer.ParseCondition("sequence.end_when", c.EndWhen, telemetry)

@@ -9,6 +9,7 @@ import (
 	"go.opentelemetry.io/collector/consumer"
 	"go.opentelemetry.io/collector/processor"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/incident"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metadata"
 )
@@ -45,6 +46,7 @@ func (f *factory) defaultConfig() component.Config {
 			BufferedBytes:   128 << 20,
 			BatchRecords:    1000,
 		},
+		Incidents:                configoptional.Default(IncidentsConfig{ResolveAfter: incident.DefaultResolveAfter}),
 		Mode:                     modeHold,
 		Threshold:                verdict.DefaultThreshold,
 		MetadataCardinalityLimit: 1000,

@@ -20,6 +20,10 @@ attributes:
     description: What closed the sequence.
     type: string
     enum: [end_when, idle_timeout, max_age, limit, late, handover, shutdown, start_when, window]
+  kind:
+    description: What sort of trouble the incident is.
+    type: string
+    enum: [fault, slow, change]
   outcome:
     description: Whether the attempt worked.
     type: string
@@ -60,6 +64,15 @@ telemetry:
       sum:
         value_type: int
         monotonic: true
+    processor_grammar_anomaly_incidents:
+      enabled: true
+      stability: alpha
+      description: Incidents opened.
+      unit: "{incident}"
+      attributes: [kind]
+      sum:
+        value_type: int
+        monotonic: true
     processor_grammar_anomaly_learned_sequences:
       enabled: true
       stability: alpha
@@ -93,6 +106,16 @@ telemetry:
       gauge:
         value_type: int
         async: true
+    processor_grammar_anomaly_open_incidents:
+      enabled: true
+      stability: alpha
+      description: Incidents that are open.
+      unit: "{incident}"
+      attributes: [kind]
+      sum:
+        value_type: int
+        monotonic: false
+        async: true
     processor_grammar_anomaly_open_sequences:
       enabled: true
       stability: alpha
@@ -121,7 +144,7 @@ telemetry:
     processor_grammar_anomaly_records_out:
       enabled: true
       stability: alpha
-      description: Log records that the next consumer took, not counting summaries.
+      description: Log records that the next consumer took, not counting summaries and incident records.
       unit: "{record}"
       sum:
         value_type: int

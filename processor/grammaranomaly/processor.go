@@ -31,7 +31,7 @@ import (
 //	sender -> reader -> (journal) -> buffer -> scorer -> outbox -> next consumer
 //
 // A sender's goroutine goes as far as the outbox's queue (consume.go, dispatch.go).
-// One more ticks the buffer, and one keeps the model current.
+// One more ticks the buffer, one reports incidents, and one keeps the model current.
 type logsProcessor struct {
 	factory *factory
 	id      component.ID
@@ -55,7 +55,7 @@ type logsProcessor struct {
 
 	mu      sync.Mutex
 	stop    context.CancelFunc // nil unless running
-	working sync.WaitGroup     // senders and our two goroutines
+	working sync.WaitGroup     // senders and our own goroutines
 
 	// Shutdown freezes the buffer, because it cannot wait for every sender.
 	changing sync.RWMutex
@@ -96,6 +96,7 @@ func newProcessor(f *factory, settings processor.Settings, config *Config, next 
 		Threshold:    config.Threshold,
 		KeyIsTraceID: slices.Equal(config.Sequence.GroupBy, []string{"trace_id"}),
 		HasStartWhen: len(config.Sequence.StartWhen) > 0,
+		Incidents:    p.newIncidents(),
 		Metrics:      p.metrics,
 	})
 	p.outbox = forward.New(forward.Settings{
@@ -157,6 +158,7 @@ func (p *logsProcessor) Start(ctx context.Context, host component.Host) error {
 	p.stop = stop
 	p.working.Go(func() { p.models.Run(running) })
 	p.working.Go(func() { p.expire(running) })
+	p.working.Go(func() { p.reportIncidents(running) })
 	return nil
 }
 
@@ -184,6 +186,9 @@ func (p *logsProcessor) levels() (levels metrics.Levels) {
 		levels.Learning, levels.LearnedSequences = 1, state.Learner.Progress().Learned
 	} else {
 		levels.StalePartitions = state.Drift.StalePartitions()
+	}
+	if p.scorer.Incidents != nil {
+		levels.OpenIncidents = p.scorer.Incidents.Open()
 	}
 	return levels
 }
@@ -233,10 +238,12 @@ func (p *logsProcessor) Shutdown(ctx context.Context) error {
 	p.changing.Unlock()
 
 	if p.journal != nil {
+		p.reportIncidentsLast()
 		p.outbox.Shutdown(ctx)
 		return await(ctx, func() error { return p.closeStorage(ctx) })
 	}
 	p.dispatch(p.buffer.CloseAll())
+	p.reportIncidentsLast()
 	if left := p.outbox.Shutdown(ctx); left > 0 {
 		p.metrics.Dropped(left)
 		return errors.Join(fmt.Errorf("%d log records are lost: the next consumer did not take them in time, and there is no storage", left), ctx.Err())

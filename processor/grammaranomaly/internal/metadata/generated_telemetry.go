@@ -31,10 +31,12 @@ type TelemetryBuilder struct {
 	ProcessorGrammarAnomalyBufferedBytes    metric.Int64ObservableUpDownCounter
 	ProcessorGrammarAnomalyDetections       metric.Int64Counter
 	ProcessorGrammarAnomalyForwardFailures  metric.Int64Counter
+	ProcessorGrammarAnomalyIncidents        metric.Int64Counter
 	ProcessorGrammarAnomalyLearnedSequences metric.Int64ObservableGauge
 	ProcessorGrammarAnomalyLearning         metric.Int64ObservableGauge
 	ProcessorGrammarAnomalyModelLoads       metric.Int64Counter
 	ProcessorGrammarAnomalyModelStale       metric.Int64ObservableGauge
+	ProcessorGrammarAnomalyOpenIncidents    metric.Int64ObservableUpDownCounter
 	ProcessorGrammarAnomalyOpenSequences    metric.Int64ObservableUpDownCounter
 	ProcessorGrammarAnomalyRecordsDropped   metric.Int64Counter
 	ProcessorGrammarAnomalyRecordsIn        metric.Int64Counter
@@ -118,6 +120,21 @@ func (builder *TelemetryBuilder) RegisterProcessorGrammarAnomalyModelStaleCallba
 	return nil
 }
 
+// RegisterProcessorGrammarAnomalyOpenIncidentsCallback sets callback for observable ProcessorGrammarAnomalyOpenIncidents metric.
+func (builder *TelemetryBuilder) RegisterProcessorGrammarAnomalyOpenIncidentsCallback(cb metric.Int64Callback) error {
+	reg, err := builder.meter.RegisterCallback(func(ctx context.Context, o metric.Observer) error {
+		cb(ctx, &observerInt64{inst: builder.ProcessorGrammarAnomalyOpenIncidents, obs: o})
+		return nil
+	}, builder.ProcessorGrammarAnomalyOpenIncidents)
+	if err != nil {
+		return err
+	}
+	builder.mu.Lock()
+	defer builder.mu.Unlock()
+	builder.registrations = append(builder.registrations, reg)
+	return nil
+}
+
 // RegisterProcessorGrammarAnomalyOpenSequencesCallback sets callback for observable ProcessorGrammarAnomalyOpenSequences metric.
 func (builder *TelemetryBuilder) RegisterProcessorGrammarAnomalyOpenSequencesCallback(cb metric.Int64Callback) error {
 	reg, err := builder.meter.RegisterCallback(func(ctx context.Context, o metric.Observer) error {
@@ -179,6 +196,12 @@ func NewTelemetryBuilder(settings component.TelemetrySettings, options ...Teleme
 		metric.WithUnit("{call}"),
 	)
 	errs = errors.Join(errs, err)
+	builder.ProcessorGrammarAnomalyIncidents, err = builder.meter.Int64Counter(
+		"otelcol_processor_grammar_anomaly_incidents",
+		metric.WithDescription("Incidents opened. [Alpha]"),
+		metric.WithUnit("{incident}"),
+	)
+	errs = errors.Join(errs, err)
 	builder.ProcessorGrammarAnomalyLearnedSequences, err = builder.meter.Int64ObservableGauge(
 		"otelcol_processor_grammar_anomaly_learned_sequences",
 		metric.WithDescription("Complete sequences gathered for the model that is being learned. [Alpha]"),
@@ -203,6 +226,12 @@ func NewTelemetryBuilder(settings component.TelemetrySettings, options ...Teleme
 		metric.WithUnit("{part}"),
 	)
 	errs = errors.Join(errs, err)
+	builder.ProcessorGrammarAnomalyOpenIncidents, err = builder.meter.Int64ObservableUpDownCounter(
+		"otelcol_processor_grammar_anomaly_open_incidents",
+		metric.WithDescription("Incidents that are open. [Alpha]"),
+		metric.WithUnit("{incident}"),
+	)
+	errs = errors.Join(errs, err)
 	builder.ProcessorGrammarAnomalyOpenSequences, err = builder.meter.Int64ObservableUpDownCounter(
 		"otelcol_processor_grammar_anomaly_open_sequences",
 		metric.WithDescription("Sequences that are open. [Alpha]"),
@@ -223,7 +252,7 @@ func NewTelemetryBuilder(settings component.TelemetrySettings, options ...Teleme
 	errs = errors.Join(errs, err)
 	builder.ProcessorGrammarAnomalyRecordsOut, err = builder.meter.Int64Counter(
 		"otelcol_processor_grammar_anomaly_records_out",
-		metric.WithDescription("Log records that the next consumer took, not counting summaries. [Alpha]"),
+		metric.WithDescription("Log records that the next consumer took, not counting summaries and incident records. [Alpha]"),
 		metric.WithUnit("{record}"),
 	)
 	errs = errors.Join(errs, err)

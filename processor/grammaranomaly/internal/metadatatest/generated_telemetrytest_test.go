@@ -36,12 +36,17 @@ func TestSetupTelemetry(t *testing.T) {
 		observer.Observe(1)
 		return nil
 	}))
+	require.NoError(t, tb.RegisterProcessorGrammarAnomalyOpenIncidentsCallback(func(_ context.Context, observer metric.Int64Observer) error {
+		observer.Observe(1)
+		return nil
+	}))
 	require.NoError(t, tb.RegisterProcessorGrammarAnomalyOpenSequencesCallback(func(_ context.Context, observer metric.Int64Observer) error {
 		observer.Observe(1)
 		return nil
 	}))
 	tb.ProcessorGrammarAnomalyDetections.Add(context.Background(), 1)
 	tb.ProcessorGrammarAnomalyForwardFailures.Add(context.Background(), 1)
+	tb.ProcessorGrammarAnomalyIncidents.Add(context.Background(), 1)
 	tb.ProcessorGrammarAnomalyModelLoads.Add(context.Background(), 1)
 	tb.ProcessorGrammarAnomalyRecordsDropped.Add(context.Background(), 1)
 	tb.ProcessorGrammarAnomalyRecordsIn.Add(context.Background(), 1)
@@ -61,6 +66,9 @@ func TestSetupTelemetry(t *testing.T) {
 	AssertEqualProcessorGrammarAnomalyForwardFailures(t, testTel,
 		[]metricdata.DataPoint[int64]{{Value: 1}},
 		metricdatatest.IgnoreTimestamp())
+	AssertEqualProcessorGrammarAnomalyIncidents(t, testTel,
+		[]metricdata.DataPoint[int64]{{Value: 1}},
+		metricdatatest.IgnoreTimestamp())
 	AssertEqualProcessorGrammarAnomalyLearnedSequences(t, testTel,
 		[]metricdata.DataPoint[int64]{{Value: 1}},
 		metricdatatest.IgnoreTimestamp())
@@ -71,6 +79,9 @@ func TestSetupTelemetry(t *testing.T) {
 		[]metricdata.DataPoint[int64]{{Value: 1}},
 		metricdatatest.IgnoreTimestamp())
 	AssertEqualProcessorGrammarAnomalyModelStale(t, testTel,
+		[]metricdata.DataPoint[int64]{{Value: 1}},
+		metricdatatest.IgnoreTimestamp())
+	AssertEqualProcessorGrammarAnomalyOpenIncidents(t, testTel,
 		[]metricdata.DataPoint[int64]{{Value: 1}},
 		metricdatatest.IgnoreTimestamp())
 	AssertEqualProcessorGrammarAnomalyOpenSequences(t, testTel,

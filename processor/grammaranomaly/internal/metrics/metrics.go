@@ -9,6 +9,7 @@ import (
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/metric"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/incident"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metadata"
 )
 
@@ -22,6 +23,8 @@ type Metrics struct {
 // Levels is the state that is read when metrics are collected.
 type Levels struct {
 	OpenSequences, BufferedBytes, Learning, LearnedSequences, StalePartitions int
+	// OpenIncidents is nil if incidents are off.
+	OpenIncidents map[incident.Kind]int
 }
 
 // New creates the instruments.
@@ -45,6 +48,12 @@ func (m *Metrics) Observe(levels func() Levels) error {
 		m.builder.RegisterProcessorGrammarAnomalyLearningCallback(level(func(l Levels) int { return l.Learning })),
 		m.builder.RegisterProcessorGrammarAnomalyLearnedSequencesCallback(level(func(l Levels) int { return l.LearnedSequences })),
 		m.builder.RegisterProcessorGrammarAnomalyModelStaleCallback(level(func(l Levels) int { return l.StalePartitions })),
+		m.builder.RegisterProcessorGrammarAnomalyOpenIncidentsCallback(func(_ context.Context, observer metric.Int64Observer) error {
+			for kind, count := range levels().OpenIncidents {
+				observer.Observe(int64(count), metric.WithAttributes(m.name, attribute.String("kind", string(kind))))
+			}
+			return nil
+		}),
 	)
 }
 
@@ -95,6 +104,11 @@ func (m *Metrics) Scored(scores []float64, detections, unseenEvents int) {
 	}
 	m.add(m.builder.ProcessorGrammarAnomalyDetections, detections)
 	m.add(m.builder.ProcessorGrammarAnomalyUnseenEvents, unseenEvents)
+}
+
+// IncidentOpened counts an incident, by the kind that it opened as.
+func (m *Metrics) IncidentOpened(kind incident.Kind) {
+	m.addWith(m.builder.ProcessorGrammarAnomalyIncidents, 1, attribute.String("kind", string(kind)))
 }
 
 // ForwardFailed counts a failed call to the next consumer.

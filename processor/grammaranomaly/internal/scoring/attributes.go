@@ -20,7 +20,7 @@ const (
 	attrStartTime = prefix + "start_time"
 
 	// verdictBytes bounds the encoded size of them all, without the reason's text.
-	verdictBytes = 260
+	verdictBytes = 300
 )
 
 // annotated writes the records of a held sequence, each with the verdict.
@@ -40,7 +40,7 @@ func (a annotated) WriteRecord(position int, log plog.LogRecord) {
 // isOccasional picks the attributes that an earlier hop may have set, and that
 // ours would not always overwrite.
 func isOccasional(key string, _ pcommon.Value) bool {
-	return key == attrReason || key == attrCulprit || key == attrPartial || key == attrStartTime
+	return key == attrReason || key == attrCulprit || key == attrPartial || key == attrStartTime || key == attrIncidentID
 }
 
 // attributes counts those that putInto sets.
@@ -53,6 +53,9 @@ func (r *Result) attributes() int {
 		count++
 	}
 	if r.startTime != "" {
+		count++
+	}
+	if r.IncidentID != "" {
 		count++
 	}
 	return count
@@ -71,6 +74,9 @@ func (r *Result) putInto(attributes pcommon.Map) {
 	}
 	if r.startTime != "" {
 		attributes.PutStr(attrStartTime, r.startTime)
+	}
+	if r.IncidentID != "" {
+		attributes.PutStr(attrIncidentID, r.IncidentID)
 	}
 }
 

@@ -1,10 +1,13 @@
-// Package scoring is the second stage: it gives closed sequences their verdicts,
-// and says how those are written into records.
+// Package scoring is the second stage: it gives closed sequences their verdicts
+// and incidents, and says how those are written into records.
 package scoring
 
 import (
 	"slices"
+	"sync"
+	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/incident"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/forward"
@@ -19,7 +22,9 @@ type Settings struct {
 	KeyIsTraceID bool
 	// HasStartWhen is set if records start sequences, so that a key has many.
 	HasStartWhen bool
-	Metrics      *metrics.Metrics
+	// Incidents is nil if they are off.
+	Incidents *Incidents
+	Metrics   *metrics.Metrics
 }
 
 // Scorer judges closed sequences. It is safe for concurrent use.
@@ -36,11 +41,16 @@ type Result struct {
 	// Reason and Culprits, the sorted positions of records, are set if it is detected.
 	Reason   string
 	Culprits []int
+	// IncidentID and IncidentKind are set if an open incident affects it.
+	IncidentID   string
+	IncidentKind incident.Kind
 
 	keyIsTraceID bool
 	// startTime, if set, tells the sequence from the others of its key.
 	startTime string
 }
+
+var spareFindings = sync.Pool{New: func() any { return &verdict.Findings{} }}
 
 // Score returns a result for each sequence, in their order.
 func (sc *Scorer) Score(closed []*buffer.Sequence) []Result {
@@ -48,6 +58,12 @@ func (sc *Scorer) Score(closed []*buffer.Sequence) []Result {
 	scores := make([]float64, 0, len(closed))
 	var steps []verdict.Step
 	var detections, unseen int
+	var findings *verdict.Findings
+	if sc.Incidents != nil {
+		findings = spareFindings.Get().(*verdict.Findings)
+		defer spareFindings.Put(findings)
+	}
+	now := time.Now()
 	for i, s := range closed {
 		result := &results[i]
 		result.Sequence, result.keyIsTraceID = s, sc.KeyIsTraceID
@@ -56,7 +72,10 @@ func (sc *Scorer) Score(closed []*buffer.Sequence) []Result {
 		}
 		judged := s.ForVerdict(steps)
 		steps = judged.Steps
-		sc.judge(judged, result)
+		sc.judge(judged, findings, result)
+		if sc.Incidents != nil && !isLeftover(s) {
+			result.IncidentID, result.IncidentKind = sc.Incidents.observe(s, judged, findings, now)
+		}
 		if sc.HasStartWhen || s.Window.Length > 0 {
 			result.startTime = formatTime(s.StartTime())
 		}
@@ -70,9 +89,9 @@ func (sc *Scorer) Score(closed []*buffer.Sequence) []Result {
 	return results
 }
 
-func (sc *Scorer) judge(judged verdict.Sequence, result *Result) {
+func (sc *Scorer) judge(judged verdict.Sequence, findings *verdict.Findings, result *Result) {
 	partition := result.Sequence.Partition
-	result.Verdict, result.Partial = partition.Score(judged), judged.Cut != verdict.Cut{}
+	result.Verdict, result.Partial = partition.Examine(judged, findings), judged.Cut != verdict.Cut{}
 	result.Detected = result.Score >= sc.Threshold
 	if result.Detected {
 		explanation := partition.Explain(judged)

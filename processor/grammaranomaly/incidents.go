@@ -1,0 +1,88 @@
+package grammaranomaly
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"time"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/incident"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/scoring"
+)
+
+// IncidentsConfig says how incidents are reported.
+type IncidentsConfig struct {
+	// ResolveAfter is how long an incident must have been calm to resolve.
+	ResolveAfter time.Duration `mapstructure:"resolve_after"`
+	// Source is the field that names where a fault is. Without it, the model decides.
+	Source string `mapstructure:"source"`
+	// Ignore lists the ids of incidents that are never reported.
+	Ignore []string `mapstructure:"ignore"`
+
+	_ struct{}
+}
+
+// incidentInterval is how often incident records go out.
+const incidentInterval = time.Second
+
+var incidentID = regexp.MustCompile(`^[0-9a-f]{12}$`)
+
+func (c *IncidentsConfig) check() error {
+	if c == nil {
+		return nil
+	}
+	var errs []error
+	if c.ResolveAfter < incidentInterval {
+		errs = append(errs, errors.New("incidents.resolve_after must be at least 1s, and needs a unit, as in 5m"))
+	}
+	for _, id := range c.Ignore {
+		if !incidentID.MatchString(id) {
+			errs = append(errs, fmt.Errorf("incidents.ignore has %q, but an anomaly.incident.id is 12 characters of 0-9 and a-f", id))
+		}
+	}
+	return errors.Join(errs...)
+}
+
+// sourceField returns "" to leave the choice to the model.
+func (c *Config) sourceField() string {
+	if incidents := c.Incidents.Get(); incidents != nil {
+		return incidents.Source
+	}
+	return ""
+}
+
+// newIncidents returns nil if they are off.
+func (p *logsProcessor) newIncidents() *scoring.Incidents {
+	config := p.config.Incidents.Get()
+	if config == nil {
+		return nil
+	}
+	return scoring.NewIncidents(incident.Options{ResolveAfter: config.ResolveAfter, Ignore: config.Ignore}, p.metrics, p.throttled)
+}
+
+func (p *logsProcessor) reportIncidents(ctx context.Context) {
+	if p.scorer.Incidents == nil {
+		return
+	}
+	ticker := time.NewTicker(incidentInterval)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+			p.change(func() []*buffer.Sequence {
+				p.outbox.Push(p.scorer.Incidents.Due(p.readSettings(p.models.State()).SourceField))
+				return nil
+			})
+		}
+	}
+}
+
+func (p *logsProcessor) reportIncidentsLast() {
+	if p.scorer.Incidents != nil {
+		p.outbox.Push(p.scorer.Incidents.Last(p.readSettings(p.models.State()).SourceField))
+	}
+}
