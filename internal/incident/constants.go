@@ -12,7 +12,7 @@ type Constants struct {
 }
 
 // DefaultConstants returns those that NewTracker uses.
-func DefaultConstants() Constants { return Constants{Limit: 6.5, NoiseShare: 0.005, Drift: 2} }
+func DefaultConstants() Constants { return Constants{Limit: 6, NoiseShare: 0.01, Drift: 2} }
 
 // high is the evidence that keeps an incident open. The gap to the limit keeps it
 // from flapping.

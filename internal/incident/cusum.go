@@ -68,12 +68,11 @@ func (c *cusum) hit(null, weight, ceiling float64, serial int64, at time.Time) {
 	}
 }
 
-// best returns the run with the most evidence. Of equals it is the one that expects
-// most, and so began last.
+// best returns the run with the most evidence. Of equals it is the longest.
 func (c *cusum) best() *run {
 	best := &c.runs[0]
 	for i := range c.runs {
-		if c.runs[i].sum >= best.sum {
+		if c.runs[i].sum > best.sum {
 			best = &c.runs[i]
 		}
 	}

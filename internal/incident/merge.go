@@ -2,6 +2,8 @@ package incident
 
 import (
 	"slices"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 // One cause gives many findings: an error, the steps that it skips, the status at
@@ -22,31 +24,37 @@ func (t *Tracker) raise(o *Observation, passed *test) {
 		return
 	}
 	// A more telling finding that is well on its way leads, so that the incident has
-	// its best reason, and the same id in every collector.
+	// its best reason, and the same id in every collector. The other joins it later.
 	lead := passed
 	for _, other := range t.struck[:slices.Index(t.struck, passed)] {
-		if other.incident == nil && other.best().sum >= t.constants.Limit/2 && passed.overlap(other) >= minOverlap && other.overlap(passed) >= minOverlap/2 {
+		if t.isWellOnItsWay(other) && passed.overlap(other) >= minOverlap && other.overlap(passed) >= minOverlap/2 {
 			lead = other
 			break
 		}
 	}
-	if lead != passed && t.join(o, lead) {
-		t.join(o, passed)
-		return
-	}
-	if !t.makeRoom(kindOf(&lead.finding)) {
+	if lead != passed && t.join(o, lead) || !t.makeRoom(kindOf(&lead.finding)) {
 		return
 	}
 	i := newIncident(o, lead, t.all.trials)
+	for _, other := range t.struck {
+		// The sources around a slow step are heard now, since the source makes the id.
+		if i.Kind == Slow && other.finding.Kind == verdict.SlowSource && t.isWellOnItsWay(other) && lead.overlap(other) >= minOverlap {
+			i.add(o, other)
+		}
+	}
+	i.name()
 	if at := slices.IndexFunc(t.open, func(other *incident) bool { return other.ID == i.ID }); at >= 0 {
-		t.open[at].add(o, lead)
+		for _, test := range i.tests {
+			t.open[at].add(o, test)
+		}
 		return
 	}
 	i.ignored = slices.Contains(t.options.Ignore, i.ID)
 	t.open = append(t.open, i)
-	if lead != passed {
-		i.add(o, passed)
-	}
+}
+
+func (t *Tracker) isWellOnItsWay(test *test) bool {
+	return test.incident == nil && test.best().sum >= t.constants.Limit/2
 }
 
 // makeRoom resolves the mildest incident if there are too many, and reports whether
@@ -60,17 +68,19 @@ func (t *Tracker) makeRoom(kind Kind) bool {
 		return false
 	}
 	t.resolve(mildest)
-	t.struck = slices.DeleteFunc(slices.Clone(t.struck), func(test *test) bool { return test.incident == mildest })
 	return true
 }
 
 // join adds a test to the open incident that has the same cause, if there is one.
+// It also reports true while it is too early to tell.
 func (t *Tracker) join(o *Observation, test *test) bool {
 	for _, i := range t.open {
 		if !t.belongs(test, i) {
 			continue
 		}
-		if len(i.tests) < maxTestsOfIncident && t.testsInIncidents() < MaxTests/2 {
+		// A few hits can overlap by chance. Meanwhile the incident covers them.
+		unsure := len(test.run()) < latestHits && test.overlap(i.tests...) >= minOverlap && !(i.Kind == Slow && test.source() == i.source())
+		if !unsure && len(i.tests) < maxTestsOfIncident && t.testsInIncidents() < MaxTests/2 {
 			// The sequence at hand is counted later.
 			i.Sequences += int((1 - test.overlap(i.tests...)) * float64(test.best().hits-1))
 			i.add(o, test)
@@ -89,10 +99,12 @@ func (t *Tracker) testsInIncidents() (count int) {
 
 func (t *Tracker) belongs(test *test, i *incident) bool {
 	f, kind, run := &test.finding, kindOf(&test.finding), test.best()
-	overlaps := test.overlap(i.tests...) >= minOverlap
+	overlaps := test.overlap(i.specific()...) >= minOverlap
 	// Had the test begun with the incident, it would have had this many more hits.
 	lacked := float64(run.firstSerial-i.firstSerial) * float64(run.hits) / float64(t.all.trials-run.firstSerial)
-	alike := overlaps && lacked <= lateHits && run.share() >= i.Share/2
+	// It is about as frequent as the incident: among its own trials, or in all.
+	frequent := run.share() >= i.Share/2 || float64(run.hits)+lacked >= float64(i.Sequences)/2
+	alike := overlaps && lacked <= lateHits && frequent
 
 	switch {
 	case isVague(f):
@@ -106,8 +118,18 @@ func (t *Tracker) belongs(test *test, i *incident) bool {
 		return alike && tellingness(f) <= tellingness(&i.lead.finding)
 	case i.Kind == Slow && kind == Slow && test.spansSources() && test.source() == i.source():
 		return true
+	case f.Kind == verdict.SlowSource && test.overlap(i.specific()...) >= minOverlap/2:
+		// It sums up steps that are already there.
+		return true
 	}
 	return alike || overlaps && i.Share < widespread
+}
+
+// specific leaves out the tests that other causes strike too.
+func (i *incident) specific() []*test {
+	return slices.DeleteFunc(slices.Clone(i.tests), func(t *test) bool {
+		return t != i.lead && (isVague(&t.finding) || t.finding.Kind == verdict.SlowSource)
+	})
 }
 
 // overlap returns the share of the latest hits that were hits of some others too.
@@ -122,9 +144,9 @@ func (t *test) overlap(others ...*test) float64 {
 }
 
 func (t *test) source() string {
-	var votes []sourceVote
+	var votes []verdict.Blame
 	for _, h := range t.run() {
-		votes = cast(votes, h.source, h.weight)
+		votes = cast(votes, h.blames)
 	}
 	return winner(votes)
 }

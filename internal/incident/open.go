@@ -13,7 +13,7 @@ type incident struct {
 	Report
 	lead  *test // the most telling
 	tests []*test
-	votes []sourceVote
+	votes []verdict.Blame
 
 	ignored, changed        bool
 	firstSerial, lastSerial int64
@@ -22,15 +22,9 @@ type incident struct {
 	reportedAt              time.Time
 }
 
-type sourceVote struct {
-	source string
-	weight float64
-}
-
 const (
 	// maxTestsOfIncident keeps open incidents from taking up all the tests.
 	maxTestsOfIncident = MaxTests / 8
-	maxVotes           = 16
 )
 
 // newIncident opens one whose lead has just been struck.
@@ -43,27 +37,33 @@ func newIncident(o *Observation, lead *test, serial int64) *incident {
 	}
 	slices.Reverse(i.Examples)
 	i.add(o, lead)
+	return i
+}
 
-	cause := lead.finding.Cause
-	if i.Kind == Slow && lead.spansSources() {
+// name gives the incident its id.
+func (i *incident) name() {
+	cause := i.lead.finding.Cause
+	if i.Kind == Slow && i.lead.spansSources() {
 		// Which of a service's steps is first seen to be slow is chance.
-		cause = verdict.CauseOf(verdict.SlowStep, i.source())
+		cause = verdict.CauseOf(verdict.SlowSource, i.source())
 	}
 	i.ID = fmt.Sprintf("%012x", uint64(cause)>>16)
-	return i
 }
 
 // add takes in a test that has just been struck.
 func (i *incident) add(o *Observation, t *test) {
 	t.incident, i.tests = i, append(i.tests, t)
 	if i.lead == nil || tellingness(&t.finding) > tellingness(&i.lead.finding) {
-		i.lead, i.changed, i.votes = t, true, nil
+		if kindOf(&t.finding) != Slow || i.Kind != Slow {
+			i.votes = nil
+		}
+		i.lead, i.changed = t, true
 		i.Kind, i.NormalShare, i.Share = kindOf(&t.finding), t.finding.Normal, t.best().share()
 		i.Reason = o.Partition.Describe(o.Sequence, &t.finding)
 	}
 	if i.hears(t) {
 		for _, h := range t.run() {
-			i.votes = cast(i.votes, h.source, h.weight)
+			i.votes = cast(i.votes, h.blames)
 		}
 	}
 }
@@ -80,8 +80,7 @@ func (i *incident) affect(o *Observation, t *test, serial int64) {
 		i.Share = t.best().share()
 	}
 	if i.hears(t) {
-		source, weight := vote(o, &t.finding)
-		i.votes = cast(i.votes, source, weight)
+		i.votes = cast(i.votes, o.Partition.Blame(o.Sequence, &t.finding, nil))
 	}
 	if serial == i.lastSerial {
 		return
@@ -118,44 +117,3 @@ func (i *incident) snapshot() Report {
 }
 
 func (i *incident) source() string { return winner(i.votes) }
-
-// vote returns the source to blame for a finding. A slow step weighs what it lost.
-func vote(o *Observation, f *verdict.Finding) (source string, weight float64) {
-	source = o.Partition.Blame(o.Sequence, f)
-	if f.Kind == verdict.SlowStep {
-		return source, (f.Delay - f.Limit).Seconds()
-	}
-	return source, 1
-}
-
-// cast adds to a source's votes. With no room, it takes over those of the weakest.
-func cast(votes []sourceVote, source string, weight float64) []sourceVote {
-	if source == "" {
-		return votes
-	}
-	weakest := 0
-	for at := range votes {
-		if votes[at].source == source {
-			votes[at].weight += weight
-			return votes
-		}
-		if votes[at].weight < votes[weakest].weight {
-			weakest = at
-		}
-	}
-	if len(votes) < maxVotes {
-		return append(votes, sourceVote{keep(source), weight})
-	}
-	votes[weakest] = sourceVote{keep(source), votes[weakest].weight + weight}
-	return votes
-}
-
-func winner(votes []sourceVote) string {
-	var best sourceVote
-	for _, v := range votes {
-		if v.weight > best.weight {
-			best = v
-		}
-	}
-	return best.source
-}

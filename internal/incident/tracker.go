@@ -17,8 +17,8 @@ type Tracker struct {
 	constants Constants
 
 	mu       sync.Mutex
-	all      context // every sequence
-	contexts map[verdict.Cause]*context
+	all      counter // every sequence
+	contexts map[verdict.Cause]*counter
 	tests    map[verdict.Cause]*test
 	open     []*incident
 	due      []Report
@@ -34,7 +34,7 @@ func NewTrackerWith(options Options, constants Constants) *Tracker {
 	if options.ResolveAfter == 0 {
 		options.ResolveAfter = DefaultResolveAfter
 	}
-	return &Tracker{options: options, constants: constants, contexts: map[verdict.Cause]*context{}, tests: map[verdict.Cause]*test{}}
+	return &Tracker{options: options, constants: constants, contexts: map[verdict.Cause]*counter{}, tests: map[verdict.Cause]*test{}}
 }
 
 // A finding that is this common on a healthy day cannot be far more common.
@@ -112,7 +112,11 @@ func (t *Tracker) countTrial(o *Observation) {
 
 // strike gives a finding to its test. It returns nil if the finding is not followed.
 func (t *Tracker) strike(o *Observation, f *verdict.Finding, seen **sighting) *test {
-	null := f.Chance + (t.constants.Drift-1)*f.Normal + t.constants.NoiseShare
+	null := f.Chance + (t.constants.Drift-1)*f.Normal
+	// A window is many requests, and its findings have allowed for noise among them.
+	if t.window == 0 || f.Kind == verdict.OddValue {
+		null += t.constants.NoiseShare
+	}
 	if null >= maxNull {
 		return nil
 	}
@@ -128,15 +132,19 @@ func (t *Tracker) strike(o *Observation, f *verdict.Finding, seen **sighting) *t
 	} else {
 		found.miss(found.misses(o))
 	}
-	t.watch(found, f.Context)
+	// A finding can come in several contexts. The commonest leaves out the fewest misses.
+	if found.context == nil || f.Trials > found.trials {
+		t.watch(found, f.Context)
+		found.trials = f.Trials
+	}
 	found.finding, found.hitAt = *f, o.Now
 	found.hit(null, found.weigh(f, o.Sequence), t.constants.Limit, t.all.trials, o.Time)
 	if found.incident == nil || t.window > 0 {
 		if *seen == nil {
 			*seen = newSighting(o)
 		}
-		source, weight := vote(o, f)
-		found.remember(hit{*seen, keep(source), weight})
+		blames := o.Partition.Blame(o.Sequence, f, nil)
+		found.remember(hit{*seen, cast(nil, blames)})
 	}
 	return found
 }
@@ -158,7 +166,7 @@ func (t *Tracker) watch(test *test, cause verdict.Cause) {
 	test.context = &t.all
 	if cause != 0 {
 		if t.contexts[cause] == nil {
-			t.contexts[cause] = &context{cause: cause}
+			t.contexts[cause] = &counter{cause: cause}
 		}
 		test.context = t.contexts[cause]
 	}
@@ -252,6 +260,7 @@ func (t *Tracker) resolve(i *incident) {
 	t.report(i, Resolved, i.activeAt)
 	for _, test := range i.tests {
 		t.drop(test)
+		test.cusum = cusum{} // the sequence at hand may have struck it
 	}
 	t.open = slices.DeleteFunc(t.open, func(other *incident) bool { return other == i })
 }

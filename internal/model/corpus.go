@@ -26,14 +26,14 @@ const maxDelays = 400_000
 
 var corpusSeed = maphash.MakeSeed()
 
-// add reports whether the sample is the first of its kind.
-func (c *corpus) add(key string, sample verdict.Sample) bool {
+// add returns the place of the sample's kind, and whether it is the first of it.
+func (c *corpus) add(key string, sample verdict.Sample) (at int32, first bool) {
 	hash := hashOf(sample.Events)
 	for _, i := range c.byHash[hash] {
 		if known := &c.samples[i]; slices.Equal(known.Events, sample.Events) {
 			known.Count += sample.Count
 			c.keepDelays(known, sample.Delays)
-			return false
+			return int32(i), false
 		}
 	}
 	if c.byHash == nil {
@@ -43,7 +43,7 @@ func (c *corpus) add(key string, sample verdict.Sample) bool {
 	c.samples = append(c.samples, verdict.Sample{Events: sample.Events, Count: sample.Count})
 	c.keepDelays(&c.samples[len(c.samples)-1], sample.Delays)
 	c.keys = append(c.keys, strings.Clone(key))
-	return true
+	return int32(len(c.samples) - 1), true
 }
 
 // keepDelays keeps a fair sample of a sequence's delays, as a reservoir does. Its

@@ -39,8 +39,11 @@ type Trainer struct {
 type addition struct {
 	miner     *template.Miner
 	sequences corpus
-	owners    owners // by draft
+	owners    owners  // by draft
+	order     []int32 // the places in sequences of the first maxOrdered, as they came
 }
+
+const maxOrdered = 100_000
 
 // NewTrainer starts a model from nothing.
 func NewTrainer(settings Settings) (*Trainer, error) {
@@ -111,7 +114,11 @@ func (t *Trainer) Add(partition, key string, s verdict.Sequence) (first bool) {
 	if delays := s.Delays(); delays != nil && t.settings.Window == 0 {
 		sample.Delays = [][]verdict.Delay{delays}
 	}
-	return a.sequences.add(key, sample)
+	at, first := a.sequences.add(key, sample)
+	if len(a.order) < maxOrdered {
+		a.order = append(a.order, at)
+	}
+	return first
 }
 
 // Train makes the model. The function progress may be nil.
@@ -153,6 +160,7 @@ func (a *addition) teach(ctx context.Context, name string, window time.Duration,
 	var earlier []verdict.Sample
 	var known owners
 	if old != nil {
+		options.Bursts = old.Bursts()
 		earlier = thinned(old.Samples())
 		for e, owner := range old.Owners() {
 			known.note(e, owner)
@@ -163,12 +171,16 @@ func (a *addition) teach(ctx context.Context, name string, window time.Duration,
 	}
 	// Drafts that turn out to be one event can make sequences equal.
 	var all corpus
+	places := make([]int32, len(a.sequences.samples))
 	for i, sample := range a.sequences.samples {
 		symbols := make([]grammar.Symbol, len(sample.Events))
 		for at, draft := range sample.Events {
 			symbols[at] = grammar.Symbol(ids[draft])
 		}
-		all.add(a.sequences.keys[i], verdict.Sample{Events: symbols, Count: sample.Count, Delays: sample.Delays})
+		places[i], _ = all.add(a.sequences.keys[i], verdict.Sample{Events: symbols, Count: sample.Count, Delays: sample.Delays})
+	}
+	for _, at := range a.order {
+		options.Order = append(options.Order, places[at])
 	}
 	options.Vocabulary, options.Owners = vocabulary, known.names()
 	detector, review, err := verdict.Train(ctx, earlier, all.samples, options)

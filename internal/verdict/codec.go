@@ -40,6 +40,7 @@ func (d *Detector) Write(w *wire.Writer) {
 	for e, owner := range d.owners {
 		w.Bytes([]byte(owner))
 		writeShare(w, d.strangeShares[e])
+		writeShare(w, d.bursts[e])
 	}
 }
 
@@ -63,11 +64,11 @@ func Read(r *wire.Reader, version int, options Options) (*Detector, error) {
 	for _, t := range d.calibration.tails() {
 		*t = readTail(r)
 	}
-	d.owners, d.strangeShares = make([]string, events), make([]float64, events)
+	d.owners, d.strangeShares, d.bursts = make([]string, events), make([]float64, events), make([]float64, events)
 	if version > 1 {
 		d.lateness = readTail(r)
 		for e := range events {
-			d.owners[e], d.strangeShares[e] = string(r.Bytes()), readShare(r)
+			d.owners[e], d.strangeShares[e], d.bursts[e] = string(r.Bytes()), readShare(r), readShare(r)
 		}
 	}
 	if err := r.Err(); err != nil {

@@ -21,6 +21,7 @@ type Detector struct {
 	samples     []Sample
 	symbols     []grammar.Symbol // of each sample, in the grammar
 	owners      []string         // by event, the one source that writes it, or ""
+	bursts      []float64        // by event; see measureBursts
 	calibration *calibration
 	lateness    tail
 	unseenRate  float64
@@ -32,6 +33,7 @@ type Detector struct {
 	severities  []template.Severity
 	causes      []Cause // by event
 	profile     *profile
+	lapses      map[rule]float64 // the exceptions that the profile took for faults
 	eventScores eventScores
 	timing      *timing            // nil if training had no times
 	rates       *rates             // nil unless sequences are windows
@@ -60,6 +62,7 @@ func (d *Detector) derive() {
 		d.samples[i].Events = d.grammar.Expand(symbol)
 	}
 	d.profile = newProfile(d.samples, events, totalMass(d.samples), &d.constants)
+	d.lapses = d.profile.countLapses(d.samples)
 	d.eventScores = newEventScores(d.profile, d.severities, d.windows)
 	d.neighbours = sync.OnceValue(func() *neighbours { return newNeighbours(d.samples, events) })
 	if d.windows {
@@ -75,6 +78,10 @@ func (d *Detector) Samples() []Sample { return d.samples }
 // Owners returns, by event, the one source that wrote it in training, or "". The
 // caller must not change them.
 func (d *Detector) Owners() []string { return d.owners }
+
+// Bursts returns what a later training run needs as Options.Bursts. The caller must
+// not change them.
+func (d *Detector) Bursts() []float64 { return d.bursts }
 
 // Distinct returns the number of different training sequences.
 func (d *Detector) Distinct() int {
@@ -102,11 +109,13 @@ func (d *Detector) Examine(s Sequence, findings *Findings) Verdict {
 	x := d.borrow()
 	defer d.scratch.Put(x)
 	shape := d.shapeOf(x, s, findings != nil)
-	timeScore, _ := d.latestStep(x, s)
+	timeScore, latest := d.latestStep(x, s)
 	valueScore, _ := d.oddestValue(s)
 	if findings != nil {
 		findings.List = d.findOddValues(s, d.findSlowSteps(s, x.late, append(findings.List, shape.findings...)))
+		findings.List = d.findSluggish(s, &latest, findings.List)
 		findings.Contexts = append(findings.Contexts, shape.contexts...)
+		d.findSlowSources(s, x.late, findings)
 	}
 	return Verdict{
 		Length: len(s.Steps), Info: shape.info, Unseen: shape.unseen, Density: grammar.Density(shape.info, len(s.Steps)),
@@ -127,54 +136,6 @@ func (d *Detector) latestStep(x *scratch, s Sequence) (score float64, latest lat
 		}
 	}
 	return max(0, d.lateness.at(latest.lateness)-timeHandicap), latest
-}
-
-// Lacks returns which of the suspected ends a sequence does look to be without:
-// those whose loss would account for some violation, or for an end that healthy
-// sequences seldom have.
-func (d *Detector) Lacks(steps []Step, suspected Cut) Cut {
-	if d.windows || len(steps) == 0 || suspected == (Cut{}) {
-		return Cut{}
-	}
-	x := d.borrow()
-	defer d.scratch.Put(x)
-	x.encode(steps, len(d.severities))
-	x.tally.take(x.sequence)
-	violations := func(cut Cut) (count int) {
-		x.violations, _ = d.profile.check(x.sequence, x.tally, cut, x.violations[:0])
-		for _, v := range x.violations {
-			if v.excused == 0 {
-				count++
-			}
-		}
-		return count
-	}
-	first, last := x.sequence[0], x.sequence[len(x.sequence)-1]
-	lacks := Cut{
-		Start: suspected.Start && !d.profile.start.leadsTo(first),
-		End:   suspected.End && (!d.profile.knows(last) || !d.profile.events[last].leadsTo(edge)),
-	}
-	least := violations(suspected)
-	for _, cut := range [...]Cut{lacks, {suspected.Start, lacks.End}, {lacks.Start, suspected.End}} {
-		if violations(cut) == least {
-			return cut
-		}
-	}
-	return suspected
-}
-
-// Opens reports whether most healthy sequences that have an event begin with it.
-func (d *Detector) Opens(e template.ID) bool {
-	return !d.windows && e < template.ID(len(d.severities)) && 2*d.profile.events[e].opened > d.profile.events[e].seen
-}
-
-// LongestWait is about the longest that a healthy sequence stays silent. It errs
-// long, and is zero if training had no times.
-func (d *Detector) LongestWait() time.Duration {
-	if d.timing == nil {
-		return 0
-	}
-	return d.timing.slowFrom(pace{limit: d.timing.longest})
 }
 
 // UsualDelay returns the usual time from one event to the next, and what it

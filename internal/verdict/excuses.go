@@ -2,8 +2,8 @@ package verdict
 
 import "github.com/grammaranomaly/grammaranomaly/internal/grammar"
 
-// An excuse is an event that the exceptions to an invariant have, and other
-// sequences do not. They are then no lapses but a path of their own, and the
+// An excuse is an event that the exceptions to an invariant have, and few other
+// sequences do. They are then no lapses but a path of their own, and the
 // invariant holds for the rest: a block is stored three times, unless it is
 // "asked to replicate".
 type excuse struct {
@@ -12,7 +12,7 @@ type excuse struct {
 }
 
 // An excuse's sequences violate the invariant at least this often.
-const minExcusedShare = 0.8
+const minExcusedShare = 0.5
 
 func (p *profile) learnExcuses(samples []Sample, t *tally) {
 	type candidate struct {

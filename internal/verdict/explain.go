@@ -75,10 +75,12 @@ func (d *Detector) explainShape(x *scratch, s Sequence) *explainedShape {
 	return explained
 }
 
-// Describe tells one finding of a sequence, in at most MaxReasonBytes.
+const vagueReason = "many sequences are unusual in different ways, such as: "
+
+// Describe tells one finding of a sequence, as the reason of an incident.
 func (d *Detector) Describe(s Sequence, f *Finding) string {
 	switch f.Kind {
-	case SlowStep:
+	case SlowStep, SlowSource, Sluggish:
 		return d.tellSlow(s, &lateStep{from: f.from, to: f.At, delay: f.Delay, pace: pace{limit: f.Limit}}).Reason
 	case OddValue:
 		return d.tellValue(s, f.At).Reason
@@ -90,7 +92,7 @@ func (d *Detector) Describe(s Sequence, f *Finding) string {
 	case MissingStep, ExtraStep:
 		return q.tellViolation(f.violation).Reason
 	case Strange, Novel:
-		return q.explain(&x.shape).Reason
+		return vagueReason + q.explain(&x.shape).Reason
 	case RareEvent:
 		return q.tellCommoner(q.sequence[f.At])
 	default:

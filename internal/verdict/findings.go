@@ -26,8 +26,10 @@ const (
 	MissingStep                 // or one that occurs too seldom
 	ExtraStep                   // one that occurs too often
 	SlowStep
-	Strange // a high score, whatever its cause
-	Novel   // the same, where nothing but new or rare plain events made it so
+	SlowSource // some step at one of several sources
+	Strange    // a high score, whatever its cause
+	Novel      // the same, where nothing but new or rare plain events made it so
+	Sluggish   // the same, where a late step made it so
 )
 
 // A Finding is something odd in one sequence. It need not be odd enough for the
@@ -43,6 +45,8 @@ type Finding struct {
 	Normal float64
 	// Chance is the most that this share can plausibly be, given how few they were.
 	Chance float64
+	// Trials is how many training sequences could have shown it.
+	Trials float64
 	At     int // a position in the sequence
 	// Replaced is set on a missing step with a new plain event in its place.
 	Replaced bool
@@ -51,13 +55,14 @@ type Finding struct {
 
 	violation violation
 	from      int            // the position that a slow step came after
+	source    uint16         // of a slow source
 	absent    grammar.Symbol // the event of a missing step
 }
 
 // Findings is what Examine found in a sequence. Its memory is reused.
 type Findings struct {
 	List []Finding
-	// Contexts has the sequence's known events, once each.
+	// Contexts has the sequence's known events and its sources, once each.
 	Contexts []Cause
 }
 
@@ -140,8 +145,9 @@ func (q *explainer) findInShape(into *shape) {
 
 func (q *explainer) findEvents(into *shape) {
 	p := q.profile
+	// Where healthy sequences often have a rare event, more of one is just another mix of them.
 	isRare := func(e grammar.Symbol) bool {
-		return p.events[e].share*p.start.seen < p.RoutineShare/2*p.of(p.context(e)).seen
+		return q.eventScore(e) >= routineDecades && p.events[e].share*p.start.seen < p.RoutineShare/2*p.of(p.context(e)).seen
 	}
 	// The rare events of a rare kind of request are just that request.
 	rareKind := p.knows(q.sequence[0]) && isRare(q.sequence[0])
@@ -158,11 +164,14 @@ func (q *explainer) findEvents(into *shape) {
 			f.Kind, context = RareEvent, p.context(e)
 			sequences = max(float64(p.events[e].sequences), p.events[e].share*p.start.seen)
 		}
-		trials := float64(p.of(context).sequences)
-		f.Cause, f.Context, f.Normal = q.causeOf(e), q.causeOf(context), min(1, sequences/trials)
-		f.Chance = chance(f.Normal, trials)
-		if f.Kind == NewEvent {
-			f.Chance = chance(0, float64(p.start.sequences))
+		f.Cause, f.Context, f.Trials = q.causeOf(e), q.causeOf(context), float64(p.of(context).sequences)
+		f.Normal = min(1, sequences/f.Trials)
+		f.Chance = chance(f.Normal, f.Trials)
+		if f.Kind == RareEvent {
+			f.Chance = max(f.Chance, q.bursts[e])
+		} else {
+			// All the new events that healthy sequences have could be this one.
+			f.Chance += math.Pow(10, -q.eventScore(e))
 		}
 		into.add(f)
 	}
@@ -172,9 +181,10 @@ func (q *explainer) findEvents(into *shape) {
 func (q *explainer) findViolations(into *shape) {
 	add := func(kind Kind, v *firmViolation, cause Cause, f Finding) {
 		f.Kind, f.Cause, f.Context, f.violation = kind, Cause(kind).And(cause), q.causeOf(v.event), v.violation
-		trials := min(v.support, q.profile.of(v.event).seen) + v.exceptions
-		f.Normal = v.exceptions / trials
-		f.Chance = chance(f.Normal, trials)
+		f.Trials = float64(q.profile.of(v.event).sequences)
+		f.Normal = min(1, (v.exceptions+q.lapses[v.rule])/f.Trials)
+		// As with new events: all the healthy violations that are as firm could be this one.
+		f.Chance = chance(f.Normal, f.Trials) + math.Pow(10, -q.calibration.count.at(strength(v.firmness)))
 		into.findings = append(into.findings, f)
 	}
 	at := func(v *firmViolation) Finding { return Finding{At: int(q.tally.of[v.event].last), absent: edge} }
@@ -200,47 +210,34 @@ func (q *explainer) isReplaced(gap int) bool {
 	return gap < len(q.sequence) && !q.profile.knows(q.sequence[gap]) && q.severity(q.sequence[gap]) == template.Plain
 }
 
-func (d *Detector) slowCause(s Sequence, step *lateStep) Cause {
-	return Cause(SlowStep).And(d.causes[s.Steps[step.from].Event]).And(d.causes[s.Steps[step.to].Event])
-}
-
-// findSlowSteps appends those that lost the most time, each transition once.
-func (d *Detector) findSlowSteps(s Sequence, late []lateStep, list []Finding) []Finding {
-	slices.SortStableFunc(late, func(a, b lateStep) int { return int(b.delay - b.pace.limit - a.delay + a.pace.limit) })
-	before := len(list)
-	for i := range late {
-		step := &late[i]
-		if step.delay < d.timing.slowFrom(step.pace) || len(list)-before == maxStepFindings {
-			continue
-		}
-		cause := d.slowCause(s, step)
-		if slices.ContainsFunc(list[before:], func(f Finding) bool { return f.Cause == cause }) {
-			continue
-		}
-		list = append(list, Finding{
-			Kind: SlowStep, Cause: cause, Context: d.causes[s.Steps[step.to].Event], At: step.to, from: step.from,
-			Normal: step.pace.slowShare, Chance: chance(step.pace.slowShare, float64(step.pace.delays)),
-			Delay: step.delay, Limit: step.pace.limit,
-		})
-	}
-	return list
-}
-
-// Blame returns the source in which a finding of a sequence most likely has its
-// cause, or "" if the records have none.
-func (d *Detector) Blame(s Sequence, f *Finding) string {
-	source := s.Steps[f.At].Source
+// Blame appends the sources that may be at fault for a finding of a sequence. It
+// appends none if the records have no source.
+func (d *Detector) Blame(s Sequence, f *Finding, blames []Blame) []Blame {
 	switch {
 	case f.Kind == MissingStep && f.absent != edge && d.owners[f.absent] != "":
-		return d.owners[f.absent]
-	case f.Kind == SlowStep:
-		// Whether a call or its answer was late, the time belongs to the one that was
-		// called: of the two, the one that joined the sequence later.
-		other := s.Steps[f.from].Source
-		first := slices.IndexFunc(s.Steps, func(step Step) bool { return step.Source == source || step.Source == other })
-		if s.Steps[first].Source == source {
-			source = other
+		return append(blames, Blame{d.owners[f.absent], 1})
+	case f.Kind == SlowSource:
+		for _, step := range d.timing.lateSteps(s.Steps, nil) {
+			if d.timing.isSlow(&step) && step.touches(s, f.source) {
+				blames = blameWait(s, step.from, step.to, step.delay-step.pace.limit, blames)
+			}
 		}
+		return blames
+	case f.Delay > 0:
+		return blameWait(s, f.from, f.At, f.Delay-f.Limit, blames)
 	}
-	return s.sourceName(source)
+	return blame(s, s.Steps[f.At].Source, 1, blames)
+}
+
+// A Blame is a vote for a source. Those for slow steps weigh the seconds lost.
+type Blame struct {
+	Source string
+	Weight float64
+}
+
+func blame(s Sequence, source uint16, weight float64, blames []Blame) []Blame {
+	if name := s.sourceName(source); name != "" {
+		return append(blames, Blame{name, weight})
+	}
+	return blames
 }

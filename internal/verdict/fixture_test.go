@@ -46,7 +46,7 @@ func (f *fixture) teach(t *testing.T, sequences [][]string, trust bool) *fixture
 		run[index[text]].Count++
 	}
 	var err error
-	next.Detector, next.Review, err = Train(t.Context(), f.Samples(), run, Options{Vocabulary: next, Trust: trust, Strangest: 10})
+	next.Detector, next.Review, err = Train(t.Context(), f.Samples(), run, Options{Vocabulary: next, Windows: f.windows, Trust: trust, Strangest: 10})
 	require.NoError(t, err)
 	return next
 }

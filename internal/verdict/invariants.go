@@ -28,6 +28,7 @@ type profile struct {
 type invariants struct {
 	sequences int     // with the event, suspected faults included
 	seen      float64 // their weight
+	records   float64 // of the event in them, by weight; for the start, of all events
 	// share is the event's highest share of sequences in one run, so that an event
 	// taught by a single example is not rare.
 	share        float64
@@ -114,10 +115,13 @@ func (h *invariants) successor(next grammar.Symbol) *successor {
 	return nil
 }
 
-// leadsTo reports whether healthy sequences go from this event to another.
+// leadsTo reports whether healthy sequences may go from this event to another.
 func (h *invariants) leadsTo(next grammar.Symbol) bool {
 	s := h.successor(next)
-	return s != nil && s.mass >= 0.5
+	if s == nil {
+		return h.isErratic()
+	}
+	return s.mass >= 0.5
 }
 
 // knows reports whether a training sequence had the event.

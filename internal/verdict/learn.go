@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// An event lists this many successors. With more, none is an invariant.
-	maxSuccessors = 16
+	// An event with this many successors has no invariant of what comes next.
+	maxSuccessors = 9
 	// Each event is compared with maxPartners others, chosen among partnerWindow
 	// on either side of it, so that a check costs in proportion to the sequence.
 	maxPartners   = 16
@@ -62,6 +62,7 @@ func (p *profile) learnCounts(samples []Sample, t *tally) {
 	for i := range samples {
 		s := &samples[i]
 		t.take(s.Events)
+		p.start.records += s.mass() * float64(len(s.Events))
 		p.events[s.Events[0]].opened += s.mass()
 		for _, e := range t.distinct {
 			h := &p.events[e]
@@ -75,6 +76,7 @@ func (p *profile) learnCounts(samples []Sample, t *tally) {
 			h.share = max(h.share, latest[e].mass/float64(sizes[s.Run]))
 
 			count := t.of[e].count
+			h.records += s.mass() * float64(count)
 			at, found := slices.BinarySearchFunc(histograms[e], count, func(b bound, count int32) int { return cmp.Compare(b.count, count) })
 			if !found {
 				histograms[e] = slices.Insert(histograms[e], at, bound{count: count})

@@ -42,6 +42,7 @@ func screen(samples []Sample, severities []template.Severity, constants *Constan
 		t.take(s.Events)
 		found, _ = p.check(s.Events, t, Cut{}, found[:0])
 		suspicions[i][violating] = p.suspectViolations(found)
+		shares[violating] += p.looseness(found) * float64(s.Count) / p.start.seen
 		for _, e := range t.distinct {
 			ground := warning
 			if severities[e] >= template.Failure {
@@ -49,8 +50,8 @@ func screen(samples []Sample, severities []template.Severity, constants *Constan
 			}
 			suspicions[i][ground] = max(suspicions[i][ground], failures[e])
 		}
-		for ground, suspicion := range suspicions[i] {
-			shares[ground] += suspicion * float64(s.Count) / p.start.seen
+		for ground := warning; ground < numGrounds; ground++ {
+			shares[ground] += suspicions[i][ground] * float64(s.Count) / p.start.seen
 		}
 	}
 	for i := range samples {
@@ -67,7 +68,9 @@ const minWeight = 1e-6
 // suspectFailure judges an event that tells of trouble by the share of its chances
 // that it takes. Each step in severity takes half a decade more to be routine.
 func (p *profile) suspectFailure(e grammar.Symbol, severity template.Severity) float64 {
-	chances := max(p.of(p.context(e)).seen, p.FirmShare*p.start.seen)
+	context := p.of(p.context(e))
+	// A step that a sequence takes several times can fail at each, though not independently.
+	chances := max(context.seen*(1+math.Log2(max(1, context.records/context.seen))), p.FirmShare*p.start.seen)
 	return below(p.events[e].seen/chances, p.RoutineShare*math.Pow(10, float64(severity-template.Warning)/2))
 }
 
@@ -93,10 +96,40 @@ func (p *profile) suspectViolations(found []violation) float64 {
 	return max(count, min(pair, step))
 }
 
+// looseness is as suspectViolations, but counts weaker invariants too. Where many
+// sequences violate those, one that violates a firm one is only the end of a long tail.
+func (p *profile) looseness(found []violation) float64 {
+	most := p.suspectViolations(found)
+	for _, v := range found {
+		if v.kind < firstOrderKind {
+			most = max(most, below(v.exceptions/v.support, 2*p.tolerance())*below(v.excused, 2))
+		}
+	}
+	return most
+}
+
 func (h *invariants) hasOneSuccessor(tolerance float64) bool {
 	var all, most float64
 	for _, s := range h.successors {
 		all, most = all+s.mass, max(most, s.mass)
 	}
 	return all-most <= tolerance*all
+}
+
+// countLapses returns how many exceptions each invariant was spared by the weights.
+// Faults that trickle in training will trickle on, and that is no incident.
+func (p *profile) countLapses(samples []Sample) map[rule]float64 {
+	lapses, t := map[rule]float64{}, newTally(len(p.events))
+	var found []violation
+	for _, s := range samples {
+		if s.Weight > 0.99 {
+			continue
+		}
+		t.take(s.Events)
+		found, _ = p.check(s.Events, t, Cut{}, found[:0])
+		for _, v := range found {
+			lapses[v.rule] += float64(s.Count) - s.mass()
+		}
+	}
+	return lapses
 }

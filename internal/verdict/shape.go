@@ -19,8 +19,8 @@ type shape struct {
 
 // The memo remembers recent shapes, because most requests take one of a few
 // paths, and in an outage they fail in one of a few ways. All detectors share it,
-// so that its size is fixed however many there are. A shape gets in at its second
-// sighting, and displaces the one in its place.
+// so that its size is fixed however many there are. A shape gets in when it is
+// sighted twice with no other between that has the same place.
 var memo [1 << memoBits]struct {
 	sighted atomic.Uint64 // the hash of the last shape that missed
 	entry   atomic.Pointer[memoEntry]
@@ -62,6 +62,9 @@ func (d *Detector) remembered(x *scratch, s Sequence) *memoEntry {
 	}
 	place := &memo[hash>>(64-memoBits)]
 	if entry := place.entry.Load(); entry.isOf(d, s) {
+		if place.sighted.Load() != 0 {
+			place.sighted.Store(0)
+		}
 		return entry
 	}
 	if place.sighted.Swap(hash) != hash {

@@ -98,6 +98,8 @@ func eachTimed(samples []Sample, visit func(serial int, s *Sample, delays []Dela
 
 func (t *timing) slowFrom(p pace) time.Duration { return slowFactor*(p.limit+t.slack) - t.slack }
 
+func (t *timing) isSlow(step *lateStep) bool { return step.delay >= t.slowFrom(step.pace) }
+
 // paceOf returns the zero pace if nothing is known of the step.
 func (t *timing) paceOf(from, to grammar.Symbol) pace {
 	p := t.paces[transition{from, to}]

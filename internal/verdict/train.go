@@ -13,6 +13,11 @@ type Options struct {
 	Windows bool
 	// Owners has, by event, the one source that writes it, or "". It may be short.
 	Owners []string
+	// Order has the place in the run of each new sequence's sample, in the order in
+	// which the sequences came. It may be short.
+	Order []int32
+	// Bursts are those of the earlier samples, by event. It may be short.
+	Bursts []float64
 	// Trust takes every new sequence as normal, so that none is set aside.
 	Trust bool
 	// Strangest is how many sequences the Review lists at most.
@@ -66,6 +71,7 @@ func Train(ctx context.Context, earlier, run []Sample, options Options) (*Detect
 		return nil, Review{}, err
 	}
 	d.derive()
+	d.measureBursts(added, options.Order, options.Bursts)
 
 	review := Review{Strangest: d.strangest(folds, trials, len(earlier), options.Strangest)}
 	for _, s := range added {

@@ -79,17 +79,20 @@ func (q *explainer) measureWindow(into *shape, withFindings bool) {
 			surge = 0
 		}
 		// Half of the decades go to the many events that could have surged.
-		score = max(score, tailBend*math.Log1p(surge/2/tailBend))
+		surgeScore := tailBend * math.Log1p(surge/2/tailBend)
+		score = max(score, surgeScore)
 		// Of the events that would be detected, the gravest is told.
 		if rank := min(score, DefaultThreshold) + float64(q.severity(e))/10; rank > best {
 			best, into.gravest = rank, int(own.first)
 		}
 		into.failureScore = max(into.failureScore, score)
 		if withFindings && (!known || surge > 1) {
-			into.add(Finding{
-				Kind: kind, Cause: q.causeOf(e), Severity: q.severity(e), At: int(own.first),
-				Chance: math.Pow(10, -surge),
-			})
+			// A few records among thousands are noise, and weigh no more than one sequence would.
+			decades := min(surge, routineDecades)
+			if float64(own.count) >= q.constants.RoutineShare*q.constants.FirmShare*float64(len(q.sequence)) {
+				decades = max(decades, surgeScore)
+			}
+			into.add(Finding{Kind: kind, Cause: q.causeOf(e), Severity: q.severity(e), At: int(own.first), Chance: math.Pow(10, -decades)})
 		}
 	}
 }

@@ -13,8 +13,9 @@ import (
 type test struct {
 	cusum
 	finding verdict.Finding // the latest
-	context *context
-	counted int64 // the context's trials at the latest hit
+	context *counter
+	trials  float64 // of the context in training
+	counted int64   // the context's trials at the latest hit
 	hitAt   time.Time
 	// latest has the last few hits, oldest first, until the test joins an incident.
 	latest []hit
@@ -23,8 +24,8 @@ type test struct {
 	incident             *incident
 }
 
-// A context counts the sequences that could show some findings.
-type context struct {
+// A counter counts the sequences that could show some findings.
+type counter struct {
 	cause  verdict.Cause
 	trials int64
 	tests  int
@@ -33,8 +34,7 @@ type context struct {
 // A hit is a sequence that showed a finding.
 type hit struct {
 	*sighting
-	source string
-	weight float64 // of its vote for the source
+	blames []verdict.Blame
 }
 
 // A sighting is what is kept of a sequence with findings.
@@ -80,7 +80,7 @@ func (t *test) misses(o *Observation) int64 {
 // up every request under way, and lets them go together: that is one accident,
 // however many it hit. Where a step is slow in itself, a later start makes a later end.
 func (t *test) weigh(f *verdict.Finding, s verdict.Sequence) float64 {
-	if f.Kind != verdict.SlowStep {
+	if kindOf(f) != Slow {
 		return 1
 	}
 	to := s.Steps[f.At].Time
@@ -96,7 +96,7 @@ func (t *test) weigh(f *verdict.Finding, s verdict.Sequence) float64 {
 
 func kindOf(f *verdict.Finding) Kind {
 	switch f.Kind {
-	case verdict.SlowStep:
+	case verdict.SlowStep, verdict.SlowSource, verdict.Sluggish:
 		return Slow
 	case verdict.Novel:
 		return Change
@@ -108,7 +108,9 @@ func kindOf(f *verdict.Finding) Kind {
 	return Fault
 }
 
-func isVague(f *verdict.Finding) bool { return f.Kind == verdict.Strange || f.Kind == verdict.Novel }
+func isVague(f *verdict.Finding) bool {
+	return f.Kind == verdict.Strange || f.Kind == verdict.Novel || f.Kind == verdict.Sluggish
+}
 
 // tellingness ranks findings by how much they say about the cause.
 func tellingness(f *verdict.Finding) int {
@@ -116,6 +118,7 @@ func tellingness(f *verdict.Finding) int {
 		vague = iota
 		replacedStep
 		plainEvent
+		slowSource
 		slowStep
 		extraStep
 		missingStep
@@ -127,6 +130,8 @@ func tellingness(f *verdict.Finding) int {
 		return vague
 	case f.Kind == verdict.SlowStep:
 		return slowStep
+	case f.Kind == verdict.SlowSource:
+		return slowSource
 	case f.Kind == verdict.ExtraStep:
 		return extraStep
 	case f.Kind == verdict.MissingStep && f.Replaced:

@@ -1,0 +1,211 @@
+package incident
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+)
+
+type line struct {
+	source, text string
+	delay        time.Duration
+}
+
+type request []line
+
+// A site makes the requests of a shop of four services.
+type site struct {
+	*rand.Rand
+	checkouts, reports, declines float64 // shares; the rest are searches
+}
+
+func newSite(seed uint64) *site {
+	return &site{Rand: rand.New(rand.NewPCG(seed, 0)), checkouts: 0.4, reports: 0.02, declines: 0.05}
+}
+
+func (s *site) request() (r request) {
+	log := func(source string, texts ...string) {
+		for _, text := range texts {
+			r = append(r, line{source, text, time.Duration(math.Exp(s.NormFloat64()*0.7) * float64(8*time.Millisecond))})
+		}
+	}
+	log("web", "request received")
+	switch kind := s.Float64(); {
+	case kind < s.checkouts:
+		log("web", "cart loaded")
+		log("stock", slices.Repeat([]string{"item reserved"}, 1+s.IntN(3))...)
+		log("web", "contacting gateway")
+		if s.Float64() < s.declines {
+			log("pay", "WARN card declined")
+		} else {
+			log("pay", "card charged")
+			log("mail", "receipt sent")
+		}
+	case kind < s.checkouts+s.reports:
+		log("web", "report begun")
+		for range 5 + s.IntN(20) {
+			log("stock", []string{"shelf counted", "bin counted", "pallet counted"}[s.IntN(3)])
+		}
+	default:
+		log("web", "query parsed")
+		log("stock", "catalog searched")
+		log("web", "page rendered")
+	}
+	log("web", "request done")
+	return r
+}
+
+func (r request) at(text string) int {
+	return slices.IndexFunc(r, func(l line) bool { return l.text == text })
+}
+
+// A fault changes a request, if that has the step that it strikes.
+type fault func(request) request
+
+func slow(text string) fault {
+	return func(r request) request {
+		if at := r.at(text); at >= 0 {
+			r[at].delay += 2 * time.Second
+		}
+		return r
+	}
+}
+
+func skip(text string) fault {
+	return func(r request) request { return slices.DeleteFunc(r, func(l line) bool { return l.text == text }) }
+}
+
+// after adds a line of the same source.
+func after(text, added string) fault {
+	return func(r request) request {
+		if at := r.at(text); at >= 0 {
+			return slices.Insert(r, at+1, line{r[at].source, added, time.Millisecond})
+		}
+		return r
+	}
+}
+
+func both(a, b fault) fault { return func(r request) request { return b(a(r)) } }
+
+var (
+	deploy = after("request received", "feature flags evaluated")
+	outage = both(both(after("card charged", "ERROR ledger is unreachable"), skip("card charged")), skip("receipt sent"))
+)
+
+func (s *site) sometimes(share float64, f fault) fault {
+	return func(r request) request {
+		if s.Float64() < share {
+			return f(r)
+		}
+		return r
+	}
+}
+
+func (r request) sequence(start time.Time, event func(logtext.Message) template.ID) (s verdict.Sequence) {
+	for _, l := range r {
+		if !slices.Contains(s.Sources, l.source) {
+			s.Sources = append(s.Sources, l.source)
+		}
+		start = start.Add(l.delay)
+		s.Steps = append(s.Steps, verdict.Step{Event: event(logtext.Message{Text: l.text}), Time: start.UnixNano(), Source: uint16(slices.Index(s.Sources, l.source) + 1)})
+	}
+	return s
+}
+
+var dawn = time.Date(2026, time.March, 2, 6, 0, 0, 0, time.UTC)
+
+func train(settings model.Settings, sequences int, next func() request) *model.Partition {
+	check := func(err error) {
+		if err != nil {
+			panic(err)
+		}
+	}
+	trainer, err := model.NewTrainer(settings)
+	check(err)
+	for range sequences {
+		trainer.Add("", "", next().sequence(dawn, func(m logtext.Message) template.ID {
+			draft, err := trainer.Event("", m)
+			check(err)
+			return template.ID(draft)
+		}))
+	}
+	m, _, err := trainer.Train(context.Background(), nil)
+	check(err)
+	return m.Partition("")
+}
+
+var trained = sync.OnceValue(func() *model.Partition { return train(model.Settings{}, 3000, newSite(1).request) })
+
+// A day is a tracker with the site's traffic.
+type day struct {
+	*Tracker
+	*site
+	partition *model.Partition
+	now       time.Time
+	pace      time.Duration // between requests
+	served    int
+	findings  verdict.Findings
+	log       []Report
+	marked    map[string]int // sequences, by incident
+}
+
+func newDay(seed uint64, options Options) *day {
+	return &day{Tracker: NewTracker(options), site: newSite(seed), partition: trained(), now: dawn, pace: 100 * time.Millisecond, marked: map[string]int{}}
+}
+
+func (d *day) serve(requests int, faults ...fault) {
+	for range requests {
+		r := d.request()
+		for _, f := range faults {
+			r = f(r)
+		}
+		d.observe(fmt.Sprint("req-", d.served), r)
+		d.wait(d.pace)
+	}
+}
+
+func (d *day) observe(key string, r request) {
+	var unseen []verdict.Unseen
+	s := r.sequence(d.now, func(m logtext.Message) template.ID {
+		id := d.partition.Vocabulary.Match(m)
+		if !id.Known() {
+			unseen = append(unseen, verdict.Unseen{Event: id, Name: m.Text})
+		}
+		return id
+	})
+	s.Unseen = unseen
+	d.partition.Examine(s, &d.findings)
+	if id, _ := d.Observe(Observation{Partition: d.partition, Key: key, Sequence: s, Findings: &d.findings, Time: d.now, Now: d.now}); id != "" {
+		d.marked[id]++
+	}
+	d.served++
+}
+
+func (d *day) wait(duration time.Duration) {
+	d.now = d.now.Add(duration)
+	d.log = append(d.log, d.Reports(d.now)...)
+}
+
+func (d *day) inState(state State) []Report {
+	return slices.DeleteFunc(slices.Clone(d.log), func(r Report) bool { return r.State != state })
+}
+
+// only returns the one incident that has opened, as it stands.
+func (d *day) only(t *testing.T) Report {
+	t.Helper()
+	require.Len(t, d.inState(Open), 1)
+	require.Len(t, d.Standing(), 1)
+	return d.Standing()[0]
+}

@@ -1,0 +1,235 @@
+package incident
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
+)
+
+func TestOneCauseIsOneIncident(t *testing.T) {
+	for reason, c := range map[string]struct {
+		fault  fault
+		kind   Kind
+		source string
+	}{
+		`new event "ERROR ledger is unreachable" after "contacting gateway"`: {outage, Fault, "pay"},
+		`"receipt sent" is missing after "card charged"`:                     {skip("receipt sent"), Fault, "mail"},
+		`"card charged" is repeated`:                                         {after("card charged", "card charged"), Fault, "pay"},
+		`"card charged" came 2.0 s after "contacting gateway"`:               {slow("card charged"), Slow, "pay"},
+		`"page rendered" came 2.0 s after "catalog searched"`:                {slow("page rendered"), Slow, "stock"},
+		`new event "feature flags evaluated"`:                                {deploy, Change, "web"},
+		`new event "page drawn"`:                                             {both(after("page rendered", "page drawn"), skip("page rendered")), Change, "web"},
+	} {
+		ids := map[string]bool{}
+		for seed := range uint64(5) {
+			for _, share := range []float64{1, 0.3} {
+				d := newDay(seed, Options{})
+				d.serve(300)
+				d.serve(1000, d.sometimes(share, c.fault))
+				got := d.only(t)
+				assert.Contains(t, got.Reason, reason)
+				assert.Equal(t, c.kind, got.Kind, reason)
+				assert.Equal(t, c.source, got.Source, reason)
+				assert.InDelta(t, share, got.Share, 0.15, reason)
+				assert.InDelta(t, got.Sequences, d.marked[got.ID], 20, reason)
+				assert.Len(t, got.Examples, MaxExamples)
+				ids[got.ID] = true
+			}
+		}
+		assert.Len(t, ids, 1, "%s has one id", reason)
+	}
+}
+
+func TestIDSurvivesRetraining(t *testing.T) {
+	id := func(partition *model.Partition, f fault) string {
+		d := newDay(1, Options{})
+		d.partition = partition
+		d.serve(300, f)
+		return d.only(t).ID
+	}
+	// This model has seen the error, so its events are numbered otherwise too.
+	s := newSite(7)
+	other := train(model.Settings{}, 2000, func() request { return s.sometimes(0.005, outage)(s.request()) })
+	for _, f := range []fault{outage, skip("receipt sent"), slow("card charged")} {
+		assert.Equal(t, id(trained(), f), id(other, f))
+	}
+}
+
+func TestRoutineWarningSurges(t *testing.T) {
+	d := newDay(1, Options{})
+	d.serve(1000)
+	d.declines = 0.6
+	for len(d.log) == 0 && d.served < 2000 {
+		d.serve(1)
+	}
+	got := d.only(t)
+	assert.Equal(t, `"WARN card declined" follows "contacting gateway" far more often than normal`, got.Reason)
+	assert.InDelta(t, 0.05, got.NormalShare, 0.015)
+	assert.LessOrEqual(t, got.Sequences, 20)
+}
+
+func TestTwoCausesAreTwoIncidents(t *testing.T) {
+	sources := func(d *day) (all []string) {
+		for _, r := range d.Standing() {
+			all = append(all, string(r.Kind)+" "+r.Source)
+		}
+		return all
+	}
+	for seed := range uint64(10) {
+		d := newDay(seed, Options{})
+		d.serve(1000, outage, slow("page rendered"))
+		assert.ElementsMatch(t, []string{"fault pay", "slow stock"}, sources(d), "in different requests, seed %d", seed)
+
+		d = newDay(seed, Options{})
+		d.serve(1000, d.sometimes(0.3, skip("receipt sent")), d.sometimes(0.3, slow("item reserved")))
+		assert.ElementsMatch(t, []string{"fault mail", "slow stock"}, sources(d), "in the same requests by chance, seed %d", seed)
+
+		d = newDay(seed, Options{})
+		d.serve(500, slow("item reserved"))
+		d.serve(500, slow("item reserved"), outage)
+		assert.ElementsMatch(t, []string{"fault pay", "slow stock"}, sources(d), "one after the other, seed %d", seed)
+	}
+}
+
+func TestFaultDuringAChange(t *testing.T) {
+	for reason, f := range map[string]fault{
+		"ledger is unreachable":     outage,
+		`"receipt sent" is missing`: skip("receipt sent"),
+		`"cart loaded" is missing`:  skip("cart loaded"), // just where the new line is
+		`"card charged" came`:       slow("card charged"),
+	} {
+		d := newDay(1, Options{})
+		d.serve(500, deploy)
+		d.serve(500, deploy, f)
+		opened := d.inState(Open)
+		require.Len(t, opened, 2, reason)
+		assert.Equal(t, Change, opened[0].Kind)
+		assert.NotEqual(t, Change, opened[1].Kind)
+		assert.Contains(t, opened[1].Reason, reason)
+
+		d.serve(4000, deploy)
+		require.Len(t, d.inState(Resolved), 1, reason)
+		assert.Equal(t, opened[1].ID, d.inState(Resolved)[0].ID)
+	}
+}
+
+func TestOneDeployIsOneChange(t *testing.T) {
+	d := newDay(1, Options{})
+	d.serve(2000, after("cart loaded", "basket priced"), after("query parsed", "spelling checked"), after("report begun", "template chosen"))
+	assert.Equal(t, Change, d.only(t).Kind)
+}
+
+func TestResolving(t *testing.T) {
+	for name, calm := range map[string]func(*day){
+		"back to normal":  func(d *day) { d.serve(3500) },
+		"traffic stopped": func(d *day) { d.wait(DefaultResolveAfter) },
+	} {
+		d := newDay(1, Options{})
+		for range 5 {
+			d.declines = 0.8
+			d.serve(300)
+			d.declines = 0.05
+			d.serve(1500)
+		}
+		d.declines = 0.8
+		d.serve(100)
+		d.declines = 0.05
+		assert.Empty(t, d.inState(Resolved), "%s: it does not flap", name)
+		assert.NotEmpty(t, d.inState(Ongoing), name)
+		calm(d)
+		assert.Len(t, d.inState(Open), 1, name)
+		assert.Len(t, d.inState(Resolved), 1, name)
+		d.wait(25 * time.Hour)
+		assert.True(t, d.Idle(), name)
+	}
+}
+
+func TestThinTrafficDoesNotFlap(t *testing.T) {
+	d := newDay(1, Options{})
+	d.pace, d.checkouts, d.declines = 10*time.Minute, 1, 0
+	d.serve(50, outage)
+	d.only(t)
+}
+
+func TestIgnore(t *testing.T) {
+	d := newDay(1, Options{})
+	d.serve(300, slow("item reserved"))
+	d = newDay(2, Options{Ignore: []string{d.only(t).ID}})
+	d.serve(300, slow("item reserved"))
+	assert.Empty(t, d.log)
+	assert.Empty(t, d.marked)
+	d.serve(300, slow("item reserved"), outage)
+	assert.Equal(t, Fault, d.only(t).Kind)
+}
+
+func TestErrorsThatNeverRepeat(t *testing.T) {
+	d := newDay(1, Options{})
+	d.serve(5000, func(r request) request {
+		word := func() string {
+			return string([]rune{'k', 'a' + d.Int32N(26), 'a' + d.Int32N(26), 'a' + d.Int32N(26), 'x'})
+		}
+		return after("request received", fmt.Sprint("ERROR ", word(), " ", word()))(r)
+	})
+	assert.Contains(t, d.only(t).Reason, "in different ways")
+	assert.LessOrEqual(t, len(d.tests), MaxTests)
+	assert.LessOrEqual(t, len(d.contexts), MaxTests)
+}
+
+func TestOpenIncidentsAreLimited(t *testing.T) {
+	d := newDay(1, Options{})
+	d.pace = time.Millisecond
+	for i := range 3 * MaxOpen {
+		d.serve(20, after("request received", fmt.Sprintf("ERROR part%c%c broke", 'a'+i/26, 'a'+i%26)))
+	}
+	assert.Len(t, d.Standing(), MaxOpen)
+	assert.LessOrEqual(t, len(d.tests), MaxTests)
+}
+
+func TestOneSickPodAmongMany(t *testing.T) {
+	window := func(s *site, faults ...fault) (all request) {
+		for range 30 {
+			r := s.request()
+			for _, f := range faults {
+				r = f(r)
+			}
+			all = slices.Concat(all, r)
+		}
+		return all
+	}
+	s, d := newSite(1), newDay(2, Options{})
+	d.partition = train(model.Settings{Window: time.Minute}, 50, func() request { return window(s) })
+	minute := func(sick ...fault) {
+		d.observe("pod-0", window(d.site, sick...))
+		for pod := range 60 {
+			d.observe(fmt.Sprint("pod-", pod+1), window(d.site))
+		}
+		d.wait(time.Minute)
+	}
+	for range 10 {
+		minute()
+	}
+	require.Empty(t, d.log)
+	for range 5 {
+		minute(d.sometimes(0.3, outage))
+	}
+	assert.Equal(t, []string{"pod-0"}, d.only(t).Examples)
+}
+
+func TestTrackerIsConcurrent(t *testing.T) {
+	tracker := NewTracker(Options{})
+	var group sync.WaitGroup
+	for seed := range uint64(4) {
+		d := newDay(seed, Options{})
+		d.Tracker = tracker
+		group.Go(func() { d.serve(300, outage) })
+	}
+	group.Wait()
+	assert.Len(t, tracker.Standing(), 1)
+}

@@ -1,0 +1,58 @@
+package verdict
+
+import (
+	"time"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
+)
+
+// Lacks returns which of the suspected ends a sequence does look to be without: one
+// that healthy sequences never have, or at which a step is missing.
+func (d *Detector) Lacks(steps []Step, suspected Cut) Cut {
+	if d.windows || len(steps) == 0 || suspected == (Cut{}) {
+		return Cut{}
+	}
+	x := d.borrow()
+	defer d.scratch.Put(x)
+	x.encode(steps, len(d.severities))
+	p := d.profile
+	begins := func(e grammar.Symbol) bool { return p.start.leadsTo(e) }
+	ends := func(e grammar.Symbol) bool { return p.knows(e) && p.events[e].leadsTo(edge) }
+	lacks := Cut{Start: !begins(x.sequence[0]), End: !ends(x.sequence[len(steps)-1])}
+
+	x.examine(p, x.sequence, nil, Cut{})
+	q := explainer{Detector: d, examination: &x.examination, profile: p, sequence: x.sequence}
+	for _, v := range x.violations {
+		switch {
+		case v.excused > 0:
+		case v.kind == tooFew || v.kind == unequal:
+			short := v.event
+			if x.tally.of[v.other].count < x.tally.of[short].count {
+				short = v.other
+			}
+			if x.tally.of[short].count < p.events[short].most[0].count {
+				lacks.Start, lacks.End = lacks.Start || begins(short), lacks.End || ends(short)
+			}
+		case v == x.firmest[missing].violation && v.kind == missing:
+			absent, gap := q.locateMissing(v.other)
+			lacks.Start = lacks.Start || gap == 0 || begins(absent)
+			lacks.End = lacks.End || gap == len(steps) || ends(absent)
+		}
+	}
+	return Cut{Start: lacks.Start && suspected.Start, End: lacks.End && suspected.End}
+}
+
+// Opens reports whether most healthy sequences that have an event begin with it.
+func (d *Detector) Opens(e template.ID) bool {
+	return !d.windows && e < template.ID(len(d.severities)) && 2*d.profile.events[e].opened > d.profile.events[e].seen
+}
+
+// LongestWait is about the longest that a healthy sequence stays silent. It errs
+// long, and is zero if training had no times.
+func (d *Detector) LongestWait() time.Duration {
+	if d.timing == nil {
+		return 0
+	}
+	return d.timing.slowFrom(pace{limit: d.timing.longest})
+}

@@ -1,0 +1,94 @@
+package verdict
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
+)
+
+func TestVarietyDoesNotDrownAFailure(t *testing.T) {
+	var jobs [][]string
+	for i := range 60 {
+		job := words("start map reduce end")
+		if i%4 == 0 {
+			job = slices.Insert(job, 2, fmt.Sprint("note", i))
+		}
+		jobs = append(jobs, job)
+	}
+	f := train(t, jobs)
+	assert.Less(t, f.score(words("start map remark reduce end"), Cut{}), 2.0)
+	full := words("start remark map full!!! reduce end")
+	assert.GreaterOrEqual(t, f.score(full, Cut{}), DefaultThreshold)
+	x := f.explain(full, Cut{})
+	assert.Equal(t, `new event "full!!!" after "map"`, x.Reason)
+	assert.Equal(t, []int{3}, x.Culprits)
+}
+
+// A few more faults in training never make the next one easier to detect, and it
+// takes many to make it routine.
+func TestFaultsInTrainingHaveNoCliff(t *testing.T) {
+	for _, fault := range allFaults {
+		probe, last := faulty(3, 1, fault)[0], 100.0
+		for _, count := range []int{1, 2, 3, 5, 8, 20, 50, 150} {
+			score := train(t, slices.Concat(healthy(1, 2600), faulty(2, count, fault))).score(probe, Cut{})
+			if count <= 5 {
+				assert.GreaterOrEqual(t, score, DefaultThreshold, "%d of %s", count, fault)
+			} else {
+				assert.LessOrEqual(t, score, max(last+0.5, DefaultThreshold), "%d of %s", count, fault)
+			}
+			last = score
+		}
+		assert.Less(t, last, DefaultThreshold, "%s has become routine", fault)
+	}
+}
+
+func TestRoutineErrorStaysQuiet(t *testing.T) {
+	duplicate := words("connect insert duplicate!! update close")
+	f := train(t, slices.Concat(
+		slices.Repeat([][]string{words("connect select close")}, 2400),
+		slices.Repeat([][]string{words("connect insert close")}, 186),
+		slices.Repeat([][]string{duplicate}, 14),
+	))
+	assert.Zero(t, f.SetAside)
+	assert.Less(t, f.score(duplicate, Cut{}), DefaultThreshold)
+}
+
+func TestAPathOfItsOwnIsNoViolation(t *testing.T) {
+	cached := words("start cached end")
+	f := train(t, slices.Concat(slices.Repeat([][]string{words("start query render end")}, 3000), slices.Repeat([][]string{cached}, 10)))
+	assert.Zero(t, f.SetAside)
+	assert.Less(t, f.score(cached, Cut{}), DefaultThreshold)
+	assert.GreaterOrEqual(t, f.score(words("start render end"), Cut{}), DefaultThreshold)
+}
+
+func TestReasonTellsTheGravest(t *testing.T) {
+	f := train(t, healthy(1, 1000))
+	deployed := func(fault synthetic.Fault) []string {
+		return shop(synthetic.Options{Seed: 2, Requests: 1, Faults: []synthetic.Fault{fault}, Deployed: true})[0]
+	}
+	assert.Equal(t, `"receipt sent" is missing after "card charged"`, f.explain(deployed(synthetic.Skipped), Cut{}).Reason)
+	assert.Contains(t, f.explain(deployed(synthetic.NewError), Cut{}).Reason, "ledger write failed")
+
+	request := deployed(synthetic.Skipped)
+	at := slices.Index(request, "card charged")
+	storm := slices.Concat(request[:at], slices.Repeat([]string{"gateway timed out, retrying in Nms!"}, 40), []string{"card charged", "receipt sent"}, request[at+1:])
+	assert.Regexp(t, `retrying.* is repeated: it occurs 4\d times`, f.explain(storm, Cut{}).Reason)
+}
+
+func TestLacks(t *testing.T) {
+	f := train(t, healthy(1, 1000))
+	both := Cut{Start: true, End: true}
+	lacks := func(request []string, suspected Cut) Cut { return f.Lacks(f.sequence(request, Cut{}).Steps, suspected) }
+	for _, request := range append(healthy(2, 20), faulty(3, 2, synthetic.Repeated, synthetic.NewError, synthetic.Skipped)...) {
+		last := len(request) - 1
+		assert.Equal(t, Cut{}, lacks(request, both), "%q", request)
+		assert.Equal(t, Cut{Start: true}, lacks(request[1:], both), "%q", request)
+		assert.Equal(t, Cut{End: true}, lacks(request[:last], both), "%q", request)
+		assert.Equal(t, both, lacks(request[1:last], both), "%q", request)
+		assert.Equal(t, Cut{}, lacks(request[1:], Cut{End: true}), "%q", request)
+	}
+}

@@ -1,0 +1,196 @@
+package verdict
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
+)
+
+const ms = time.Millisecond
+
+// A timedStep is an event, when it happened, and its source.
+type timedStep struct {
+	word   string
+	at     time.Duration
+	source uint16
+}
+
+type clockwork struct{ *rand.Rand }
+
+func newClockwork(seed uint64) clockwork { return clockwork{rand.New(rand.NewPCG(seed, 9))} }
+
+// about is log-normal.
+func (c clockwork) about(median time.Duration, sigma float64) time.Duration {
+	return time.Duration(float64(median) * math.Exp(sigma*c.NormFloat64()))
+}
+
+// chain has each word wait for its delay.
+func (c clockwork) chain(text string, delays ...time.Duration) (steps []timedStep) {
+	at := time.Hour + time.Duration(c.Int64N(int64(time.Hour)))
+	for i, word := range words(text) {
+		if i > 0 {
+			at += delays[i-1]
+		}
+		steps = append(steps, timedStep{word, at, 1})
+	}
+	return steps
+}
+
+func (c clockwork) payment(extra time.Duration) []timedStep {
+	return c.chain("start contact charged done", c.about(2*ms, 0.5), c.about(15*ms, 0.5)+extra, c.about(ms, 0.5))
+}
+
+func (f *fixture) timed(steps []timedStep) Sequence {
+	slices.SortStableFunc(steps, func(a, b timedStep) int { return int(a.at - b.at) })
+	var names []string
+	for _, step := range steps {
+		names = append(names, step.word)
+	}
+	s := f.sequence(names, Cut{})
+	for i, step := range steps {
+		s.Steps[i].Time, s.Steps[i].Source = int64(step.at), step.source
+	}
+	s.Sources = words("web pay")
+	return s
+}
+
+func trainTimed(t *testing.T, sequences int, next func() []timedStep) *fixture {
+	f := &fixture{}
+	var run []Sample
+	for range sequences {
+		steps := next()
+		for _, step := range steps {
+			if !slices.Contains(f.names, step.word) {
+				f.names = append(f.names, step.word)
+			}
+		}
+		s := f.timed(steps)
+		var events []grammar.Symbol
+		for _, step := range s.Steps {
+			events = append(events, grammar.Symbol(step.Event))
+		}
+		at := slices.IndexFunc(run, func(known Sample) bool { return slices.Equal(known.Events, events) })
+		if at < 0 {
+			at, run = len(run), append(run, Sample{Events: events})
+		}
+		run[at].Count++
+		run[at].Delays = append(run[at].Delays, s.Delays())
+	}
+	var err error
+	f.Detector, f.Review, err = Train(t.Context(), nil, run, Options{Vocabulary: f})
+	require.NoError(t, err)
+	return f
+}
+
+func (f *fixture) detectedTimed(sequences int, next func() []timedStep) (count int) {
+	for range sequences {
+		if f.Score(f.timed(next())).Score >= DefaultThreshold {
+			count++
+		}
+	}
+	return count
+}
+
+func TestSlowStepIsTold(t *testing.T) {
+	c := newClockwork(1)
+	f := trainTimed(t, 2000, func() []timedStep { return c.payment(0) })
+	s := f.timed(c.chain("start contact charged done", ms, 3*time.Second, ms))
+	assert.GreaterOrEqual(t, f.Score(s).Score, DefaultThreshold)
+	x := f.Explain(s)
+	assert.Regexp(t, `^"charged" came 3.0 s after "contact"; normally under 4\d ms$`, x.Reason)
+	assert.Equal(t, []int{2}, x.Culprits)
+
+	withNewLine := f.timed(c.chain("start contact hello charged done", ms, ms, 3*time.Second, ms))
+	assert.Contains(t, f.Explain(withNewLine).Reason, `"charged" came 3.0 s after "contact"`, "a harmless new line hides no delay")
+	assert.Zero(t, f.score(words("start contact charged done"), Cut{}), "with no times there is no such evidence")
+}
+
+func TestTimesOfEveryKind(t *testing.T) {
+	var c clockwork
+	for name, generate := range map[string]func(extra time.Duration) []timedStep{
+		"regular": func(extra time.Duration) []timedStep { return c.payment(extra) },
+		"heavy tail": func(extra time.Duration) []timedStep {
+			pareto := time.Duration(float64(5*ms) / math.Pow(c.Float64(), 0.5))
+			return c.chain("start contact charged done", ms, pareto+10*extra, ms)
+		},
+		"whole seconds": func(extra time.Duration) []timedStep {
+			steps := c.payment(10 * extra)
+			for i := range steps {
+				steps[i].at = steps[i].at.Truncate(time.Second)
+			}
+			return steps
+		},
+		"waits on a person": func(extra time.Duration) []timedStep {
+			return c.chain("asked answered saved", c.about(20*time.Second, 1.5), c.about(5*ms, 0.5)+extra)
+		},
+		"concurrent branches": func(extra time.Duration) []timedStep {
+			steps := c.chain("start")
+			begun, joined := steps[0].at, time.Duration(0)
+			for word, median := range map[string]time.Duration{"price": 5 * ms, "stock": 40 * ms, "fraud": 150 * ms} {
+				steps = append(steps, timedStep{word, begun + median, 1})
+			}
+			slices.SortFunc(steps, func(a, b timedStep) int { return int(a.at - b.at) })
+			for i := range steps[1:] {
+				steps[i+1].at = begun + c.about(steps[i+1].at-begun, 0.8)
+			}
+			steps[1].at += 5 * extra
+			for _, step := range steps {
+				joined = max(joined, step.at)
+			}
+			return append(steps, timedStep{"done", joined + ms, 1})
+		},
+		"slow faults in training": func(extra time.Duration) []timedStep {
+			if extra == 0 && c.IntN(400) == 0 {
+				return c.chain("start contact charged done", 2*time.Second, 15*ms, ms)
+			}
+			return c.payment(extra)
+		},
+	} {
+		c = newClockwork(2)
+		healthy := func() []timedStep { return generate(0) }
+		f := trainTimed(t, 3000, healthy)
+		allowed := 10 // twice what the threshold stands for
+		if name == "slow faults in training" {
+			allowed += 5000 / 400 * 2
+		}
+		assert.LessOrEqual(t, f.detectedTimed(5000, healthy), allowed, name)
+		assert.Equal(t, 50, f.detectedTimed(50, func() []timedStep { return generate(3 * time.Second) }), name)
+	}
+}
+
+func TestSkewIsNoDelay(t *testing.T) {
+	c := newClockwork(3)
+	handover := func(skew time.Duration) []timedStep {
+		steps := c.payment(skew)
+		steps[2].source, steps[3].source = 2, 2
+		return steps
+	}
+	f := trainTimed(t, 2000, func() []timedStep { return handover(0) })
+	assert.Zero(t, f.detectedTimed(200, func() []timedStep { return handover(900 * ms) }))
+	assert.Equal(t, 50, f.detectedTimed(50, func() []timedStep { return handover(10 * time.Second) }))
+
+	// The caller's own clock shows that the time has passed.
+	call := func(delay time.Duration) []timedStep {
+		steps := c.payment(delay)
+		steps[2].source = 2
+		return steps
+	}
+	f = trainTimed(t, 2000, func() []timedStep { return call(0) })
+	assert.Equal(t, 50, f.detectedTimed(50, func() []timedStep { return call(900 * ms) }))
+}
+
+func TestDelayKeepsItsPrecision(t *testing.T) {
+	for d := 10 * time.Microsecond; d < 30*24*time.Hour; d += d / 3 {
+		assert.InEpsilon(t, d, durationOf(delayOf(d)), 0.12)
+	}
+	assert.EqualValues(t, math.MaxUint8, delayOf(math.MaxInt64))
+	assert.Nil(t, Untimed([]template.ID{0, 1}, Cut{}).Delays())
+}

@@ -1,0 +1,37 @@
+package verdict
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+)
+
+func TestWindows(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	window := func(requests int, extra ...string) []string {
+		lines := slices.Concat(append(healthy(rng.Uint64(), requests), extra)...)
+		rng.Shuffle(len(lines), func(i, j int) { lines[i], lines[j] = lines[j], lines[i] })
+		return lines
+	}
+	training := [][]string{window(50, "blip!!")}
+	for range 30 {
+		training = append(training, window(50))
+	}
+	f := (&fixture{Detector: &Detector{windows: true}}).teach(t, training, false)
+
+	for _, requests := range []int{1, 25, 50, 100, 500} {
+		for range 10 {
+			assert.Less(t, f.score(window(requests), Cut{}), DefaultThreshold, "%d requests", requests)
+		}
+		assert.Less(t, f.score(window(requests, "hello"), Cut{}), DefaultThreshold, "one harmless new line")
+		failing := window(requests, "hello", "crash!!")
+		assert.GreaterOrEqual(t, f.score(failing, Cut{}), DefaultThreshold, "%d requests", requests)
+		assert.Equal(t, `new event "crash!!"`, f.explain(failing, Cut{}).Reason)
+	}
+
+	surge := window(50, slices.Repeat([]string{"card declined!"}, 50)...)
+	assert.GreaterOrEqual(t, f.score(surge, Cut{}), DefaultThreshold)
+	assert.Regexp(t, `^"card declined!" is 5\d of \d+ records; normally 1 in \d+$`, f.explain(surge, Cut{}).Reason)
+}
