@@ -100,7 +100,7 @@ func (p *logsProcessor) restore(contents journal.Contents) {
 		if chunk.Kind.KeepsRecords() {
 			records += len(chunk.Items)
 		}
-		closed = append(closed, p.buffer.Add(entry.Tenant, []buffer.Chunk{*chunk})...)
+		closed = append(closed, p.buffer.Add(entry.Tenant, p.withoutDelivered(entry))...)
 	}
 	p.buffer.EndRestoring()
 	p.journal.Erase(useless)
@@ -114,4 +114,16 @@ func (p *logsProcessor) restore(contents journal.Contents) {
 		p.logger.Warn("Some stored records get no verdict: the model is gone, lacks their partition, or reads records in another way", zap.Int("records", unscored))
 	}
 	p.dispatch(closed)
+}
+
+// withoutDelivered keeps what has had its verdict from getting another. Held records
+// still go out again, since only their times say that they have left.
+func (p *logsProcessor) withoutDelivered(entry journal.Entry) []buffer.Chunk {
+	delivered := p.buffer.TakeDelivered(entry.Tenant, entry.Chunk)
+	chunks := []buffer.Chunk{*entry.Chunk}
+	if len(delivered) > 0 && entry.Chunk.Kind.KeepsRecords() {
+		return append(chunks, buffer.Chunk{Identity: buffer.Identity{Kind: buffer.Unscored}, Items: delivered, EntryID: entry.Chunk.EntryID})
+	}
+	p.journal.Discount(entry.Chunk.EntryID, len(delivered))
+	return chunks
 }

@@ -146,7 +146,7 @@ func (b *Buffer) add(owner *tenantState, chunk *Chunk) {
 		owner.beginGrace(o)
 	}
 
-	b.replays.remember(owner, chunk.Items)
+	b.replays.remember(owner, chunk)
 	if chunk.kafka != nil {
 		chunk.kafka.newest = max(chunk.kafka.newest, o.newest)
 	}
@@ -254,11 +254,14 @@ func (b *Buffer) Release(closed []*Sequence) {
 func (b *Buffer) tenant(id tenant.ID) *tenantState {
 	found := b.tenants[id]
 	if found == nil {
-		found = &tenantState{id: id, salt: xxhash.Sum64String(string(id)), open: map[uint64]*openKey{}, byActivity: list{order: byActivity}}
+		found = &tenantState{id: id, salt: saltOf(id), open: map[uint64]*openKey{}, byActivity: list{order: byActivity}}
 		b.tenants[id] = found
 	}
 	return found
 }
+
+// saltOf keeps a tenant's keys apart in what all tenants share.
+func saltOf(id tenant.ID) uint64 { return xxhash.Sum64String(string(id)) }
 
 func (b *Buffer) dropIfUnused(owner *tenantState) {
 	if len(owner.open) == 0 && owner.closedBytes == 0 && owner.clock.unanswered == 0 {

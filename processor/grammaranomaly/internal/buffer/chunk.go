@@ -45,6 +45,8 @@ type Chunk struct {
 	EntryID     EntryID
 	StoredBytes int
 	Restored    bool
+	// AfterDamage is set if some stored chunk could not be restored.
+	AfterDamage bool
 
 	kafka *stream // nil unless the batch was a Kafka message
 }

@@ -18,22 +18,33 @@ type ClosedKey struct {
 	Ended bool
 	// Cut is set if we closed it while more was to be expected.
 	Cut bool
+
+	restored bool
 }
 
 // Filter is a Bloom filter of fingerprints.
-type Filter [2]uint64
+// It errs once in 200 times when it has 20 records.
+type Filter [4]uint64
+
+func bitOf(fingerprint uint32, word int) uint64 { return 1 << (fingerprint >> (8 + 6*word) % 64) }
 
 func (f *Filter) add(fingerprint uint32) {
-	f[0] |= 1 << (fingerprint >> 20 % 64)
-	f[1] |= 1 << (fingerprint >> 26)
+	for word := range f {
+		f[word] |= bitOf(fingerprint, word)
+	}
 }
 
-func (f Filter) mayHave(fingerprint uint32) bool {
-	return f[0]>>(fingerprint>>20%64)&(f[1]>>(fingerprint>>26))&1 != 0
+func (f *Filter) mayHave(fingerprint uint32) bool {
+	for word := range f {
+		if f[word]&bitOf(fingerprint, word) == 0 {
+			return false
+		}
+	}
+	return true
 }
 
-// isTelling reports whether at most half the bits are set, as by 44 records.
-func (f Filter) isTelling() bool { return bits.OnesCount64(f[0])+bits.OnesCount64(f[1]) <= 64 }
+// isTelling reports whether it errs less than about one time in three, as with 90 records.
+func (f *Filter) isTelling() bool { return bits.OnesCount64(f[0])+bits.OnesCount64(f[1]) <= 96 }
 
 func closedKeyOf(s *Sequence) ClosedKey {
 	key := ClosedKey{Hash: s.Hash ^ s.owner.salt, Ended: s.Cause == Ended || s.Cause == NextStart, Cut: s.Cut.End}
@@ -45,8 +56,32 @@ func closedKeyOf(s *Sequence) ClosedKey {
 	return key
 }
 
-// covers reports whether a record is from the time of the closed sequence.
-func (k *ClosedKey) covers(step *Step, reopened bool) bool {
+// inherit takes over the records of the key's last use, if the clock did not tick since.
+func (k *ClosedKey) inherit(previous *ClosedKey) {
+	if k.Time == 0 || k.Time != previous.Time {
+		return
+	}
+	for word := range k.Records {
+		k.Records[word] |= previous.Records[word]
+	}
+}
+
+// divide returns the items that the closed sequence covers, and the others.
+func (k *ClosedKey) divide(items []*Item, reopened, rereading bool) (old, rest []*Item) {
+	for _, item := range items {
+		if k.covers(&item.Step, reopened || len(rest) > 0, rereading) {
+			old = append(old, item)
+		} else {
+			rest = append(rest, item)
+		}
+	}
+	return old, rest
+}
+
+// covers reports whether a record is from the time of the closed sequence. Reopened
+// says that the key is in use again, and rereading that a sender may be going over
+// what came before a restart.
+func (k *ClosedKey) covers(step *Step, reopened, rereading bool) bool {
 	if gap, timed := elapsed(k.Time, step.Time); timed && gap != 0 {
 		return gap < 0
 	}
@@ -57,7 +92,7 @@ func (k *ClosedKey) covers(step *Step, reopened bool) bool {
 	switch {
 	case !k.Records.mayHave(step.Fingerprint):
 		return false
-	case step.is(NoTwin) || step.Observed == k.Observed && step.Observed%int64(time.Second) != 0:
+	case rereading && (step.Time != 0 || !reopened) || step.is(NoTwin) || sameSighting(step.Observed, k.Observed):
 		return true
 	}
 	return step.is(Ends) && !reopened && step.Time != 0
@@ -93,5 +128,6 @@ func (c *closedKeys) find(hash uint64, now time.Time) (ClosedKey, bool) {
 func (b *Buffer) Remember(key ClosedKey, age time.Duration) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	key.restored = true
 	b.closedKeys.add(key, time.Now().Add(-age))
 }

@@ -28,7 +28,7 @@ func (b *Buffer) closeKey(o *openKey, cause Cause, early bool) {
 	}
 	s.Doubt.End = s.Window.Length == 0 && o.stream.mayHaveLeft(&s.Steps[len(s.Steps)-1], b.reach(s))
 	b.remove(o)
-	b.finish(s)
+	b.finish(o, s)
 }
 
 // trails reports whether a sequence without an end is only the work that trailed
@@ -80,7 +80,7 @@ func (b *Buffer) closeSpans(o *openKey, lastBoundary int, early bool) (from int)
 		if from == total {
 			b.remove(o)
 		}
-		b.finish(s)
+		b.finish(o, s)
 	}
 	return from
 }
@@ -131,7 +131,7 @@ func (b *Buffer) keepFrom(o *openKey, from int) {
 	b.openLedger.remove(o.Bytes, o.Origins)
 	o.Sequence, o.memory, o.storedBytes = o.extract(from, len(o.Steps))
 	b.openLedger.add(o.Bytes, o.Origins)
-	o.opened, o.followsClosed, o.startSeen = b.now, true, true
+	o.opened, o.startSeen = b.now, true
 	b.byAge.remove(o)
 	b.byAge.pushBack(o)
 }
@@ -146,11 +146,16 @@ func (b *Buffer) remove(o *openKey) {
 }
 
 // finish hands a sequence over, and remembers its key.
-func (b *Buffer) finish(s *Sequence) {
+func (b *Buffer) finish(o *openKey, s *Sequence) {
 	if s.Kind == Learning && s.Doubt.End && s.Cause == Idle {
 		s.Cut.End = true // there is no model to ask
 	}
 	s.closedKey = closedKeyOf(s)
+	if o.followsClosed {
+		previous, _ := b.closedKeys.find(s.closedKey.Hash, b.now)
+		s.closedKey.inherit(&previous)
+	}
+	o.followsClosed = true
 	b.closedKeys.add(s.closedKey, b.now)
 	b.handOver(s)
 }

@@ -71,7 +71,7 @@ func newOpenKey(owner *tenantState, chunk *Chunk) *openKey {
 // accepts reports whether the chunk's events can be told in the key's terms, and no
 // stored chunk is missing before it.
 func (o *openKey) accepts(chunk *Chunk) bool {
-	return o.Kind == chunk.Kind && o.Round == chunk.Round && (!chunk.Restored || chunk.Offset <= o.offset)
+	return o.Kind == chunk.Kind && o.Round == chunk.Round && (!chunk.AfterDamage || chunk.Offset <= o.offset)
 }
 
 func (o *openKey) extend(chunk *Chunk) {
@@ -118,6 +118,9 @@ func (o *openKey) addSteps(chunk *Chunk) {
 	for _, item := range chunk.Items {
 		step := item.Step
 		step.batch, step.source = o.batches, o.sourceIndex(item.Source)
+		if chunk.Restored {
+			step.Flags |= restored
+		}
 		o.Steps = append(o.Steps, step)
 		earliest, newest = min(earliest, step.Time), max(newest, step.Time)
 	}

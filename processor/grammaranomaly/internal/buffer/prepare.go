@@ -19,13 +19,7 @@ func (b *Buffer) Prepare(id tenant.ID, batch *Batch) {
 		return
 	}
 	owner := b.tenant(id)
-	for i, from := range batch.scopes {
-		to := len(batch.records)
-		if i+1 < len(batch.scopes) {
-			to = batch.scopes[i+1]
-		}
-		b.replays.mark(owner.salt, batch.records[from:to])
-	}
+	b.replays.mark(owner, batch.records, batch.scopes)
 
 	var apart []Chunk
 	kept := batch.Chunks[:0]
@@ -60,7 +54,8 @@ func (b *Buffer) prepareChunk(owner *tenantState, batch *Batch, chunk, previous 
 		closed, wasClosed = b.closedKeys.find(chunk.Hash^owner.salt, b.now)
 	}
 	if wasClosed {
-		apart = setApart(batch, chunk, &closed, o != nil || previous != nil, apart)
+		rereading := closed.restored && (o == nil || o.justRestored) && b.now.Sub(b.closedKeys.epoch) <= b.limits.IdleTimeout
+		apart = setApart(batch, chunk, &closed, o != nil || previous != nil, rereading, apart)
 	}
 
 	switch {
@@ -85,24 +80,39 @@ func (o *openKey) markResumed(chunk *Chunk, isFirst bool) {
 		return
 	}
 	for _, item := range chunk.Items {
-		if item.Time != 0 && item.Time <= o.restoredThrough {
+		if item.Time != 0 && item.Time <= o.restoredThrough && o.wasRestored(item.Fingerprint) {
 			item.Flags |= NoTwin
 		}
 	}
 }
 
+func (o *openKey) wasRestored(fingerprint uint32) bool {
+	return slices.ContainsFunc(o.Steps, func(step Step) bool { return step.Fingerprint == fingerprint && step.is(restored) })
+}
+
+// TakeDelivered takes out of a restored chunk the records of a sequence that left
+// before the restart. They were kept because they share the chunk with the next one.
+func (b *Buffer) TakeDelivered(id tenant.ID, chunk *Chunk) (delivered []*Item) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	closed, _ := b.closedKeys.find(chunk.Hash^saltOf(id), time.Now())
+	if !closed.Ended || chunk.Late {
+		return nil
+	}
+	delivered, rest := closed.divide(chunk.Items, true, true)
+	// With nothing else in it, the chunk is of an earlier sequence that was overtaken.
+	if len(delivered) == 0 || len(rest) == 0 {
+		return nil
+	}
+	*chunk = chunk.with(rest)
+	return delivered
+}
+
 // setApart takes out the items that are from the time of the key's closed sequence:
 // its repeats, and if it ended, its stragglers. They must not spoil the next one.
-func setApart(batch *Batch, chunk *Chunk, closed *ClosedKey, reopened bool, apart []Chunk) []Chunk {
-	var old, rest []*Item
-	repeated := closed.Records.isTelling()
-	for _, item := range chunk.Items {
-		if closed.covers(&item.Step, reopened || len(rest) > 0) {
-			old, repeated = append(old, item), repeated && closed.Records.mayHave(item.Fingerprint)
-		} else {
-			rest = append(rest, item)
-		}
-	}
+func setApart(batch *Batch, chunk *Chunk, closed *ClosedKey, reopened, rereading bool, apart []Chunk) []Chunk {
+	old, rest := closed.divide(chunk.Items, reopened, rereading)
+	repeated := closed.Records.isTelling() && !slices.ContainsFunc(old, func(item *Item) bool { return !closed.Records.mayHave(item.Fingerprint) })
 	if len(old) == 0 || !repeated && !closed.Ended {
 		return apart
 	}

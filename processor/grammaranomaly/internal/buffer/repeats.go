@@ -13,11 +13,13 @@ import (
 //   - the record cannot have a twin: it carries its place in its file, or its
 //     clock is finer than a millisecond;
 //   - it was read long after the first, whereas twins are written together;
-//   - it came in a replay: after a restart, or in a batch that begins with several
-//     known records, as when a file is read again.
+//   - it came in a replay: after a restart, or in a batch with a run of
+//     known records (replays.go), as when a file is read again.
 //
 // Without a time, equal lines may be hours apart. They are repeats only by the
 // first two signs, or if after a restart they retrace what came just before it.
+
+const wholeSecond = int64(time.Second)
 
 // How long after a record its twin may be read. With whole seconds that allows
 // for the second and for a poll of the file.
@@ -26,13 +28,15 @@ const (
 	twinDelayInMilliseconds = 50 * time.Millisecond
 )
 
+// sameSighting reports whether two observed times are equal, and too fine for that to be chance.
+func sameSighting(a, b int64) bool { return a == b && a%wholeSecond != 0 }
+
 func isRepeat(first, second *Step) bool {
-	const wholeSecond = int64(time.Second)
 	delay := time.Duration(second.Observed - first.Observed).Abs()
 	switch {
 	case first.batch == second.batch || first.Time != second.Time:
 		return false
-	case second.is(NoTwin|repeat) || delay == 0 && first.Observed%wholeSecond != 0:
+	case second.is(NoTwin|repeat) || sameSighting(first.Observed, second.Observed):
 		return true
 	case first.Time == 0:
 		return false
@@ -111,50 +115,4 @@ func markRetraced(steps []Step) {
 func beginAlike(a, b []Step) bool {
 	n := min(len(a), len(b))
 	return slices.EqualFunc(a[:n], b[:n], func(a, b Step) bool { return a.Fingerprint == b.Fingerprint })
-}
-
-// replays knows a batch that goes over recent records again. It remembers those
-// that could have twins; a new one displaces the one in its place.
-type replays struct {
-	recent []uint32 // fingerprints
-	// goesOn is set if the last batch was a replay to its end.
-	goesOn bool
-}
-
-const recentFingerprints = 1 << 18
-
-func couldHaveTwin(step *Step) bool { return step.Time != 0 && !step.is(NoTwin) }
-
-func (r *replays) remember(owner *tenantState, items []*Item) {
-	for _, item := range items {
-		if !couldHaveTwin(&item.Step) {
-			continue
-		}
-		if r.recent == nil {
-			r.recent = make([]uint32, recentFingerprints)
-		}
-		r.recent[(item.Fingerprint^uint32(owner.salt))%recentFingerprints] = item.Fingerprint
-	}
-}
-
-// mark looks at the records of one scope. A replay comes before what is new, so
-// it shows in the first two different records.
-func (r *replays) mark(salt uint64, records []keyedRecord) {
-	if r.recent == nil || len(records) == 0 {
-		return
-	}
-	known := func(i int) bool {
-		return r.recent[(records[i].Fingerprint^uint32(salt))%recentFingerprints] == records[i].Fingerprint
-	}
-	second := slices.IndexFunc(records, func(record keyedRecord) bool { return record.Fingerprint != records[0].Fingerprint })
-	isReplay := known(0) && (r.goesOn || second > 0 && known(second))
-	r.goesOn = isReplay && known(len(records)-1)
-	if !isReplay {
-		return
-	}
-	for i := range records {
-		if records[i].Time != 0 && known(i) {
-			records[i].Flags |= NoTwin
-		}
-	}
 }

@@ -39,6 +39,8 @@ const (
 	Resumes
 	// repeat marks a record that was delivered before. It is no event.
 	repeat
+	// restored marks a record that came from storage.
+	restored
 )
 
 func (s *Step) is(flags Flags) bool { return s.Flags&flags != 0 }

@@ -94,7 +94,7 @@ type closing struct {
 }
 
 func (c closing) encode() []byte {
-	w := newValue(32 + 50*len(c.keys))
+	w := newValue(32 + 66*len(c.keys))
 	writeUint64(w, c.serial)
 	writeUint64(w, uint64(c.at.UnixNano()))
 	w.Int(len(c.keys))
@@ -104,8 +104,9 @@ func (c closing) encode() []byte {
 		writeUint64(w, uint64(key.Time))
 		w.Bool(key.Cut)
 		writeUint64(w, uint64(key.Observed))
-		writeUint64(w, key.Records[0])
-		writeUint64(w, key.Records[1])
+		for _, word := range key.Records {
+			writeUint64(w, word)
+		}
 	}
 	return addChecksum(w)
 }
@@ -119,7 +120,7 @@ func decodeClosing(value []byte) (closing, error) {
 	for range r.Len() {
 		key := buffer.ClosedKey{Hash: readUint64(r), Ended: r.Bool(), Time: int64(readUint64(r)), Cut: r.Bool()}
 		if version > 1 {
-			key.Observed, key.Records = int64(readUint64(r)), buffer.Filter{readUint64(r), readUint64(r)}
+			key.Observed, key.Records = int64(readUint64(r)), buffer.Filter{readUint64(r), readUint64(r), readUint64(r), readUint64(r)}
 		}
 		c.keys = append(c.keys, key)
 	}

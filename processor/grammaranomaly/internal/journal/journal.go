@@ -109,6 +109,13 @@ func (j *Journal) Erase(entries []Entry) {
 	j.deleteDead()
 }
 
+// Discount notes that some, but not all, of a chunk's records will not be released.
+func (j *Journal) Discount(id buffer.EntryID, records int) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	j.ids.records[id] -= int32(records)
+}
+
 // Release deletes sequences that have left, and keeps their keys.
 func (j *Journal) Release(sequences []*buffer.Sequence) {
 	j.mu.Lock()

@@ -95,6 +95,9 @@ func (j *Journal) readEntries(ctx context.Context, lookAhead int, origins *origi
 			entries = append(entries, entry)
 		}
 	}
+	for _, entry := range entries {
+		entry.Chunk.AfterDamage = len(j.dead) > 0
+	}
 	slices.SortFunc(entries, func(a, b Entry) int { return cmp.Compare(a.serial, b.serial) })
 	return entries, nil
 }

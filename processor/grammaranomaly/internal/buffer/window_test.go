@@ -1,0 +1,54 @@
+package buffer
+
+import (
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"go.opentelemetry.io/collector/pdata/plog"
+)
+
+func TestWindows(t *testing.T) {
+	windowed := func(name string, length time.Duration, test func(*testing.T, *rig)) {
+		run(t, name, func(t *testing.T, r *rig) {
+			r.settings.Window, r.reader.EndWhen = length, nil
+			test(t, r)
+		})
+	}
+	windowed("close once the key has moved on", time.Minute, func(t *testing.T, r *rig) {
+		r.send(line{text: "open", at: 59 * time.Second}, line{text: "write", at: time.Minute})
+		r.pass(time.Second)
+		r.send(line{text: "read", at: 59500 * time.Millisecond})
+		r.pass(2 * graced)
+		r.expect("open read")
+		assert.Equal(t, epoch.UnixNano(), r.closed[0].StartTime())
+		assert.Equal(t, WindowOver, r.closed[0].Cause)
+	})
+	windowed("outlast idle_timeout and max_age", time.Hour, func(_ *testing.T, r *rig) {
+		for _, at := range []time.Duration{time.Minute, 21 * time.Minute, 41 * time.Minute} {
+			r.send(line{text: "read", at: at})
+			r.expect()
+			r.pass(20 * time.Minute)
+		}
+		r.expect("read read read")
+	})
+	windowed("of a backlog wait only for idle_timeout", time.Hour, func(_ *testing.T, r *rig) {
+		r.send(line{text: "read", at: -30 * 365 * 24 * time.Hour})
+		r.pass(idle)
+		r.expect("read")
+	})
+	windowed("that are busy go in whole pieces", time.Minute, func(_ *testing.T, r *rig) {
+		r.limits.Records, r.reader.MaxRecords = 2, 2
+		r.send(lines(0, "open read write mail search")...)
+		r.pass(2 * time.Minute)
+		r.expect("open read", "write mail", "search")
+	})
+	windowed("keep a line without a time with its neighbours", time.Minute, func(_ *testing.T, r *rig) {
+		clock := windowClock{records: plog.NewLogRecordSlice()}
+		clock.records.AppendEmpty()
+		clock.records.AppendEmpty().SetTimestamp(5e17)
+		assert.EqualValues(r.t, 5e17, clock.timeOf(&Step{Observed: 9e17}))
+		assert.EqualValues(r.t, 6e17, clock.timeOf(&Step{Time: 6e17}))
+		assert.EqualValues(r.t, 6e17, clock.timeOf(&Step{Observed: 9e17}))
+	})
+}

@@ -1,0 +1,147 @@
+package grammaranomaly
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.opentelemetry.io/collector/pdata/plog"
+	"go.opentelemetry.io/otel/attribute"
+
+	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
+)
+
+// A receiver offers one batch to all its pipelines, and again to all if one refuses.
+func TestTwoPipelinesShareARetriedBatch(t *testing.T) {
+	eachMode(t, func(t *testing.T, withMode func(*Config)) {
+		failing, healthy := start(t, newConfig(t, withMode, withGrace)), start(t, newConfig(t, withMode, withGrace))
+		failing.answer(refuse)
+		time.AfterFunc(20*time.Second, func() { failing.answer(nil) })
+		lines, refusals := traffic(1, 100), 0
+		for batch := range slices.Chunk(lines, 25) {
+			for logs := logsOf(batch); errors.Join(failing.offer("", logs), healthy.offer("", logs)) != nil; refusals++ {
+				pass(time.Second)
+			}
+			pass(time.Second / 4)
+		}
+		pass(idle)
+
+		require.Positive(t, refusals)
+		requireEachOnce(t, lines, failing.records())
+		assert.Len(t, healthy.records(), len(lines)+25*refusals)
+		assert.Equal(t, wholeVerdicts(t, failing), wholeVerdicts(t, healthy))
+		assert.Zero(t, healthy.metric("detections"))
+	})
+}
+
+func TestASecondProcessorSkipsOurOwnRecords(t *testing.T) {
+	eachMode(t, func(t *testing.T, withMode func(*Config)) {
+		first, second := start(t, newConfig(t, withSummaries, withEndWhen, byService)), start(t, newConfig(t, withMode, byService))
+		first.answer(func(_ context.Context, logs plog.Logs) error { return second.offer("", logs) })
+		lines, incident := checkout("a"), logsOf([]line{keyless()})
+		recordAt(incident, 0).SetEventName("grammar_anomaly.incident")
+		first.send(lines...)
+		require.NoError(t, second.offer("", incident))
+		pass(idle)
+		requireWhole(t, shopModel(), lines, second.verdicts())
+		assert.Equal(t, 2, second.metric("records_unscored", attribute.String("reason", "own_record")))
+	})
+}
+
+func TestABadRecordDoesNotComeBackAfterARestart(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		disk := newDisk()
+		r, lines := startOn(t, newConfig(t, withStorage, withEndWhen), disk), checkout("a")
+		r.answer(func(_ context.Context, logs plog.Logs) error {
+			if slices.ContainsFunc(flatten("", logs), func(record received) bool { return record.id() == lines[3].id }) {
+				return errDown
+			}
+			return nil
+		})
+		r.send(lines...)
+		pass(backedOff)
+		requireEachOnce(t, slices.Concat(lines[:3], lines[4:]), r.records())
+		for i := range 40 {
+			r.send(checkout(fmt.Sprint(i))...)
+			pass(10 * time.Second)
+		}
+		assert.Equal(t, 1, r.metric("records_dropped"))
+		assert.Len(t, r.logged("the record is dropped"), 1)
+		stored, _ := disk.chunks()
+		assert.Empty(t, stored)
+	})
+}
+
+func TestAStartInLiveTrafficRaisesNoAlarm(t *testing.T) {
+	w := workload{tick: time.Millisecond}
+	lines, _ := w.lines(synthetic.Options{Seed: 9, Requests: 400})
+	late := lines[len(lines)-100].key
+	first := slices.IndexFunc(lines, func(l line) bool { return l.key == late })
+	lines = slices.Delete(lines, first, first+1)[200:]
+	eachMode(t, func(t *testing.T, withMode func(*Config)) {
+		r := start(t, newConfig(t, withMode, withGrace, withModel(w.model())))
+		r.send(lines...)
+		pass(idle)
+		partial := 0
+		for _, record := range r.verdicts() {
+			assert.Equal(t, record.key() == late, record.detected(), "only the request that skips its first step")
+			if record.partial() {
+				partial++
+			}
+		}
+		assert.Positive(t, partial)
+	})
+}
+
+func TestASlowStepIsDetected(t *testing.T) {
+	w := workload{tick: time.Millisecond}
+	slow := checkout("a")
+	for i := range slow {
+		slow[i].at = time.Date(2026, time.March, 2, 9, 0, 0, i*2e7, time.UTC).Add(time.Duration(i/5) * 5 * time.Second)
+	}
+	inHeader, onlyObserved := slices.Clone(slow), slices.Clone(slow)
+	for i := range slow {
+		workload{tick: time.Millisecond, inHeader: true}.stamp(&inHeader[i], i)
+		workload{}.stamp(&onlyObserved[i], i)
+	}
+	for name, lines := range map[string][]line{"by timestamp": slow, "by header": inHeader, "not by observed time": onlyObserved} {
+		t.Run(name, func(t *testing.T) {
+			eachMode(t, func(t *testing.T, withMode func(*Config)) {
+				config, disk := newConfig(t, withMode, withGrace, withStorage, withModel(w.model())), newDisk()
+				r := startOn(t, config, disk)
+				r.send(lines[:7]...)
+				r = startOn(t, config, disk.crash(r))
+				r.send(lines[7:]...)
+				pass(graced)
+				reason := r.verdicts()[0].get("anomaly.reason").Str()
+				assert.Equal(t, name != "not by observed time", strings.Contains(reason, `"card charged" came 5.0 s after`), reason)
+			})
+		})
+	}
+}
+
+func TestLearningWaitsForTheGrace(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		lines, _ := workload{tick: time.Millisecond}.lines(synthetic.Options{Seed: 4, Requests: 200})
+		config := newConfig(t, withGrace, withLearning(200))
+		r := start(t, config)
+		batches := slices.Collect(slices.Chunk(lines, 20))
+		for pair := range slices.Chunk(batches, 2) {
+			for _, batch := range slices.Backward(pair) {
+				r.send(batch...)
+			}
+		}
+		pass(graced)
+		learned := must(model.Load(config.Model.Path)).Partition("")
+		assert.Equal(t, len(lines), learned.Stats().Records)
+		assert.Positive(t, learned.LongestWait())
+	})
+}
