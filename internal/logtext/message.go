@@ -1,4 +1,18 @@
-// Package logtext reads the text of a log message.
+// Package logtext reads the text of a log message into a [Sentence]: its level
+// and its words, with everything that is plainly data left out.
+//
+//	{"log":"12:00:01 WARN [pool-3] order 17 declined, status 402\n"}
+//
+//	wrappers  structured.go  12:00:01 WARN [pool-3] order 17 declined, status 402
+//	header    header.go      WARN, and: order 17 declined, status 402
+//	tokens    token.go       order | 17 | declined | status | 402
+//	words     scan.go        order <*> declined status 402
+//
+// The values stay in the text, where figure.go finds those that could tell an outcome.
+//
+// Models hold hashes of words, so a message must be read as it was in training.
+// A [Reader] therefore has its own word lists and switches, which a model
+// stores. A change to how any message is read needs a new list or switch.
 package logtext
 
 // Message is what one log record says.

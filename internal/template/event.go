@@ -1,18 +1,23 @@
 // Package template turns log messages into events: small integers that are equal
 // for messages that say the same thing about different values.
 //
-// A message is read as its level and its words. Wrappers, the header and
-// whatever looks like data (numbers, ids, paths, addresses) fall away in one
-// pass, so most messages are matched by one hash and one look-up. Only values
-// that look like words, such as user names, need training: a [Miner] finds the
-// places where they stand and opens those to other words.
+// Package logtext reads a message as its level and its words, without whatever
+// looks like data, so most messages are matched by one hash and one look-up.
+// Only values that look like words, such as user names, need training: a [Miner]
+// finds the places where they stand and opens those to other words. It also
+// counts the numbers in each place, so that [Vocabulary.Read] can report a 500
+// where training saw 200.
 //
-// Two invariants hold. A word that tells an outcome never fills an open place.
+// Two invariants hold. A word that tells of a failure never fills an open place.
 // And of the patterns that fit a message the earliest wins, so patterns that
 // are added later take no message away from an older event.
 package template
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+)
 
 // Spec says how messages become events. It travels in the model.
 type Spec struct {
@@ -39,6 +44,8 @@ type Draft uint32
 const (
 	// MaxTemplates is the most templates that a vocabulary holds.
 	MaxTemplates = 20_000
+	// MaxMasks is the most masks of a [Spec].
+	MaxMasks = logtext.MaxMasks
 	// MaxValues is the most events that it holds when they come from an attribute.
 	MaxValues = 2_000_000
 )

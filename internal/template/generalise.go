@@ -3,6 +3,8 @@ package template
 import (
 	"cmp"
 	"slices"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
 
 // generalise returns patterns that cover the forms, most fixed words first.
@@ -17,8 +19,8 @@ func generalise(forms []*form) []pattern {
 			places[p.hash()], patterns = len(patterns), append(patterns, p)
 			continue
 		}
-		for i, s := range p.slots {
-			patterns[place].slots[i].widen(s)
+		for i, s := range p.placeholders {
+			patterns[place].placeholders[i].widen(s)
 		}
 	}
 	patterns = withoutSpecialCases(patterns, forms)
@@ -26,28 +28,29 @@ func generalise(forms []*form) []pattern {
 	return patterns
 }
 
-// pattern returns the form with slots in place of its values and open words.
+// pattern returns the form with placeholders in place of its values and open words.
 func (f *form) pattern() pattern {
-	p := pattern{level: f.level}
+	p := pattern{level: f.Level}
 	from := 0
-	for i, w := range f.words {
-		if f.open.has(i) {
+	for i, w := range f.Words {
+		if f.open.Has(i) {
 			continue
 		}
-		p.slots = append(p.slots, f.slot(from, i))
-		if from = i + 1; i < f.len() {
-			p.words = append(p.words, w.hash)
+		p.placeholders = append(p.placeholders, f.placeholder(from, i))
+		from = i + 1
+		if i < f.Len() {
+			p.words = append(p.words, w.Hash)
 		}
 	}
 	return p
 }
 
-// slot returns the slot for the words from..to-1 and the values around them.
-func (f *form) slot(from, to int) slot {
-	size := f.gapSize(from, to)
-	s := slot{words: uint8(to - from), least: size, most: size}
+// placeholder returns the placeholder for the words from..to-1 and the values around them.
+func (f *form) placeholder(from, to int) placeholder {
+	size := f.CountBetween(from, to)
+	s := placeholder{words: uint8(to - from), least: size, most: size}
 	for i := from; i < to; i++ {
-		if f.words[i].isCode() {
+		if f.Words[i].IsCode() {
 			s.takes |= takesCodes
 		} else {
 			s.takes |= takesNames
@@ -59,19 +62,16 @@ func (f *form) slot(from, to int) slot {
 	if from == 0 {
 		return s
 	}
-	var before role
-	if f.words[from].before.values > 0 {
-		before = keyRoles(f.spelling(from - 1))
-	}
-	for _, w := range f.words[from : to+1] {
-		if w.before.has(integerPiece) && !f.hasCode() {
+	afterOutcomeKey := f.Words[from].Before.Count > 0 && f.AnnouncesOutcome(from-1)
+	for _, w := range f.Words[from : to+1] {
+		if w.Before.HasInteger() && !f.hasCode() {
 			s.takes |= takesCodes
 		}
-		if w.before.has(idPiece) && !before.has(meaningKey) {
+		if w.Before.HasID() && !afterOutcomeKey {
 			s.takes |= takesIDs
 		}
 	}
-	if before.has(nameKey) && f.words[from].before.has(idPiece) {
+	if f.AnnouncesName(from-1) && f.Words[from].Before.HasID() {
 		s.takes |= takesNames
 	}
 	if s.takes != 0 {
@@ -83,8 +83,8 @@ func (f *form) slot(from, to int) slot {
 // hasCode reports whether the form has a status code. Its other numbers are
 // then sizes and times, whose place another code must not take.
 func (f *form) hasCode() bool {
-	for i, w := range f.words {
-		if w.isCode() && !f.open.has(i) {
+	for i, w := range f.Words {
+		if w.IsCode() && !f.open.Has(i) {
 			return true
 		}
 	}
@@ -104,13 +104,13 @@ func withoutSpecialCases(patterns []pattern, forms []*form) []pattern {
 	for i, f := range forms {
 		p := f.pattern()
 		own[i] = p.hash()
-		lines[own[i]] += f.lines
+		lines[own[i]] += f.values.records
 	}
 	needed := make([]bool, len(patterns))
 	for i, f := range forms {
-		found := widestFirst.find(f.guarding(f.settled))
+		found, _ := widestFirst.find(f.guarding(f.meaningful))
 		if found != noPattern && lines[patterns[found].hash()] < outnumbered*lines[own[i]] {
-			found = widestFirst.find(f.guarding(f.settled | f.plainWords()))
+			found, _ = widestFirst.find(f.guarding(f.meaningful | f.plainWords()))
 		}
 		if found != noPattern {
 			needed[found] = true
@@ -126,36 +126,23 @@ func withoutSpecialCases(patterns []pattern, forms []*form) []pattern {
 }
 
 // plainWords returns the words that nothing marks as a possible value.
-func (f *form) plainWords() (words wordSet) {
+func (f *form) plainWords() (words logtext.WordSet) {
 	for i, t := range f.traits {
-		if !f.open.has(i) && t.look < looksRare && t.cue < cueStrong {
-			words.add(i)
+		if !f.open.Has(i) && t.Look < logtext.LooksRare && t.Cue < logtext.CueStrong {
+			words.Add(i)
 		}
 	}
 	return words
 }
 
-// guarding returns the form's sentence with some words barred from all slots.
-func (f *form) guarding(words wordSet) *sentence {
-	guarded := f.sentence
-	guarded.words = slices.Clone(f.words)
-	for i := range f.len() {
-		if words.has(i) {
-			guarded.words[i].roles |= outcome
+// guarding returns the form's sentence with some words barred from all placeholders.
+func (f *form) guarding(words logtext.WordSet) *logtext.Sentence {
+	guarded := f.Sentence
+	guarded.Words = slices.Clone(f.Words)
+	for i := range f.Len() {
+		if words.Has(i) {
+			guarded.Words[i].MarkOutcome()
 		}
 	}
 	return &guarded
-}
-
-// slotted returns the words of s that are not fixed words of p, which s fits.
-func (p *pattern) slotted(s *sentence) (words wordSet) {
-	next := 0
-	for i, w := range s.words[:s.len()] {
-		if next < len(p.words) && w.hash == p.words[next] {
-			next++
-		} else {
-			words.add(i)
-		}
-	}
-	return words
 }

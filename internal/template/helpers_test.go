@@ -30,7 +30,8 @@ func teach(tb testing.TB, miner *template.Miner, lines ...string) *template.Voca
 	drafts := make([]template.Draft, len(lines))
 	for i, line := range lines {
 		var err error
-		if drafts[i], err = miner.Add(text(line)); err != nil {
+		drafts[i], err = miner.Add(text(line))
+		if err != nil {
 			tb.Fatal(err)
 		}
 	}

@@ -1,13 +1,15 @@
 package template
 
-import "sync/atomic"
+import (
+	"sync/atomic"
 
-// The memo remembers the events of recent outlines. A message's outline is its
-// prepared text with every digit made zero; programs write few of them, and
-// hashing one costs a fraction of reading the message.
-// Messages with one outline are read alike unless the reader looked at the value
-// of a digit, which it reports, so the memo never changes a result. It holds
-// hashes and IDs, no text.
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+)
+
+// The memo remembers what was read in recent outlines; see [logtext.Reading.Outline].
+// Under an outline it holds either the event and the value, or the digits that
+// they depend on. Those digits and the outline are then the key of a second
+// entry. So the memo never changes a result. It holds hashes, no text.
 //
 // All vocabularies share it, each with its own salt, so that its size is fixed
 // however many there are. It needs no lock: an entry that two writers have
@@ -15,35 +17,52 @@ import "sync/atomic"
 var memo [1 << 15]memoEntry
 
 type memoEntry struct {
-	id    atomic.Uint64
-	check atomic.Uint64 // the outline xor id
+	first, second atomic.Uint64
+	check         atomic.Uint64 // of the key and the two above
 }
 
-// maxOutlineBytes spares long messages, which seldom repeat, a second pass.
-const maxOutlineBytes = 1024
+// digitsKey turns a key into that of an entry of digits, in the same place of the memo.
+const digitsKey = 1 << 63
 
-type outline uint64
-
-func outlineOf(m Message, salt uint64) outline {
-	text := m.Text
-	hash := chain(salt, uint64(len(text))<<8|uint64(m.Level))
-	for ; len(text) > 16; text = text[16:] {
-		hash = chain(chain(hash, zeroDigits(load8(text))), zeroDigits(load8(text[8:16])))
+func (v *Vocabulary) readRemembering(r *logtext.Reading) (ID, Value) {
+	outline, ok := r.Outline(v.salt)
+	if !ok {
+		return v.readAfresh(r)
 	}
-	if len(text) > 8 {
-		hash, text = chain(hash, zeroDigits(load8(text))), text[8:]
+	wanted := outline
+	key, first, second := recall(wanted)
+	if key == outline^digitsKey {
+		wanted = r.WithDigits(outline, logtext.Digits{first, second})
+		key, first, second = recall(wanted)
 	}
-	return outline(chain(hash, zeroDigits(loadUpTo8(text))))
+	if key == wanted {
+		return ID(first), Value(second)
+	}
+
+	id, value := v.readAfresh(r)
+	switch digits, ok := r.Examined(); {
+	case !ok:
+	case digits == logtext.Digits{}:
+		remember(outline, uint64(id), uint64(value))
+	default:
+		remember(outline^digitsKey, digits[0], digits[1])
+		remember(r.WithDigits(outline, digits), uint64(id), uint64(value))
+	}
+	return id, value
 }
 
-func (o outline) recall() (ID, bool) {
-	e := &memo[o%outline(len(memo))]
-	id := e.id.Load()
-	return ID(id), e.check.Load() == uint64(o)^id
+// recall returns the entry in a key's place, and the key that it was stored under.
+func recall(wanted uint64) (key, first, second uint64) {
+	e := &memo[wanted%uint64(len(memo))]
+	first, second = e.first.Load(), e.second.Load()
+	return e.check.Load() ^ checksum(first, second), first, second
 }
 
-func (o outline) remember(id ID) {
-	e := &memo[o%outline(len(memo))]
-	e.id.Store(uint64(id))
-	e.check.Store(uint64(o) ^ uint64(id))
+func remember(key, first, second uint64) {
+	e := &memo[key%uint64(len(memo))]
+	e.first.Store(first)
+	e.second.Store(second)
+	e.check.Store(key ^ checksum(first, second))
 }
+
+func checksum(first, second uint64) uint64 { return logtext.Chain(logtext.Chain(0, first), second) }

@@ -14,7 +14,8 @@ import (
 func checkMemo(t *testing.T, v *template.Vocabulary, f filler, line string) {
 	t.Helper()
 	for range 6 {
-		if m := text(line); v.Match(m) != v.MatchAfresh(m) {
+		id, value := v.Read(text(line))
+		if wantID, wantValue := v.ReadAfresh(text(line)); id != wantID || value != wantValue {
 			t.Fatalf("the memo changes the event of %q", line)
 		}
 		twin := []byte(line)

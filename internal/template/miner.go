@@ -2,28 +2,29 @@ package template
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
 	"github.com/cespare/xxhash/v2"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
 
 // Miner learns events from messages in one pass. It keeps each distinct form
-// of message until [Miner.Freeze], unless forms pile up: then it settles the
+// of message until [Miner.Freeze], unless forms pile up: then it learns the
 // templates that account for most of them, which bounds its memory. The same
 // messages in the same order give the same vocabulary. It is not safe for
 // concurrent use.
 type Miner struct {
-	settled Vocabulary
+	learned Vocabulary
 	drafts  []draft
-	// eventDrafts has the draft that stands for each settled event met so far.
+	// eventDrafts has the draft that stands for each learned event met so far.
 	eventDrafts map[ID]Draft
 
-	pending  []*form
-	forms    map[uint64]*form // pending, by formKey
-	settleAt int              // the number of pending forms at which to settle some
-	full     bool             // settling no longer makes room
+	pending []*form
+	forms   map[uint64]*form // pending, by formKey
+	learnAt int              // the number of pending forms at which to learn from them
+	full    bool             // learning no longer makes room
 }
 
 type draft struct {
@@ -32,86 +33,72 @@ type draft struct {
 }
 
 const (
-	firstSettling = 4096
-	// commonForms is how many forms make a template sure enough to settle early.
-	commonForms = 64
+	firstLearning = 4096
+	// commonForms is how many forms make a template sure enough to learn early.
+	commonForms     = 64
+	maxExampleBytes = 400
 )
 
 // NewMiner returns a miner with no events. It fails on a bad mask.
 func NewMiner(spec Spec) (*Miner, error) {
-	v, err := newVocabulary(spec)
+	reader, err := logtext.NewReader(spec.Masks)
 	if err != nil {
 		return nil, err
 	}
-	return v.Extend(), nil
+	return newVocabulary(spec, reader).Extend(), nil
 }
 
 // Extend returns a miner that starts from v's events. Each keeps its ID and
-// every message that it matches; v itself does not change.
+// every message that fits it exactly, and messages are read as v reads them. V itself does not change.
 func (v *Vocabulary) Extend() *Miner {
-	return &Miner{settled: v.clone(), eventDrafts: map[ID]Draft{}, forms: map[uint64]*form{}, settleAt: firstSettling}
-}
-
-func (v *Vocabulary) clone() Vocabulary {
-	clone := *v
-	clone.names, clone.values = slices.Clip(v.names), maps.Clone(v.values)
-	clone.severities = slices.Clip(v.severities)
-	return clone
+	return &Miner{learned: v.clone(), eventDrafts: map[ID]Draft{}, forms: map[uint64]*form{}, learnAt: firstLearning}
 }
 
 // Add learns a message. Its error is [ErrTooManyTemplates], after which the
 // miner still takes messages of the events that it has.
-func (m *Miner) Add(message Message) (Draft, error) {
-	if m.settled.spec.Attribute != "" {
-		return m.addValue(message.Text)
+func (m *Miner) Add(message logtext.Message) (Draft, error) {
+	if m.learned.spec.Attribute != "" {
+		return m.addAttribute(message.Text)
 	}
-	var space wordSpace
-	var room scratch
-	defer room.release()
-	s := m.settled.reader.read(message, &space, &room)
-	key := formKey(&s)
+	r := m.learned.reader.Begin(message)
+	defer r.Release()
+	s := r.Sentence()
+	key := formKey(s)
 	f := m.forms[key]
 	if f == nil {
-		found := m.settled.index.find(&s)
+		found, variable := m.learned.index.find(s)
 		if found == noPattern && m.makeRoom() {
-			found = m.settled.index.find(&s)
+			found, variable = m.learned.index.find(s)
 		}
 		if found != noPattern {
-			return m.draftOf(m.settled.index.patterns[found].event, message.Text), nil
+			event := m.learned.index.patterns[found].event
+			m.learned.values[event].add(r, variable)
+			return m.draftOf(event, message.Text), nil
 		}
 		if m.room() == 0 {
-			return 0, fmt.Errorf("%w: the limit is %d, and %q would be one more",
-				ErrTooManyTemplates, MaxTemplates, m.settled.describeUnseen(&s))
+			return 0, fmt.Errorf("%w: the limit is %d, and %q would be one more", ErrTooManyTemplates, MaxTemplates, m.learned.describeUnseen(s))
 		}
-		f = newForm(&s, m.newDraft(unseenBit, message.Text))
+		f = newForm(s, m.newDraft(unseenBit, message.Text))
 		m.forms[key], m.pending = f, append(m.pending, f)
 	}
-	f.lines++
-	for i := range s.words {
-		f.words[i].before.kinds |= s.words[i].before.kinds
+	f.values.add(r, 0)
+	for i := range s.Words {
+		f.Words[i].Before.Widen(s.Words[i].Before)
 	}
 	return f.draft, nil
 }
 
-// formKey covers all that decides which pattern a sentence fits.
-func formKey(s *sentence) uint64 {
-	key := s.hash
-	for i := range s.words {
-		key = chain(key, uint64(s.words[i].before.values))
-	}
-	return key
-}
-
-func (m *Miner) addValue(text string) (Draft, error) {
-	v, hash := &m.settled, xxhash.Sum64String(text)
-	id, ok := v.values[hash]
+func (m *Miner) addAttribute(text string) (Draft, error) {
+	v, hash := &m.learned, xxhash.Sum64String(text)
+	id, ok := v.attributes[hash]
 	if !ok {
 		if v.Len() >= MaxValues {
 			return 0, fmt.Errorf("%w: %q has more than %d different values; name a field that holds a kind of event, not an id",
 				ErrTooManyTemplates, v.spec.Attribute, MaxValues)
 		}
 		id = ID(v.Len())
-		v.values[hash], v.names = id, append(v.names, valueName(text))
+		v.attributes[hash], v.names = id, append(v.names, attributeName(text))
+		v.severities = append(v.severities, v.severityOfAttribute(text))
 	}
 	return m.draftOf(id, v.names[id]), nil
 }
@@ -126,42 +113,43 @@ func (m *Miner) draftOf(event ID, example string) Draft {
 }
 
 func (m *Miner) newDraft(event ID, example string) Draft {
-	m.drafts = append(m.drafts, draft{event, strings.Clone(shorten(example, maxExampleBytes))})
+	m.drafts = append(m.drafts, draft{event, strings.Clone(logtext.Truncate(example, maxExampleBytes))})
 	return Draft(len(m.drafts) - 1)
 }
 
 // room is how many more forms may be kept, since each could need a pattern.
 func (m *Miner) room() int {
-	return max(0, MaxTemplates-len(m.settled.index.patterns)-len(m.pending))
+	return max(0, MaxTemplates-len(m.learned.index.patterns)-len(m.pending))
 }
 
-// makeRoom settles templates if it is time to, and reports whether it was.
+// makeRoom learns templates if it is time to, and reports whether it was.
 func (m *Miner) makeRoom() bool {
 	atLimit := m.room() == 0
-	if m.full || !atLimit && len(m.pending) < m.settleAt {
+	if m.full || !atLimit && len(m.pending) < m.learnAt {
 		return false
 	}
 	least := commonForms
 	if atLimit {
 		least = 2
 	}
-	m.settled.learn(m.pending, least)
+	m.learned.learn(m.pending, least)
 	m.pending = slices.DeleteFunc(m.pending, func(f *form) bool {
-		found := m.settled.index.find(&f.sentence)
+		found, variable := m.learned.index.find(&f.Sentence)
 		if found == noPattern {
 			return false
 		}
 		d := &m.drafts[f.draft]
-		d.event = m.settled.index.patterns[found].event
+		d.event = m.learned.index.patterns[found].event
+		m.learned.values[d.event].merge(&f.values, variable)
 		if first, ok := m.eventDrafts[d.event]; ok {
 			d.example = m.drafts[first].example
 		} else {
 			m.eventDrafts[d.event] = f.draft
 		}
-		delete(m.forms, formKey(&f.sentence))
+		delete(m.forms, formKey(&f.Sentence))
 		return true
 	})
-	m.settleAt = max(firstSettling, 2*len(m.pending))
+	m.learnAt = max(firstLearning, 2*len(m.pending))
 	m.full = atLimit && m.room() < MaxTemplates/50
 	return true
 }
@@ -170,7 +158,7 @@ func (m *Miner) makeRoom() bool {
 // draft. Every one of those messages matches its draft's event. The miner can
 // go on.
 func (m *Miner) Freeze() (*Vocabulary, []ID) {
-	v := m.settled.clone()
+	v := m.learned.clone()
 	events := make([]ID, len(m.drafts))
 	for i, d := range m.drafts {
 		events[i] = d.event
@@ -179,9 +167,14 @@ func (m *Miner) Freeze() (*Vocabulary, []ID) {
 		v.learn(m.pending, 1)
 	}
 	for _, f := range m.pending {
-		events[f.draft] = v.index.patterns[v.index.find(&f.sentence)].event
+		found, variable := v.index.find(&f.Sentence)
+		events[f.draft] = v.index.patterns[found].event
+		v.values[events[f.draft]].merge(&f.values, variable)
 	}
-	v.rateEvents()
+	for i := range v.values {
+		v.values[i].decide()
+	}
+	v.indexValues()
 	return &v, events
 }
 

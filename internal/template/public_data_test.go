@@ -2,6 +2,7 @@ package template_test
 
 import (
 	"encoding/csv"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -50,7 +51,7 @@ func groupingAccuracy(v *template.Vocabulary, lines, groups []string) float64 {
 }
 
 func TestGroupingAccuracy(t *testing.T) {
-	const tunedDrain = 0.874
+	const published, publishedWhole = 0.956, 0.935 // in docs/events.md
 	loghub := strings.Fields("Android BGL HDFS Hadoop HealthApp Mac OpenSSH Proxifier Thunderbird Windows Zookeeper")
 	var mean, meanWhole float64
 	for _, system := range loghub {
@@ -64,7 +65,8 @@ func TestGroupingAccuracy(t *testing.T) {
 		meanWhole += whole / float64(len(loghub))
 	}
 	t.Logf("mean        %.3f; whole lines %.3f", mean, meanWhole)
-	assert.GreaterOrEqual(t, mean, tunedDrain)
+	assert.GreaterOrEqual(t, math.Round(1000*mean)/1000, published)
+	assert.GreaterOrEqual(t, math.Round(1000*meanWhole)/1000, publishedWhole)
 }
 
 // Each TrainTicket line names the statement that wrote it. A statement that the
@@ -91,7 +93,8 @@ func TestHalfOfTrainTicketKnowsTheOtherHalf(t *testing.T) {
 		v, missed := train(t, training...), 0.0
 		for _, i := range held {
 			if !v.Match(text(lines[i])).Known() {
-				if percent += 100 / float64(len(held)); ran[statements[i]] {
+				percent += 100 / float64(len(held))
+				if ran[statements[i]] {
 					missed += 100 / float64(len(held))
 				}
 			}

@@ -132,7 +132,7 @@ func TestOddBodies(t *testing.T) {
 		"caf\xe9 \xff\xfe open\x00now":     "caf open now",
 		`{"msg":"caf\u00e9 \ud83d\ude00"}`: "café 😀",
 		`{"msg":"cut sho`:                  `{"msg":"cut sho`,
-		long:                               long[:97] + "…",
+		long:                               long[:156] + "…",
 	} {
 		assert.Equal(t, []string{want}, names(train(t, body)), "%.40q", body)
 	}

@@ -21,7 +21,7 @@ func TestSeverityOfKnownAndUnseenEvents(t *testing.T) {
 		template.Warning: {
 			"WARN disk nearly full", "payment declined", "job 7 failed", "could not connect", "user not found", "GET /cart 503", "exit code 137",
 			`{"msg":"done","success":false}`, "caught NullPointerException", "read: ECONNRESET", "job status=ERROR", "dial error: no route", "订单支付失败了",
-			strings.Repeat("rather long words ", 8) + "declined", postgres + "WARNING:  there is no transaction in progress",
+			strings.Repeat("rather lengthy statement ", 8) + "declined", postgres + "WARNING:  there is no transaction in progress",
 		},
 		template.Failure: {"ERROR card charged", `{"level":50,"msg":"boom"}`, postgres + `ERROR:  column "cost" does not exist`},
 		template.Fatal:   {"FATAL out of memory", postgres + `FATAL:  password authentication failed for user "shop"`},

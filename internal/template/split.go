@@ -1,48 +1,36 @@
 package template
 
-import "slices"
+import (
+	"slices"
 
-// A form is a distinct sentence of the training messages, with its values masked.
-type form struct {
-	sentence
-	draft  Draft
-	lines  int
-	traits []trait
-	// settled words carry meaning whatever else training shows.
-	settled wordSet
-	// open words have been found to be values.
-	open wordSet
-}
-
-func newForm(s *sentence, draft Draft) *form {
-	f := &form{sentence: s.masked(0), draft: draft}
-	f.traits = traitsOf(&f.sentence)
-	for i := range f.traits {
-		spelling := f.spelling(i)
-		if f.words[i].roles.has(outcome) || tellsOutcome(spelling) || isParticiple(spelling) && hasStem(spelling) && f.traits[i].cue != cueBound {
-			f.settled.add(i)
-		}
-	}
-	return f
-}
-
-// How many different words in one place show that it holds values.
-const (
-	handful         = 3   // of unknown words in an English sentence
-	several         = 16  // of codes, or of unknown words that hardly repeat
-	many            = 48  // of any words; state machines and protocols have fewer
-	manyIdentifiers = 256 // of names from code, such as methods
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
 
 // openValues finds the words of each form that are values.
+//
+// Forms with the same number of words and the same outcome words are laid over
+// each other, and each column is weighed by how many words it has, how they
+// look, and what stands before them:
+//
+//	mail  sent  to  jdoe
+//	mail  sent  to  mkowalski
+//	fax   sent  to  tnguyen
+//
+// The last column has three unknown words after "to", so it holds values. The
+// first has two plain English words, so it does not, and the forms are split by
+// it. Each part is then weighed anew: "mail sent to <*>" has evidence enough,
+// while "fax sent to tnguyen" has only the hint that other forms give.
 func openValues(forms []*form) {
 	groups := groupBy(forms, func(f *form) uint64 {
-		key := chain(levelHash(f.level), uint64(f.len()))
-		for i, w := range f.words {
-			if f.settled.has(i) {
-				key = chain(key, w.hash)
-			} else {
-				key = chain(key, uint64(w.roles&code))
+		key := logtext.Chain(logtext.LevelHash(f.Level), uint64(f.Len()))
+		for i, w := range f.Words {
+			switch {
+			case f.meaningful.Has(i):
+				key = logtext.Chain(key, w.Hash)
+			case w.IsCode():
+				key = logtext.Chain(key, 1)
+			default:
+				key = logtext.Chain(key, 0)
 			}
 		}
 		return key
@@ -62,15 +50,15 @@ func learnNames(forms []*form) (learned bool) {
 	names := map[uint64]bool{}
 	for _, f := range forms {
 		for i, t := range f.traits {
-			if f.open.has(i) && t.look == looksRare && t.cue != cueMeaning {
-				names[f.words[i].hash] = true
+			if f.open.Has(i) && t.Look == logtext.LooksRare && t.Cue != logtext.CueMeaning {
+				names[f.Words[i].Hash] = true
 			}
 		}
 	}
 	for _, f := range forms {
 		for i, t := range f.traits {
-			if t.look == looksRare && names[f.words[i].hash] {
-				f.traits[i].look, learned = looksAccount, true
+			if t.Look == logtext.LooksRare && names[f.Words[i].Hash] {
+				f.traits[i].Look, learned = logtext.LooksAccount, true
 			}
 		}
 	}
@@ -94,17 +82,18 @@ func groupBy(forms []*form, key func(*form) uint64) (groups [][]*form) {
 // split divides forms of one length by the word in one place after another,
 // until those of a group differ only in places that hold values.
 func split(group []*form) {
-	columns := make([]column, group[0].len())
-	var open wordSet
+	columns := make([]column, group[0].Len())
+	var open logtext.WordSet
 	var fixed, english, doubtful, wordy int
 	for i := range columns {
 		c := surveyColumn(group, i)
 		columns[i] = c
 		switch {
 		case c.evident:
-			open.add(i)
+			open.Add(i)
 		case c.distinct == 1:
-			if fixed++; c.rare == 0 {
+			fixed++
+			if c.rare == 0 {
 				english++
 			}
 		}
@@ -114,10 +103,11 @@ func split(group []*form) {
 		if c.distinct == 1 || c.evident {
 			continue
 		}
-		open.add(i)
+		open.Add(i)
 		agreed = agreed && c.holdsValues(2*english > fixed)
 		if !c.hardlyRepeats() {
-			if doubtful++; 2*c.rare < c.distinct {
+			doubtful++
+			if 2*c.rare < c.distinct {
 				wordy++
 			}
 		}
@@ -125,7 +115,7 @@ func split(group []*form) {
 	// Places of words that vary together are different messages, not values.
 	if !agreed || doubtful > fixed || wordy > 1 {
 		if i := dividingColumn(columns, 2*english > fixed); i >= 0 {
-			for _, part := range groupBy(group, func(f *form) uint64 { return f.words[i].hash }) {
+			for _, part := range groupBy(group, func(f *form) uint64 { return f.Words[i].Hash }) {
 				split(part)
 			}
 			return
@@ -150,86 +140,4 @@ func dividingColumn(columns []column, english bool) int {
 		}
 	}
 	return best
-}
-
-// A column is the words in one place of a group's forms.
-type column struct {
-	lines, distinct int
-	// Counts of distinct words. Names are also rare.
-	rare, names, identifiers, capitals, statuses int
-
-	cue     cue  // the weakest
-	codes   bool // they are codes
-	evident bool // each word is a value on its own showing
-	family  bool // they share a prefix, as in conn_read and conn_write
-}
-
-func surveyColumn(group []*form, i int) column {
-	c := column{cue: cueBound, codes: group[0].words[i].isCode(), evident: !group[0].settled.has(i), family: true}
-	prefix := familyPrefix(group[0].spelling(i))
-	seen := map[uint64]bool{}
-	for _, f := range group {
-		t, spelling := f.traits[i], f.spelling(i)
-		c.lines += f.lines
-		c.cue = min(c.cue, t.cue)
-		c.evident = c.evident && t.isValue()
-		if seen[f.words[i].hash] {
-			continue
-		}
-		seen[f.words[i].hash] = true
-		c.distinct++
-		c.family = c.family && prefix != "" && familyPrefix(spelling) == prefix
-		switch {
-		case isHTTPStatus(spelling):
-			c.statuses++
-		case t.look >= looksAccount:
-			c.names++
-			c.rare++
-		case t.look == looksRare:
-			c.rare++
-		case t.look == looksIdentifier && classOf(spelling)&^notHex == upper:
-			c.capitals++
-		case t.look == looksIdentifier:
-			c.identifiers++
-		}
-	}
-	return c
-}
-
-func familyPrefix(word string) string {
-	for i := range len(word) {
-		if word[i] == '_' {
-			return word[:i]
-		}
-	}
-	return ""
-}
-
-// hardlyRepeats reports whether more lines would likely bring more words.
-func (c column) hardlyRepeats() bool { return c.distinct >= several/2 && c.lines <= 2*c.distinct }
-
-// holdsValues weighs the evidence. Rare words say little unless the rest of the
-// message is English.
-func (c column) holdsValues(english bool) bool {
-	switch {
-	case c.codes:
-		return 2*c.statuses < c.distinct && c.distinct >= several
-	case 2*c.identifiers > c.distinct:
-		return c.distinct >= manyIdentifiers
-	case c.distinct >= many:
-		return true
-	case c.cue == cueMeaning:
-		return false
-	case 2*c.names >= c.distinct:
-		return true
-	case c.family:
-		return false
-	case c.distinct >= several && c.hardlyRepeats() && 2*(c.rare+c.capitals) > c.distinct:
-		return true
-	case c.cue >= cueStrong:
-		return 2*c.rare >= c.distinct
-	case c.cue >= cueWeak:
-		return english && 3*c.rare >= 2*c.distinct && c.distinct >= 2
-	}
-	return english && c.distinct >= handful && 4*c.rare >= 3*c.distinct
 }

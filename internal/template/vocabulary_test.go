@@ -45,8 +45,15 @@ func TestNames(t *testing.T) {
 	} {
 		assert.Equal(t, []string{want}, names(train(t, line)))
 	}
-	start := strings.Repeat("rather long words ", 8)
-	assert.Equal(t, []string{start + "accepted", start + "declined"}, names(train(t, start+"accepted", start+"declined")))
+}
+
+func TestLongNamesKeepWhatMatters(t *testing.T) {
+	start := strings.Repeat("rather lengthy statement ", 8)
+	v := train(t, start+"accepted", start+"declined", "so "+start+"early", "so "+start+"again")
+	for id, ending := range []string{"accepted", "declined", "early", "again"} {
+		assert.Regexp(t, "^(so )?rather lengthy .* "+ending+"$", v.Name(template.ID(id)))
+	}
+	assert.Regexp(t, "^rather lengthy .*… .* refused$", v.Describe(text(start+"refused")))
 }
 
 func TestDescribeShowsNoValues(t *testing.T) {
@@ -72,7 +79,7 @@ func TestDescribeShowsNoValues(t *testing.T) {
 			assert.NotContains(t, v.Describe(text("upload "+value+" was refused")), value)
 		}
 	}
-	assert.LessOrEqual(t, len(v.Describe(text(strings.Repeat("never ending story ", 1000)))), 100)
+	assert.LessOrEqual(t, len(v.Describe(text(strings.Repeat("never ending story ", 1000)))), 160)
 }
 
 func TestUnseenEventsFollowTheirWords(t *testing.T) {

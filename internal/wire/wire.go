@@ -26,7 +26,7 @@ func (w *Writer) Bool(b bool) {
 
 // Float writes a finite number.
 func (w *Writer) Float(f float64) {
-	w.Data = binary.LittleEndian.AppendUint64(w.Data, math.Float64bits(f))
+	w.Uint64(math.Float64bits(f))
 }
 
 // Bytes writes a byte string with its length.
@@ -34,6 +34,15 @@ func (w *Writer) Bytes(b []byte) {
 	w.Int(len(b))
 	w.Data = append(w.Data, b...)
 }
+
+// String writes a text with its length.
+func (w *Writer) String(s string) {
+	w.Int(len(s))
+	w.Data = append(w.Data, s...)
+}
+
+// Uint64 writes a hash or the like in eight bytes.
+func (w *Writer) Uint64(n uint64) { w.Data = binary.LittleEndian.AppendUint64(w.Data, n) }
 
 // Reader reads what a Writer wrote. After the first fault it returns zeros, and
 // Close reports the fault.
@@ -86,21 +95,30 @@ func (r *Reader) Len() int {
 	return n
 }
 
-// Float reads a finite number.
-func (r *Reader) Float() float64 {
+// Uint64 reads eight bytes.
+func (r *Reader) Uint64() uint64 {
 	const size = 8
 	if len(r.data) < size {
 		r.Fail(errShort)
 		return 0
 	}
-	f := math.Float64frombits(binary.LittleEndian.Uint64(r.data))
+	n := binary.LittleEndian.Uint64(r.data)
+	r.data = r.data[size:]
+	return n
+}
+
+// Float reads a finite number.
+func (r *Reader) Float() float64 {
+	f := math.Float64frombits(r.Uint64())
 	if math.IsNaN(f) || math.IsInf(f, 0) {
 		r.Fail(errors.New("a number is not finite"))
 		return 0
 	}
-	r.data = r.data[size:]
 	return f
 }
+
+// String reads a text, which is a copy.
+func (r *Reader) String() string { return string(r.Bytes()) }
 
 // Bytes reads a byte string, which shares memory with the data.
 func (r *Reader) Bytes() []byte {

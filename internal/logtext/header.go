@@ -1,15 +1,20 @@
-package template
+package logtext
 
-import "strings"
+import (
+	"strings"
+)
 
 // A header is what a logger puts before the message: time, level, process,
 // thread, logger. Apart from the level it is left out of the event, so that a
 // whole line and its bare message are the same event.
 type header struct {
+	*rules
 	level Level
 	// end is where the message starts. If nothing is left there, the message
 	// was taken for a thread or a logger, and starts at lastName.
 	end, lastName int
+	// valuesFrom is where the values start that end the header, and may as well begin the message.
+	valuesFrom int
 	// fields tells that the message may be JSON or logfmt.
 	fields bool
 
@@ -21,16 +26,27 @@ const (
 	maxBracketBytes = 200
 )
 
-func readHeader(text string) (h header) {
-	h.lastName, h.end = len(text), syslogHeaderEnd(text)
+// readHeader passes tokens for as long as each is something that a logger writes:
+//
+//	Jan 2 03:04:05 zeus shop[7]: WARN [pool-3] com.acme.Pay - card declined
+//	value          syslog tag    level bracket source         ^ end
+func (s *Reading) readHeader(text string) header {
+	h := header{rules: s.rules, lastName: len(text), end: s.syslogHeaderEnd(text)}
+	if byteAt(text, 0) == '<' && s.does(readsOwnLevels) {
+		h.level = h.level.With(s.syslogLevel(text))
+	}
 	for h.end < maxHeaderBytes {
-		start, end, k := nextPiece(text, h.end)
+		if h.clock && !h.leveled && byteAt(text, h.end) == ' ' && h.does(readsOwnLevels) && h.skipFacility(text) {
+			continue
+		}
+		start, end, k := s.nextToken(text, h.end)
 		if open := opening(text, h.end, start); open < start {
 			if text[open] == '{' {
 				h.end, h.fields = open, true
 				return h
 			}
-			if h.skipBracket(text, open) || k == wordPiece && h.skipToLevel(text, start) {
+			if h.skipBracket(text, open) || k == wordToken && h.skipToLevel(text, start) {
+				h.endValues(text, open)
 				continue
 			}
 			h.end = open
@@ -40,14 +56,17 @@ func readHeader(text string) (h header) {
 		case endOfText:
 			h.end = end
 			return h
-		case wordPiece:
+		case wordToken:
 			if !h.skipWord(text, start, end) {
 				h.end, h.fields = start, byteAt(text, end) == '='
 				return h
 			}
+			if h.end != end || classes[byteAt(text, start-2)] != digit || end-start > len("ms") {
+				h.valuesFrom = h.end // it was no unit
+			}
 		default:
 			if byteAt(text, end) == '=' {
-				h.fields = isLogfmt(text[start:]) // a key such as request.id
+				h.fields = h.isLogfmt(text[start:]) // a key such as request.id
 				if h.fields {
 					h.end = start
 					return h
@@ -59,20 +78,11 @@ func readHeader(text string) (h header) {
 	return h
 }
 
-// syslogHeaderEnd returns where the fixed fields of an RFC 5424 line end, or 0.
-// They are <priority>version, time, host, program, process and message type.
-func syslogHeaderEnd(text string) (end int) {
-	if byteAt(text, 0) != '<' {
-		return 0
+// endValues is called after a bracket that opened at text[open]. One with a name or a level in it ends a run of values.
+func (h *header) endValues(text string, open int) {
+	if classes[byteAt(text, open+1)] != digit {
+		h.valuesFrom = h.end
 	}
-	_, i, k := nextPiece(text, 0)
-	if k != integerPiece || byteAt(text, i) != '>' || classes[byteAt(text, i+1)] != digit || byteAt(text, i+2) != ' ' {
-		return 0
-	}
-	for range 6 {
-		end += strings.IndexByte(text[end:], ' ') + 1
-	}
-	return end
 }
 
 // opening returns the first opening bracket in text[from:to], or to.
@@ -88,7 +98,13 @@ func (h *header) skipValue(text string, start, end int) {
 	h.clock = h.clock || isClock(text, end)
 	// klog starts with the level's letter, the date and the time: E0102 03:04:05
 	if end-start == len("E0102") && classes[text[start]]&upper != 0 && byteAt(text, end+3) == ':' && isDigits(text[start+1:end]) {
-		h.setLevel(lookUp(text[start : start+1]).level)
+		h.setLevel(h.lookUp(text[start : start+1]).level)
+	}
+	// logcat puts the letter before the tag: E/Camera( 123): or E/Camera:
+	if byteAt(text, start+1) == '/' && classes[text[start]]&upper != 0 && !h.leveled && h.does(readsOwnLevels) && end-start > len("I/O") {
+		if next := skipBlanks(text, end); byteAt(text, end) == ':' || byteAt(text, next) == '(' && byteAt(text, closing(text, next)+1) == ':' {
+			h.setLevel(h.lookUp(text[start : start+1]).level)
+		}
 	}
 }
 
@@ -119,26 +135,28 @@ func (h *header) skipBracket(text string, open int) bool {
 		return false
 	}
 	inside := text[open+1 : end]
-	if level := ParseLevel(inside); level != 0 && classOf(inside)&letter != 0 {
+	if level := h.levelOf(inside); level != 0 && classOf(inside)&letter != 0 {
 		h.setLevel(level)
 		h.end = end + 1
 		return true
 	}
 	var named, lastIsOutcome bool
-	for start, stop, k := nextPiece(inside, 0); k != endOfText; start, stop, k = nextPiece(inside, stop) {
-		if lastIsOutcome = false; k != wordPiece {
+	for start, stop, k := h.nextToken(inside, 0); k != endOfText; start, stop, k = h.nextToken(inside, stop) {
+		lastIsOutcome = false
+		if k != wordToken {
 			h.clock = h.clock || isClock(inside, stop)
 			continue
 		}
-		word := lookUp(inside[start:stop])
+		word := h.lookUp(inside[start:stop])
 		if word.level != 0 && !h.leveled && stop-start > 2 && (word.roles.has(plainLevel) || isCapitals(inside[start:stop])) {
 			h.setLevel(word.level)
 			continue
 		}
-		if lastIsOutcome = word.roles.has(outcome); lastIsOutcome && start == 0 {
+		lastIsOutcome = word.roles.has(outcome)
+		if lastIsOutcome && start == 0 {
 			return false
 		}
-		named = named || !word.roles.has(value|unit)
+		named = named || !word.roles.has(value|unit|dateWord)
 	}
 	if lastIsOutcome || named && byteAt(text, end+1) == '[' {
 		return false
@@ -158,7 +176,8 @@ func closing(text string, open int) int {
 		case '[', '(':
 			depth++
 		case ']', ')':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return i
 			}
 		}
@@ -168,22 +187,23 @@ func closing(text string, open int) int {
 
 // skipWord passes a word if it belongs to the header.
 func (h *header) skipWord(text string, start, end int) bool {
-	word, e, after := text[start:end], lookUpHash(hashWord(text, start, end)), byteAt(text, end)
+	word, e, after := text[start:end], h.lookUpHash(hashWord(text, start, end)), byteAt(text, end)
 	switch {
 	case after == '=':
-		return !isLogfmt(text[start:]) && h.skipField(text, e, end)
+		return !h.isLogfmt(text[start:]) && h.skipField(text, e, end)
 	case e.level != 0 && h.isLevel(word, e, after):
 		h.setLevel(e.level)
-	case e.roles.has(value):
+	case e.roles.has(value), e.roles.has(dateWord) && !h.clock && isInDate(text, end, start > 0):
 		h.month = true
 	case e.roles.has(unit) && h.end > 0 && classes[text[h.end-1]] == digit && (h.clock && !h.leveled || len(word) <= 3):
 	case e.roles.has(contextKey) && after == ':':
 	case e.roles.has(stream) && h.clock && (strings.HasPrefix(text[end:], " F ") || strings.HasPrefix(text[end:], " P ")):
-		*h = header{level: h.level, lastName: h.lastName} // the application's own header follows
+		*h = header{rules: h.rules, level: h.level, lastName: h.lastName} // the application's own header follows
 		end += len(" F")
-	case (h.clock || h.leveled || after == ':' && strings.Count(word, ".") > 1) && isSource(text, start, end):
+	case (h.clock || h.leveled || after == ':' && strings.Count(word, ".") > 1) && h.isSource(text, start, end):
 		h.lastName = start
-	case isLetteredID(word):
+	case h.isLetteredID(word):
+	case h.does(skipsData) && !h.clock && strings.HasSuffix(text[:start], " - ") && strings.HasPrefix(text[end:], " ["): // an access log's user
 	default:
 		return h.skipToLevel(text, start) || h.skipSyslogTag(text, start, end)
 	}
@@ -202,13 +222,13 @@ func (h *header) isLevel(word string, e *entry, after byte) bool {
 
 // skipField passes key=value in a line that is not all logfmt.
 func (h *header) skipField(text string, key *entry, equals int) bool {
-	start, end, k := nextPiece(text, equals)
-	switch level := lookUp(text[start:end]).level; {
-	case key.roles.has(levelKey) && level != 0 && k == wordPiece:
+	start, end, k := h.nextToken(text, equals)
+	switch level := h.lookUp(text[start:end]).level; {
+	case key.roles.has(levelKey) && level != 0 && k == wordToken:
 		h.setLevel(level)
 		h.end = end
 	case key.roles.has(contextKey):
-		h.end = skipContextValue(text, equals)
+		h.end = h.skipContextValue(text, equals)
 	default:
 		return false
 	}
@@ -216,9 +236,9 @@ func (h *header) skipField(text string, key *entry, equals int) bool {
 }
 
 // isSource reports whether a word names a logger, a thread or a process.
-func isSource(text string, start, end int) bool {
+func (r *rules) isSource(text string, start, end int) bool {
 	word, rest := text[start:end], text[end:]
-	if hasPID(rest) {
+	if r.hasPID(rest) {
 		return true
 	}
 	next := skipSpaces(rest, 0)
@@ -226,77 +246,55 @@ func isSource(text string, start, end int) bool {
 	marked := byteAt(rest, 0) == '\t' || mark == ':' || mark == '-' || mark == '|' || mark == '#' || mark == '['
 	if strings.IndexByte(word, '.') >= 0 {
 		return classes[word[0]]&lower != 0 && (marked || classes[word[strings.LastIndexByte(word, '.')+1]]&upper != 0) &&
-			!isOutcomePart(text, start+lastPart(word), end)
+			!r.isOutcomeSegment(text, start+lastSegment(word), end)
 	}
 	return marked && word == "main" || len(word) > len("Thread") && strings.HasSuffix(word, "Thread")
 }
 
 // hasPID reports whether text starts with a process id as syslog writes it: [123]:
-func hasPID(text string) bool {
+func (r *rules) hasPID(text string) bool {
 	if byteAt(text, 0) != '[' {
 		return false
 	}
-	_, end, k := nextPiece(text, 0)
-	return k == integerPiece && strings.HasPrefix(text[end:], "]:")
+	_, end, k := r.nextToken(text, 0)
+	return k == integerToken && strings.HasPrefix(text[end:], "]:")
 }
 
 // isLetteredID reports whether a word is an id such as req-cafebd, whose hex
 // part happens to have no digit.
-func isLetteredID(word string) bool {
+func (r *rules) isLetteredID(word string) bool {
 	i := len(word)
 	for i > 0 && classes[word[i-1]] == lower {
 		i--
 	}
-	return len(word)-i >= 4 && i > 0 && classes[word[i-1]] == joiner && !lookUp(word[i:]).roles.has(outcome)
+	return len(word)-i >= 4 && i > 0 && classes[word[i-1]] == joiner && !r.lookUp(word[i:]).roles.has(outcome)
 }
 
 // skipToLevel passes the few names that stand between a time and a level.
 func (h *header) skipToLevel(text string, i int) bool {
-	const maxNames, maxPieces = 2, 6
+	const maxNames, maxTokens = 2, 6
 	if !h.clock || h.leveled {
 		return false
 	}
-	for names, pieces := 0, 0; names <= maxNames && pieces < maxPieces; pieces++ {
-		start, end, k := nextPiece(text, i)
-		if i = end; k != wordPiece {
+	for names, tokens := 0, 0; names <= maxNames && tokens < maxTokens; tokens++ {
+		start, end, k := h.nextToken(text, i)
+		i = end
+		if k != wordToken {
 			continue
 		}
-		e := lookUp(text[start:end])
+		e := h.lookUp(text[start:end])
 		if e.level != 0 && end-start > 2 && isCapitals(text[start:end]) && byteAt(text, start-1) != '=' {
-			if _, _, k := nextPiece(text, end); k == endOfText {
+			if _, _, k := h.nextToken(text, end); k == endOfText {
 				return false
 			}
 			h.setLevel(e.level)
 			h.end = end
 			return true
 		}
-		if names++; e.roles.has(outcome | meaningKey) {
+		names++
+		if e.roles.has(outcome | meaningKey) {
 			return false
 		}
 	}
 	return false
-}
-
-// skipSyslogTag passes "host program[pid]:", and after a month's name also
-// "host program:" and, where the host looked like data, "program:".
-func (h *header) skipSyslogTag(text string, start, end int) bool {
-	if !h.clock || h.leveled {
-		return false
-	}
-	tag := end
-	if byteAt(text, end) == ' ' {
-		tag++
-	} else if classes[byteAt(text, h.end-1)] == digit && byteAt(text, h.end-3) == ':' {
-		return false // no host stands between the time and this word
-	}
-	for tag < len(text) && text[tag] > ' ' {
-		tag++
-	}
-	if text[tag-1] != ':' || !h.month && text[tag-2] != ']' || lookUp(text[start:end]).roles.has(outcome) ||
-		tag-1 > end && lookUp(text[end+1:tag-1]).roles.has(outcome) {
-		return false
-	}
-	h.lastName = start
-	h.end, h.month = tag, false
-	return true
 }

@@ -1,4 +1,4 @@
-package template
+package logtext
 
 import "strings"
 
@@ -19,7 +19,7 @@ var plainID = "f" + strings.Repeat("0", maxOutlineBytes)
 
 // withPlainIDs spells each UUID and long hex id as an f and zeros, so that
 // messages that differ in such ids have one outline.
-func (s *scratch) withPlainIDs(text string) string {
+func (s *Reading) withPlainIDs(text string) string {
 	mark := -1
 	// Looking at every eighth byte finds every run of eight.
 	for i := uint(minHexID - 1); i < uint(len(text)); i += minHexID {
@@ -30,12 +30,13 @@ func (s *scratch) withPlainIDs(text string) string {
 		if end-start == minHexID && isUUID(text[start:]) {
 			end, seen = start+uint(len(uuidShape)), letter
 		}
-		if i = end; end-start < minHexID || seen&letter == 0 || touchesWord(text, int(start), int(end)) {
+		i = end
+		if end-start < minHexID || seen&letter == 0 || touchesWord(text, int(start), int(end)) {
 			continue
 		}
 		if mark < 0 {
 			mark = s.begin()
-			s.write(mark, text)
+			s.bytes = append(s.bytes, text...)
 		}
 		copy(s.bytes[mark:][start:end], plainID)
 	}

@@ -1,4 +1,6 @@
-package template
+package logtext
+
+import "strings"
 
 // A dump is an object or a list printed into a message: Order(id=7, city=Oslo),
 // {"city": "Oslo"} or cities: [Oslo, Lima]. It is a value, apart from any
@@ -11,7 +13,7 @@ type dump struct {
 func (d dump) inList(i int) bool { return d.listStart < i && i < d.listEnd }
 
 // dumpAfter returns the dump that follows the word text[start:end], if any.
-func dumpAfter(text string, start, end int) (d dump) {
+func (r *rules) dumpAfter(text string, start, end int) (d dump) {
 	open := end
 	assigned := text[open] == '=' || text[open] == ':'
 	if assigned {
@@ -22,11 +24,11 @@ func dumpAfter(text string, start, end int) (d dump) {
 	}
 	switch byteAt(text, open) {
 	case '{':
-		if !startsWithKey(text, open) && !assigned {
+		if !r.startsWithKey(text, open) && !assigned {
 			return d
 		}
 	case '(':
-		if open != end || classes[text[start]]&upper == 0 || !startsWithKey(text, open) {
+		if open != end || classes[text[start]]&upper == 0 || !r.startsWithKey(text, open) {
 			return d
 		}
 	case '[':
@@ -37,20 +39,20 @@ func dumpAfter(text string, start, end int) (d dump) {
 		return d
 	}
 	d = measureDump(text, open)
-	if startsWithKey(text, open) {
+	if r.startsWithKey(text, open) {
 		return d
 	}
-	_, firstEnd, k := nextPiece(text, open)
-	isPhrase := k == wordPiece && byteAt(text, firstEnd) == ' '
+	_, firstEnd, k := r.nextToken(text, open)
+	isPhrase := k == wordToken && byteAt(text, firstEnd) == ' '
 	isTag := text[end] == ':' && text[end-1] != 's' && (byteAt(text, d.end+1) == '[' || byteAt(text, d.end+1) == ' ')
-	if isPhrase || isTag || keyRoles(text[start:end]).has(meaningKey) {
+	if isPhrase || isTag || r.keyRoles(text[start:end]).has(meaningKey) {
 		return dump{}
 	}
 	return d
 }
 
-func startsWithKey(text string, open int) bool {
-	_, end, _ := nextPiece(text, open)
+func (r *rules) startsWithKey(text string, open int) bool {
+	_, end, _ := r.nextToken(text, open)
 	return byteAt(text, end) == '=' || byteAt(text, skipQuote(text, end)) == ':'
 }
 
@@ -74,7 +76,8 @@ func measureDump(text string, open int) (d dump) {
 			if c == ']' {
 				d.listEnd = d.end
 			}
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return d
 			}
 		}
@@ -82,16 +85,31 @@ func measureDump(text string, open int) (d dump) {
 	return d
 }
 
-// keeps reports whether the word text[start:end] of a dump tells an outcome or
-// is the key of one. afterKey tells that it directly follows a word that was kept.
-func (d dump) keeps(text string, start, end int, afterKey bool) bool {
-	spelling := text[start:end]
+// skipInDump returns where the scan goes on after the word text[start:end] of a dump, or 0
+// if the word counts: it tells an outcome, is the key of one, or is the value of such a key.
+func (c *scan) skipInDump(start, end int) (next int) {
+	text, spelling := c.text, c.text[start:end]
 	if mark := byteAt(text, skipQuote(text, end)); mark != '=' && mark != ':' {
-		return afterKey || lookUp(spelling).roles.has(outcome)
+		afterKey := c.between.Count == 0 && c.n > 0 && strings.Trim(text[c.words[c.n-1].end:start], `=:"' `) == ""
+		if afterKey || c.lookUp(spelling).roles.has(outcome) {
+			return 0
+		}
+		return end
 	}
-	if d.inList(start) {
-		return false
+	key := c.keyRoles(spelling)
+	if key.has(password|secret|dataKey) || isSecretNoun(spelling) {
+		if from, to := c.announcedValue(start, end, key); from < to {
+			return min(to, c.within.end)
+		}
 	}
-	start, end, k := nextPiece(text, end)
-	return keyRoles(spelling).has(meaningKey|codeCue) || k == wordPiece && isOutcomeValue(spelling, text[start:end])
+	if c.within.inList(start) {
+		return end
+	}
+	if key.has(meaningKey | codeCue) {
+		return 0
+	}
+	if first, stop, k := c.nextToken(text, end); k == wordToken && c.isOutcomeValue(spelling, text[first:stop]) {
+		return 0
+	}
+	return end
 }

@@ -1,6 +1,6 @@
-package template
+package logtext
 
-// These functions work on eight bytes of text at once, the first in the lowest place.
+// These functions work on eight bytes of text packed into one integer, the first in the lowest place.
 
 const eachByte = 0x0101010101010101
 

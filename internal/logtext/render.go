@@ -1,6 +1,8 @@
-package template
+package logtext
 
 import (
+	"bytes"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -11,63 +13,59 @@ const (
 	ellipsis = "…"
 	noWords  = "(no words)"
 
-	shortNameBytes  = 100
-	maxNameBytes    = 400
-	maxExampleBytes = 400
 	// maxPunctuation is how much punctuation is shown on each side of a wildcard.
 	maxPunctuation = 4
 )
 
-// A wordSet has a bit for each word of a sentence.
-type wordSet uint64
-
-func (set wordSet) has(i int) bool { return set>>i&1 != 0 }
-
-func (set *wordSet) add(i int) { *set |= 1 << i }
-
-// masked returns a copy of the sentence whose text has a wildcard in place of
+// Masked returns a copy of the sentence whose text has a wildcard in place of
 // each run of values and hidden words. The places of hidden words are void.
-func (s *sentence) masked(hidden wordSet) sentence {
+func (s *Sentence) Masked(hidden WordSet) Sentence {
 	out := *s
-	out.words = append([]word(nil), s.words...)
+	out.Words, out.reading = slices.Clone(s.Words), nil
 	var text []byte
-	from, skipped := 0, false
-	for i := range out.words {
-		w := &out.words[i]
-		if hidden.has(i) {
+	from, skipped, secrets := 0, false, s.secretWords()
+	for i := range out.Words {
+		w := &out.Words[i]
+		w.secret = secrets.Has(i)
+		if hidden.Has(i) {
 			skipped = true
 			continue
 		}
-		text = appendGap(text, s.text[from:w.start], skipped)
+		text = s.appendBetween(text, s.text[:w.start], from, skipped)
 		from, skipped = int(w.end), false
 		w.start = uint16(len(text))
-		text = append(text, s.spelling(i)...)
+		text = append(text, s.Spelling(i)...)
 		w.end = uint16(len(text))
 	}
 	out.text = string(text)
 	return out
 }
 
-// appendGap appends the punctuation at both ends of a gap, and a wildcard for
-// any pieces between.
-func appendGap(text []byte, gap string, skipped bool) []byte {
-	first, last, k := nextPiece(gap, 0)
-	if k == endOfText && !skipped {
-		return appendPunctuation(text, gap)
+// appendBetween appends the punctuation at both ends of source[from:], and a
+// wildcard for any tokens between.
+func (r *rules) appendBetween(text []byte, source string, from int, skipped bool) []byte {
+	if !r.does(splitsTokens) {
+		source, from = source[from:], 0
 	}
-	for _, end, k := nextPiece(gap, last); k != endOfText; _, end, k = nextPiece(gap, end) {
+	first, last, k := r.nextToken(source, from)
+	if k == endOfText && !skipped {
+		return appendPunctuation(text, source[from:])
+	}
+	for _, end, k := r.nextToken(source, last); k != endOfText; _, end, k = r.nextToken(source, end) {
 		last = end
 	}
-	lead := gap[:first]
-	if i := strings.Index(lead, wildcard); i >= 0 { // masked before
-		lead = lead[:i]
-	}
-	tail := gap[last:]
+	lead, _, _ := strings.Cut(source[from:first], wildcard) // masked before
+	tail := source[last:]
 	if i := strings.LastIndex(tail, wildcard); i >= 0 {
 		tail = tail[i+len(wildcard):]
 	}
+	for _, quote := range [...]string{`"`, "'"} { // one that opened among the tokens
+		if strings.Count(source[first:last], quote)%2 == 1 && !strings.Contains(lead, quote) && bytes.Count(text, []byte(quote))%2 == 0 {
+			tail = strings.Replace(tail, quote, "", 1)
+		}
+	}
 	text = appendPunctuation(text, strings.TrimRight(lead, "-+"))
-	return appendPunctuation(append(text, wildcard...), balanced(gap[first:last], strings.TrimLeft(tail, "%-")))
+	return appendPunctuation(append(text, wildcard...), balanced(source[first:last], strings.TrimLeft(tail, "%-")))
 }
 
 // balanced returns the punctuation that follows some hidden text, less the
@@ -108,24 +106,12 @@ func appendPunctuation(text []byte, marks string) []byte {
 	return text
 }
 
-// template returns the sentence for people: its level unless that is Info, and
-// its text with wildcards.
-func (s *sentence) template(hidden wordSet) string {
+// Template returns the sentence for people: its level unless that is Info, and
+// its text with wildcards for values, secrets and the hidden words.
+func (s *Sentence) Template(hidden WordSet) string {
 	text := noWords
-	if s.len() > 0 {
-		text = s.masked(hidden).text
+	if s.Len() > 0 {
+		text = s.Masked(hidden | s.secretWords()).text
 	}
-	return strings.TrimSpace(s.level.String() + " " + text)
-}
-
-// shorten cuts text to at most limit bytes, between characters.
-func shorten(text string, limit int) string {
-	if len(text) <= limit {
-		return text
-	}
-	end := limit - len(ellipsis)
-	for end > 0 && !utf8.RuneStart(text[end]) {
-		end--
-	}
-	return text[:end] + ellipsis
+	return strings.TrimSpace(s.Level.String() + " " + text)
 }

@@ -1,4 +1,4 @@
-package template
+package logtext
 
 import (
 	"strconv"
@@ -13,7 +13,7 @@ const maxObjectDepth = 4
 
 // parseObject adds the fields of the JSON object at text[i] and returns where
 // it ends, or -1 if it is none. It is here because encoding/json allocates.
-func (b *buffers) parseObject(text string, i int, parent string, depth int) int {
+func (s *Reading) parseObject(text string, i int, parent string, depth int) int {
 	for i = skipSpaces(text, i+1); byteAt(text, i) != '}'; {
 		if byteAt(text, i) != '"' {
 			return -1
@@ -23,27 +23,31 @@ func (b *buffers) parseObject(text string, i int, parent string, depth int) int 
 			return -1
 		}
 		f := field{key: text[i+1 : end-1], parent: parent}
-		if i = skipSpaces(text, end); byteAt(text, i) != ':' {
+		i = skipSpaces(text, end)
+		if byteAt(text, i) != ':' {
 			return -1
 		}
 		i = skipSpaces(text, i+1)
 		switch first := byteAt(text, i); {
 		case first == '{' && depth < maxObjectDepth:
-			end = b.parseObject(text, i, f.key, depth+1)
+			end = s.parseObject(text, i, f.key, depth+1)
 		case first == '"':
-			if end = stringEnd(text, i); end >= 0 {
+			end = stringEnd(text, i)
+			if end >= 0 {
 				f.value, f.quoted = text[i+1:end-1], true
 			}
 		default:
-			if end = valueEnd(text, i); end >= 0 {
+			end = valueEnd(text, i)
+			if end >= 0 {
 				f.value = strings.TrimSpace(text[i:end])
 			}
 		}
 		if end < 0 {
 			return -1
 		}
-		b.addField(f)
-		if i = skipSpaces(text, end); byteAt(text, i) == ',' {
+		s.addField(f)
+		i = skipSpaces(text, end)
+		if byteAt(text, i) == ',' {
 			i = skipSpaces(text, i+1)
 		}
 	}
@@ -83,7 +87,7 @@ func valueEnd(text string, i int) int {
 }
 
 // writeUnescaped writes the text of a quoted value.
-func (s *scratch) writeUnescaped(mark int, quoted string) {
+func (s *Reading) writeUnescaped(mark int, quoted string) {
 	for quoted != "" {
 		var plain string
 		plain, quoted, _ = strings.Cut(quoted, `\`)
@@ -92,11 +96,26 @@ func (s *scratch) writeUnescaped(mark int, quoted string) {
 			return
 		}
 		r, size := unescape(quoted)
-		s.digitsMatter = s.digitsMatter || size > 1
+		s.examine(quoted[:size])
 		var encoded [utf8.UTFMax]byte
-		s.write(mark, string(encoded[:utf8.EncodeRune(encoded[:], r)]))
+		s.writeMarks(mark, encoded[:utf8.EncodeRune(encoded[:], r)]...)
 		quoted = quoted[size:]
 	}
+}
+
+// writeByteList writes the text of a list such as [104,105], which journald
+// makes of a message that is not printable, and reports whether it was one.
+func (s *Reading) writeByteList(mark int, list string) bool {
+	if byteAt(list, 0) != '[' || strings.Trim(list, "[]0123456789, \n\t") != "" {
+		return false
+	}
+	s.examined = tooManyDigits
+	for number := range strings.SplitSeq(strings.Trim(list, "[]"), ",") {
+		if b, err := strconv.ParseUint(strings.TrimSpace(number), 10, 8); err == nil {
+			s.writeMarks(mark, byte(b))
+		}
+	}
+	return true
 }
 
 // unescape reads what follows a backslash. Logfmt writers also use Go's \x.

@@ -1,4 +1,4 @@
-package template
+package logtext
 
 import (
 	"math/rand/v2"
@@ -25,9 +25,8 @@ func TestPlainIDsAgainstARegularExpression(t *testing.T) {
 			}
 			return "f" + strings.Repeat("0", len(id)-1)
 		})
-		var room scratch
+		var room Reading
 		require.Equal(t, want, room.withPlainIDs(text), text)
-		room.release()
 	}
 }
 
@@ -39,8 +38,7 @@ func TestPlainIDsLeaveWordsAlone(t *testing.T) {
 		"0x7fed875eb5d":      "0xf0000000000",
 		"req-1a2b3c4d-added": "req-f0000000-added",
 	} {
-		var room scratch
+		var room Reading
 		require.Equal(t, want, room.withPlainIDs(text))
-		room.release()
 	}
 }

@@ -1,0 +1,185 @@
+package logtext
+
+import "strings"
+
+// A scan goes through a text once, token by token, and decides which are words.
+// A token's spelling decides first, and then its neighbours:
+//
+//	GET /cart 404 took 12 ms for user=bob trace_id=abc note "call me"
+//	GET <*>   404 took <*>   for user bob              note <*>
+//
+// 404 is a word because it follows a path, "ms" belongs to its number, a trace
+// id is context, and a quoted phrase is data. Whether "bob" is a value only
+// training can tell.
+type scan struct {
+	*Reading
+	text    string
+	n       int // words so far
+	hash    uint64
+	between ValueRun // since the last word
+	request bool     // an HTTP status is yet to come
+	sql     bool
+	within  dump
+}
+
+// readWords makes the sentence of a text that has no header or wrapper left.
+func (s *Reading) readWords(text string) {
+	text = text[:min(len(text), maxTextBytes)]
+	c := scan{Reading: s, text: text, hash: LevelHash(s.level)}
+	for at := 0; c.n < MaxWords; {
+		start, end, k := s.nextToken(text, at)
+		if k == endOfText {
+			break
+		}
+		if start-at > 1 || start > at && text[at] != ' ' {
+			if closed := c.quotedValueEnd(at, start); closed > 0 {
+				c.between.add(idToken)
+				at = closed
+				continue
+			}
+		}
+		if k == wordToken {
+			at = c.takeWord(start, end)
+		} else {
+			c.takeValue(start, end, k)
+			at = end
+		}
+	}
+	s.words[c.n] = Word{start: uint16(len(text)), end: uint16(len(text)), Before: c.between}
+	s.sentence = Sentence{Level: s.level, Hash: c.hash, Words: s.words[:c.n+1], text: text, rules: s.rules, reading: s}
+	if len(s.kept) > 0 {
+		s.markOptionalWords()
+	}
+}
+
+// takeWord returns where the scan goes on.
+func (c *scan) takeWord(start, end int) int {
+	text := c.text
+	if start < c.within.end {
+		if next := c.skipInDump(start, end); next > 0 {
+			c.between.add(amountToken)
+			return next
+		}
+	}
+	hash := hashWord(text, start, end)
+	roles, after := c.lookUpHash(hash).roles, byteAt(text, end)
+	if roles.has(value | unit | contextKey | httpMethod | dateWord | sqlVerb) {
+		switch {
+		case roles.has(value), roles.has(dateWord) && isInDate(text, end, c.between.Count > 0):
+			c.between.add(amountToken)
+			return end
+		case roles.has(unit) && c.between.Count > 0 && after != '=':
+			return end
+		case roles.has(contextKey) && (after == '=' || after == ':'):
+			return c.skipContextValue(text, end)
+		case roles.has(httpMethod) && isCapitals(text[start:end]):
+			c.request = true
+		}
+		c.sql = c.sql || roles.has(sqlVerb) && (isCapitals(text[start:end]) || strings.Contains(text[end:], " where "))
+	}
+	c.add(Word{Hash: hash, roles: roles}, start, end)
+	if after != ' ' && after != 0 || roles.has(password|secret|meaningKey) || c.n > 1 && c.words[c.n-2].roles.has(secretKind) {
+		return c.skipAnnouncedValue(start, end, roles)
+	}
+	return end
+}
+
+func (c *scan) takeValue(start, end int, k kind) {
+	place := noCode
+	if k != amountToken && end-start <= maxCodeBytes && c.n > 0 {
+		place = c.codePlace(start, end)
+	}
+	if place == noCode || !c.isCode(place, start, end) {
+		c.request = c.request && (k != integerToken || end-start != len("200"))
+		c.between.add(k)
+		return
+	}
+	if byteAt(c.text, start-1) == '-' && byteAt(c.text, start-2) != '-' {
+		start--
+	}
+	c.request = false
+	c.add(Word{Hash: hashWord(c.text, start, end), code: true}, start, end)
+}
+
+func (c *scan) add(w Word, start, end int) {
+	if (c.n >= plainWords || c.within.inList(start)) && (!w.IsOutcome() || hasWord(c.words[:c.n], w.Hash)) {
+		return
+	}
+	w.start, w.end, w.Before = uint16(start), uint16(end), c.between
+	c.words[c.n], c.hash, c.between = w, Chain(c.hash, w.Hash), ValueRun{}
+	c.n++
+	if start >= c.within.end && end+1 < len(c.text) && (c.text[end] != ' ' || c.text[end+1] == '{') {
+		c.within = c.dumpAfter(c.text, start, end)
+	}
+}
+
+// skipAnnouncedValue passes the secret or the data that the word text[start:end]
+// announces, if it does, and returns where the scan goes on.
+func (c *scan) skipAnnouncedValue(start, end int, roles role) int {
+	from, to := c.announcedValue(start, end, c.withLastSegment(c.text[start:end], roles))
+	if from == to {
+		return end
+	}
+	// The words on the way, as in "password for bob is", count.
+	for start, stop, k := c.nextToken(c.text[:from], end); k != endOfText && c.n < MaxWords; start, stop, k = c.nextToken(c.text[:from], stop) {
+		if k == wordToken {
+			hash := hashWord(c.text, start, stop)
+			c.add(Word{Hash: hash, roles: c.lookUpHash(hash).roles}, start, stop)
+		} else {
+			c.between.add(k)
+		}
+	}
+	c.between.add(idToken)
+	return to
+}
+
+// announcedValue returns an empty stretch if the key text[start:end] announces neither a secret nor data.
+func (c *scan) announcedValue(start, end int, key role) (from, to int) {
+	if c.does(skipsSecrets) && (key.has(password|secret) || isSecretNoun(c.text[start:end])) {
+		from, to = c.secretAfter(c.text, start, end)
+	}
+	if from == to && c.does(skipsData) && key.has(dataKey) {
+		return c.dataAfter(c.text, end)
+	}
+	return from, to
+}
+
+// dataAfter returns the word that is assigned to a key of data: country=NO.
+func (r *rules) dataAfter(text string, keyEnd int) (from, to int) {
+	mark := skipQuote(text, keyEnd)
+	if byteAt(text, mark) != '=' && byteAt(text, mark) != ':' {
+		return keyEnd, keyEnd
+	}
+	from = mark + 1
+	if text[mark] == ':' && byteAt(text, from) == ' ' {
+		from++
+	}
+	start, end, k := r.nextToken(text, from)
+	isSentence := text[mark] == ':' && byteAt(text, end) == ' ' && classes[byteAt(text, end+1)]&lower != 0 && !isCapitals(text[start:end])
+	if k != wordToken || start != skipQuote(text, from) || start > from && text[from] != byteAt(text, end) || isSentence || r.troubleRoles(text[start:end]).has(failure) {
+		return keyEnd, keyEnd
+	}
+	return start, skipQuote(text, end)
+}
+
+// skipContextValue returns where the value ends that follows a context key and
+// the = or : at text[mark]. A word after a colon is the rest of a sentence.
+func (r *rules) skipContextValue(text string, mark int) int {
+	start, end, k := r.nextToken(text, mark)
+	if k == wordToken && (text[mark] == ':' || strings.Contains(text[mark:start], " ") || r.tellsOutcome(text[start:end])) {
+		return mark
+	}
+	return end
+}
+
+// isInDate reports whether a day and a time follow the word that ends at
+// text[end], or it stands between a day and a year.
+func isInDate(text string, end int, afterValue bool) bool {
+	const maxDateBytes = len("., 04 September 2026 10:")
+	rest := strings.TrimLeft(text[end:min(len(text), end+maxDateBytes)], "., ")
+	if afterValue && len(rest) >= len("2026") && isDigits(rest[:len("2026")]) && classes[byteAt(rest, len("2026"))]&digit == 0 {
+		return true
+	}
+	colon := strings.IndexByte(text[end:min(len(text), end+maxDateBytes)], ':')
+	return colon >= 0 && isClock(text, end+colon) && (afterValue || colon > len(" 10"))
+}
