@@ -3,13 +3,11 @@
 package bench
 
 import (
-	"bytes"
 	"context"
-	"fmt"
-	"path/filepath"
-	"regexp"
+	"maps"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -17,73 +15,81 @@ import (
 	"time"
 
 	"github.com/open-telemetry/opentelemetry-collector-contrib/extension/storage/filestorage"
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/confmap"
 	"go.opentelemetry.io/collector/consumer"
 	"go.opentelemetry.io/collector/extension/extensiontest"
-	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 	"go.opentelemetry.io/collector/processor/processortest"
 	sdkmetric "go.opentelemetry.io/otel/sdk/metric"
+	"go.opentelemetry.io/otel/sdk/metric/metricdata"
 
-	"github.com/grammaranomaly/grammaranomaly/evaluation/dataset"
-	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
-	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/internal/template"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly"
 )
 
-const (
-	blockPattern = `blk_-?\d+`
-	// Each pass over the lines writes its own number in place of passMark, so
-	// that its blocks are new ones.
-	passMark = "blk_00000"
-)
-
-// BenchmarkProcessorCost sends the raw HDFS test lines through decode, the
-// processor and encode, and through a baseline in turn. It reports the CPU time of
-// the whole process, garbage collection included, and the ratio of the two.
+// BenchmarkProcessorCost sends public logs through decode, the processor and encode,
+// and through a baseline in turn. Incidents are on. It reports the CPU time of the
+// whole process, garbage collection included, and the ratio of the two.
 func BenchmarkProcessorCost(b *testing.B) {
-	hdfs := loadBlocks(b)
-	hold := func(*grammaranomaly.Config) {}
-	summary := func(c *grammaranomaly.Config) { c.Mode = "summary" }
-	stored := func(c *grammaranomaly.Config) { c.Storage = &storageID }
-	for _, test := range []struct {
-		name     string
-		baseline func(plog.Logs)
-		edit     func(*grammaranomaly.Config)
+	type options = map[string]any
+	for _, data := range []struct {
+		name  string
+		load  func(*testing.B) *traffic
+		extra map[string]options
 	}{
-		{"hold", addFourAttributes, hold},
-		{"summary", func(plog.Logs) {}, summary},
-		{"hold+key_pattern", addFourAttributes, func(c *grammaranomaly.Config) { c.Sequence.GroupBy, c.Sequence.KeyPattern = nil, blockPattern }},
-		{"hold+end_when", addFourAttributes, func(c *grammaranomaly.Config) { c.Sequence.EndWhen = []string{`IsMatch(log.body, "request done")`} }},
-		{"hold+storage", addFourAttributes, stored},
-		{"summary+storage", func(plog.Logs) {}, func(c *grammaranomaly.Config) { summary(c); stored(c) }},
+		{"hdfs", loadHDFS, map[string]options{
+			"hold+key_pattern": {"sequence::group_by": []string{}, "sequence::key_pattern": blockPattern},
+			"hold+storage":     {"storage": storageID.String(), "sequence::idle_timeout": "600ms"},
+			"summary+storage":  {"storage": storageID.String(), "sequence::idle_timeout": "600ms"},
+		}},
+		{"node-pino", loadPino, map[string]options{
+			"hold+end_when": {"sequence::end_when": []string{`log.attributes["msg"] == "request completed"`}},
+		}},
+		{"trainticket", loadTrainTicket, nil},
 	} {
-		b.Run(test.name, func(b *testing.B) {
-			const passes = 8 // enough for garbage to be collected on the time of its maker
-			line := startPipeline(b, hdfs, test.edit)
-			var ours, baseline time.Duration
-			for b.Loop() {
-				baseline += cpuTime(func() {
-					for range passes {
-						hdfs.send(b, func(logs plog.Logs) error { test.baseline(logs); return encode(logs) })
+		b.Run(data.name, func(b *testing.B) {
+			logs := data.load(b)
+			for _, name := range append([]string{"hold", "summary"}, slices.Sorted(maps.Keys(data.extra))...) {
+				b.Run(name, func(b *testing.B) {
+					mode, _, _ := strings.Cut(name, "+")
+					line := startPipeline(b, logs.modelPath, logs.groupBy, mode, data.extra[name])
+					var ours, baseline time.Duration
+					for b.Loop() {
+						baseline += cpuTime(func() { logs.healthy.sendPasses(b, floorOf(mode)) })
+						ours += line.cost(b, logs.healthy)
 					}
-				})
-				ours += cpuTime(func() {
-					for range passes {
-						line.send(b)
-					}
-					line.awaitVerdicts()
+					records := float64(b.N * logs.healthy.passes() * logs.healthy.records)
+					b.ReportMetric(0, "ns/op")
+					b.ReportMetric(float64(ours)/records, "cpu-ns/record")
+					b.ReportMetric(float64(baseline)/records, "baseline-ns/record")
+					b.ReportMetric(float64(ours)/float64(baseline), "x-baseline")
 				})
 			}
-			records := float64(b.N * passes * hdfs.records)
-			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(float64(ours)/records, "cpu-ns/record")
-			b.ReportMetric(float64(baseline)/records, "baseline-ns/record")
-			b.ReportMetric(float64(ours)/float64(baseline), "x-baseline")
+		})
+	}
+}
+
+// BenchmarkProcessorOutage compares the CPU time of traffic in which every sequence
+// is detected and explained with that of the same traffic when it is healthy.
+func BenchmarkProcessorOutage(b *testing.B) {
+	for i, load := range []func(*testing.B) *traffic{loadHDFS, loadPino, loadTrainTicket} {
+		b.Run([]string{"hdfs", "node-pino", "trainticket"}[i], func(b *testing.B) {
+			logs := load(b)
+			for _, mode := range []string{"hold", "summary"} {
+				b.Run(mode, func(b *testing.B) {
+					calm, failing := startPipeline(b, logs.modelPath, logs.groupBy, mode, nil), startPipeline(b, logs.modelPath, logs.groupBy, mode, nil)
+					var healthy, outage time.Duration
+					for b.Loop() {
+						healthy += calm.cost(b, logs.healthy)
+						outage += failing.cost(b, logs.outage)
+					}
+					b.ReportMetric(0, "ns/op")
+					b.ReportMetric(float64(outage)/float64(b.N*logs.outage.passes()*logs.outage.records), "cpu-ns/record")
+					b.ReportMetric(float64(outage)/float64(healthy), "x-healthy")
+					b.ReportMetric(float64(failing.metric(b, "detections"))/float64(failing.metric(b, "sequences_closed")), "detected-share")
+				})
+			}
 		})
 	}
 }
@@ -95,10 +101,10 @@ func BenchmarkProcessorSenders(b *testing.B) {
 	if runtime.NumCPU() < 2 {
 		b.Skip("needs two cores")
 	}
-	hdfs := loadBlocks(b)
+	hdfs := loadHDFS(b)
 	for _, mode := range []string{"hold", "summary"} {
 		b.Run(mode, func(b *testing.B) {
-			line := startPipeline(b, hdfs, func(c *grammaranomaly.Config) { c.Mode = mode })
+			line := startPipeline(b, hdfs.modelPath, hdfs.groupBy, mode, nil)
 			const passes = 15
 			elapsed := func(senders int, pass func()) float64 {
 				defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(senders))
@@ -118,10 +124,10 @@ func BenchmarkProcessorSenders(b *testing.B) {
 			for b.Loop() {
 				for _, senders := range []int{1, 2} {
 					before := line.scored.Load()
-					seconds := elapsed(senders, func() { line.send(b) })
+					seconds := elapsed(senders, func() { hdfs.healthy.send(b, line.consume) })
 					ours[senders] += float64(line.scored.Load()-before) / seconds
-					line.awaitVerdicts()
-					baseline[senders] += float64(senders) / elapsed(senders, func() { hdfs.send(b, encode) })
+					line.awaitVerdicts(b)
+					baseline[senders] += float64(senders) / elapsed(senders, func() { hdfs.healthy.send(b, encode) })
 				}
 			}
 			b.ReportMetric(0, "ns/op")
@@ -130,87 +136,6 @@ func BenchmarkProcessorSenders(b *testing.B) {
 			b.ReportMetric(ours[2]/ours[1], "x-one")
 			b.ReportMetric(baseline[2]/baseline[1], "baseline-x-one")
 		})
-	}
-}
-
-// blocks is the HDFS test lines as OTLP requests, and a model of the training lines.
-type blocks struct {
-	modelPath string
-	requests  [][]byte
-	marks     [][]int // where each request has passMark
-	records   int
-	passes    atomic.Int64
-}
-
-func loadBlocks(b *testing.B) *blocks {
-	block := regexp.MustCompile(blockPattern)
-	read := func(name string) []string {
-		lines, err := dataset.Lines(dataset.Path(b, name))
-		require.NoError(b, err)
-		return lines
-	}
-	hdfs := &blocks{modelPath: filepath.Join(b.TempDir(), "hdfs.model")}
-
-	trainer, err := model.NewTrainer(model.Settings{})
-	require.NoError(b, err)
-	var keys []string
-	drafts := map[string][]template.Draft{}
-	for _, line := range read("raw/hdfs/train.log.gz") {
-		draft, err := trainer.Event("", logtext.Message{Text: line})
-		require.NoError(b, err)
-		key := block.FindString(line)
-		if drafts[key] = append(drafts[key], draft); len(drafts[key]) == 1 {
-			keys = append(keys, key)
-		}
-	}
-	for _, key := range keys {
-		trainer.Add("", key, verdict.Untimed(drafts[key], verdict.Cut{}))
-	}
-	trained, _, err := trainer.Train(b.Context(), nil)
-	require.NoError(b, err)
-	require.NoError(b, trained.Save(hdfs.modelPath))
-
-	mark := regexp.MustCompile(passMark)
-	for lines := range slices.Chunk(read("raw/hdfs/test.log.gz"), 1000) {
-		logs := plog.NewLogs()
-		resource := logs.ResourceLogs().AppendEmpty()
-		resource.Resource().Attributes().PutStr("service.name", "hdfs")
-		records := resource.ScopeLogs().AppendEmpty().LogRecords()
-		for _, line := range lines {
-			line = block.ReplaceAllStringFunc(line, func(id string) string { return passMark + id[len(id)-14:] })
-			record := records.AppendEmpty()
-			hdfs.records++
-			record.SetTimestamp(pcommon.Timestamp(1e18 + hdfs.records))
-			record.Body().SetStr(line)
-			record.Attributes().PutStr("block", block.FindString(line))
-		}
-		request, err := (&plog.ProtoMarshaler{}).MarshalLogs(logs)
-		require.NoError(b, err)
-		var marks []int
-		for _, match := range mark.FindAllIndex(request, -1) {
-			marks = append(marks, match[0])
-		}
-		hdfs.requests, hdfs.marks = append(hdfs.requests, request), append(hdfs.marks, marks)
-	}
-	return hdfs
-}
-
-// send makes one pass over the lines.
-func (h *blocks) send(b *testing.B, consume func(plog.Logs) error) {
-	pass := fmt.Sprintf("blk_%05d", h.passes.Add(1))
-	buffer := bytes.Clone(h.requests[0])
-	for i, request := range h.requests {
-		buffer = append(buffer[:0], request...)
-		for _, at := range h.marks[i] {
-			copy(buffer[at:], pass)
-		}
-		logs, err := (&plog.ProtoUnmarshaler{}).UnmarshalLogs(buffer)
-		if err == nil {
-			err = consume(logs)
-		}
-		if !assert.NoError(b, err) {
-			b.FailNow()
-		}
 	}
 }
 
@@ -224,13 +149,20 @@ func eachRecord(logs plog.Logs, visit func(plog.LogRecord)) {
 	}
 }
 
-func addFourAttributes(logs plog.Logs) {
-	eachRecord(logs, func(record plog.LogRecord) {
-		record.Attributes().PutInt("anomaly.info", 1)
-		record.Attributes().PutDouble("anomaly.density", 0.05)
-		record.Attributes().PutDouble("anomaly.score", 0.3)
-		record.Attributes().PutBool("anomaly.detected", false)
-	})
+// floorOf returns the least that any processor would do in a mode.
+func floorOf(mode string) func(plog.Logs) error {
+	if mode == "summary" {
+		return encode
+	}
+	return func(logs plog.Logs) error {
+		eachRecord(logs, func(record plog.LogRecord) {
+			record.Attributes().PutInt("anomaly.info", 1)
+			record.Attributes().PutDouble("anomaly.density", 0.05)
+			record.Attributes().PutDouble("anomaly.score", 0.3)
+			record.Attributes().PutBool("anomaly.detected", false)
+		})
+		return encode(logs)
+	}
 }
 
 func encode(logs plog.Logs) error {
@@ -240,9 +172,9 @@ func encode(logs plog.Logs) error {
 
 // pipeline is the processor, with its own metrics on, before an encoder.
 type pipeline struct {
-	hdfs         *blocks
-	processor    consumer.Logs
-	sent, scored atomic.Int64 // records
+	processor consumer.Logs
+	metrics   *sdkmetric.ManualReader
+	scored    atomic.Int64 // records
 }
 
 var storageID = component.MustNewID("file_storage")
@@ -251,7 +183,7 @@ type storageHost map[component.ID]component.Component
 
 func (h storageHost) GetExtensions() map[component.ID]component.Component { return h }
 
-func startPipeline(b *testing.B, hdfs *blocks, edit func(*grammaranomaly.Config)) *pipeline {
+func startPipeline(b *testing.B, modelPath, groupBy, mode string, options map[string]any) *pipeline {
 	storageFactory := filestorage.NewFactory()
 	storageConfig := storageFactory.CreateDefaultConfig().(*filestorage.Config)
 	storageConfig.Directory = b.TempDir()
@@ -259,19 +191,17 @@ func startPipeline(b *testing.B, hdfs *blocks, edit func(*grammaranomaly.Config)
 	require.NoError(b, err)
 
 	factory := grammaranomaly.NewFactory()
-	config := factory.CreateDefaultConfig().(*grammaranomaly.Config)
-	config.Model.Path = hdfs.modelPath
-	config.Sequence.GroupBy = []string{"block"}
-	config.Sequence.IdleTimeout = 200 * time.Millisecond // a pass takes less
-	config.Limits.BufferedBytes = 1 << 30
-	edit(config)
-	if config.Storage != nil {
-		config.Sequence.IdleTimeout *= 3
-	}
+	config := factory.CreateDefaultConfig()
+	conf := confmap.NewFromStringMap(map[string]any{
+		"model::path": modelPath, "mode": mode, "incidents": map[string]any{},
+		"sequence::group_by": []string{groupBy}, "sequence::idle_timeout": "200ms", "limits::buffered_bytes": 1 << 30,
+	})
+	require.NoError(b, conf.Merge(confmap.NewFromStringMap(options)))
+	require.NoError(b, conf.Unmarshal(config))
+	p := &pipeline{metrics: sdkmetric.NewManualReader()}
 	settings := processortest.NewNopSettings(factory.Type())
-	settings.MeterProvider = sdkmetric.NewMeterProvider(sdkmetric.WithReader(sdkmetric.NewManualReader()))
+	settings.MeterProvider = sdkmetric.NewMeterProvider(sdkmetric.WithReader(p.metrics))
 
-	p := &pipeline{hdfs: hdfs}
 	next, err := consumer.NewLogs(p.export)
 	require.NoError(b, err)
 	processor, err := factory.CreateLogs(b.Context(), settings, config, next)
@@ -293,21 +223,42 @@ func (p *pipeline) export(_ context.Context, logs plog.Logs) error {
 		return err
 	}
 	eachRecord(logs, func(summary plog.LogRecord) {
-		length, _ := summary.Attributes().Get("anomaly.length")
-		p.scored.Add(length.Int())
+		if length, ok := summary.Attributes().Get("anomaly.length"); ok {
+			p.scored.Add(length.Int())
+		}
 	})
 	return err
 }
 
-func (p *pipeline) send(b *testing.B) {
-	p.sent.Add(int64(p.hdfs.records))
-	p.hdfs.send(b, func(logs plog.Logs) error { return p.processor.ConsumeLogs(context.Background(), logs) })
+func (p *pipeline) consume(logs plog.Logs) error {
+	return p.processor.ConsumeLogs(context.Background(), logs)
 }
 
-func (p *pipeline) awaitVerdicts() {
-	for p.scored.Load() < p.sent.Load() {
-		time.Sleep(20 * time.Millisecond)
+func (p *pipeline) cost(b *testing.B, logs *requests) time.Duration {
+	return cpuTime(func() {
+		logs.sendPasses(b, p.consume)
+		p.awaitVerdicts(b)
+	})
+}
+
+func (p *pipeline) awaitVerdicts(b *testing.B) {
+	for p.metric(b, "buffered_bytes") > 0 {
+		time.Sleep(50 * time.Millisecond)
 	}
+}
+
+// metric adds up one of the processor's sums.
+func (p *pipeline) metric(b *testing.B, name string) (total int64) {
+	var collected metricdata.ResourceMetrics
+	require.NoError(b, p.metrics.Collect(b.Context(), &collected))
+	for _, metric := range collected.ScopeMetrics[0].Metrics {
+		if sum, ok := metric.Data.(metricdata.Sum[int64]); ok && metric.Name == "otelcol_processor_grammar_anomaly_"+name {
+			for _, point := range sum.DataPoints {
+				total += point.Value
+			}
+		}
+	}
+	return total
 }
 
 func cpuTime(work func()) time.Duration {
