@@ -114,7 +114,7 @@ func (t *Tracker) countTrial(o *Observation) {
 func (t *Tracker) strike(o *Observation, f *verdict.Finding, seen **sighting) *test {
 	null := f.Chance + (t.constants.Drift-1)*f.Normal
 	// A window is many requests, and its findings have allowed for noise among them.
-	if t.window == 0 || f.Kind == verdict.OddValue {
+	if t.window == 0 {
 		null += t.constants.NoiseShare
 	}
 	if null >= maxNull {

@@ -34,10 +34,6 @@ func DefaultConstants() Constants {
 // tolerance is the share of exceptions that an invariant survives.
 func (c *Constants) tolerance() float64 { return 2 * c.RoutineShare }
 
-// below falls smoothly from 1 to 0 as x passes a pivot: it is 0.94 at half the
-// pivot, and 0.06 at twice.
-func below(x, pivot float64) float64 { return 1 / (1 + math.Pow(x/pivot, 4)) }
-
-// fewEnough is as below, but twice as steep. It says whether suspects are few
-// enough to be faults.
-func fewEnough(share, most float64) float64 { return below(share*share, most*most) }
+// below falls smoothly from 1 to 0 as x passes a pivot: it is 0.98 at half the
+// pivot, and 0.02 at twice.
+func below(x, pivot float64) float64 { return 1 / (1 + math.Pow(x/pivot, 6)) }

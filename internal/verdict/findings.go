@@ -67,8 +67,8 @@ type Findings struct {
 }
 
 const (
-	// maxEventFindings bounds those about a sequence's events, and maxStepFindings
-	// those about its times, and about its values.
+	// maxEventFindings bounds those about a sequence's events and about its values, and
+	// maxStepFindings those about its times.
 	maxEventFindings = 32
 	maxStepFindings  = 8
 	// strangeScore is the score from which a sequence is Strange or Novel.

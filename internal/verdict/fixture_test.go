@@ -61,6 +61,11 @@ func (f *fixture) Severity(id template.ID) template.Severity {
 	return template.Severity(id >> 61 & 3)
 }
 
+func (*fixture) ValueStats(template.ID, template.Value) template.ValueStats {
+	return template.ValueStats{}
+}
+func (*fixture) DescribeValue(template.ID, template.Value) (has, normally string) { return "", "" }
+
 // severityOf counts the exclamation marks that end a word.
 func severityOf(word string) template.Severity {
 	return template.Severity(len(word) - len(strings.TrimRight(word, "!")))

@@ -20,6 +20,7 @@ type profile struct {
 	// scale makes the supports of a cross-validation fold comparable with those
 	// of the whole training set.
 	scale         float64
+	records       float64 // of all events, by weight
 	unknownRarity float64
 	excuses       map[rule]excuse
 }
@@ -28,7 +29,7 @@ type profile struct {
 type invariants struct {
 	sequences int     // with the event, suspected faults included
 	seen      float64 // their weight
-	records   float64 // of the event in them, by weight; for the start, of all events
+	records   float64 // of the event in them, by weight
 	// share is the event's highest share of sequences in one run, so that an event
 	// taught by a single example is not rare.
 	share        float64

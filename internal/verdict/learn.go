@@ -62,7 +62,7 @@ func (p *profile) learnCounts(samples []Sample, t *tally) {
 	for i := range samples {
 		s := &samples[i]
 		t.take(s.Events)
-		p.start.records += s.mass() * float64(len(s.Events))
+		p.records += s.mass() * float64(len(s.Events))
 		p.events[s.Events[0]].opened += s.mass()
 		for _, e := range t.distinct {
 			h := &p.events[e]

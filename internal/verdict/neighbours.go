@@ -76,7 +76,7 @@ func distance(tallied, other []grammar.Symbol, t *tally) float64 {
 }
 
 // sharedEnds returns the lengths of the common prefix and of the common suffix of the rest.
-func sharedEnds(a, b []grammar.Symbol) (prefix, suffix int) {
+func sharedEnds[T comparable](a, b []T) (prefix, suffix int) {
 	shorter := min(len(a), len(b))
 	for prefix < shorter && a[prefix] == b[prefix] {
 		prefix++

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
@@ -26,10 +27,38 @@ func (q *explainer) text(e grammar.Symbol) string {
 }
 
 // name quotes an event for a reason.
-func (q *explainer) name(e grammar.Symbol) string { return quote(q.text(e)) }
+func (q *explainer) name(e grammar.Symbol) string { return quote(q.text(e), "") }
 
-// quote escapes what is not printable and shortens the result to maxNameBytes.
-func quote(text string) string {
+// nameBeside keeps the part of a long name that tells it from another.
+func (q *explainer) nameBeside(e, other grammar.Symbol) string {
+	return quote(q.text(e), q.text(other))
+}
+
+// nameNew keeps the part of a new event's long name that tells it from the likest known one.
+func (q *explainer) nameNew(e grammar.Symbol) string {
+	text, likest, shared := q.text(e), "", 0
+	if len(text) > maxNameBytes-len(`""`) {
+		for known := range template.ID(min(len(q.severities), template.MaxTemplates)) {
+			name := q.vocabulary.Name(known)
+			if prefix, _ := sharedEnds([]byte(text), []byte(name)); prefix > shared {
+				likest, shared = name, prefix
+			}
+		}
+	}
+	return quote(text, likest)
+}
+
+func unquoted(text string) string {
+	quoted := quote(text, "")
+	return quoted[1 : len(quoted)-1]
+}
+
+// quote escapes what is not printable and shortens the result to maxNameBytes. It
+// keeps what tells the outcome, and where the text differs from another.
+func quote(text, other string) string {
+	// The backslashes of quoted values take room too.
+	escapes := min(len(strconv.Quote(text))-len(text), maxNameBytes/4)
+	text = logtext.Shorten(text, maxNameBytes-escapes, other)
 	if quoted := strconv.Quote(text); len(quoted) <= maxNameBytes {
 		return quoted
 	}
@@ -81,9 +110,10 @@ func spell(d time.Duration) string {
 
 func (d *Detector) tellSlow(s Sequence, step *lateStep) Explanation {
 	from, to := &s.Steps[step.from], &s.Steps[step.to]
+	late, before := d.vocabulary.Name(to.Event), d.vocabulary.Name(from.Event)
 	return Explanation{
-		Reason: fmt.Sprintf("%s came %s after %s; normally under %s", quote(d.vocabulary.Name(to.Event)), spell(time.Duration(to.Time-from.Time)),
-			quote(d.vocabulary.Name(from.Event)), spell(step.pace.limit+d.timing.tick)),
+		Reason: fmt.Sprintf("%s came %s after %s; normally under %s", quote(late, before), spell(time.Duration(to.Time-from.Time)),
+			quote(before, late), spell(step.pace.limit+d.timing.tick)),
 		Cause: d.slowCause(s, step), Culprits: []int{step.to},
 	}
 }
@@ -94,7 +124,7 @@ func (q *explainer) tellEvent(e grammar.Symbol) Explanation {
 	x := Explanation{Cause: q.causeOf(e), Culprits: q.positionsOf(e)}
 	switch {
 	case !q.profile.knows(e):
-		x.Reason = "new event " + q.name(e)
+		x.Reason = "new event " + q.nameNew(e)
 		if !q.windows {
 			x.Reason += " " + q.place(int(own.first))
 		}
@@ -125,7 +155,7 @@ func (q *explainer) tellCommoner(e grammar.Symbol) string {
 func (q *explainer) tellMissing(e grammar.Symbol, at int) Explanation {
 	x := Explanation{Reason: fmt.Sprintf("%s is missing %s", q.name(e), q.place(at)), Cause: Cause(MissingStep).And(q.causeOf(e)), Culprits: q.around(at)}
 	if q.isReplaced(at) {
-		x.Reason += fmt.Sprintf("; new event %s is in its place", q.name(q.sequence[at]))
+		x.Reason += fmt.Sprintf("; new event %s is in its place", q.nameBeside(q.sequence[at], e))
 	}
 	return x
 }
@@ -149,13 +179,13 @@ func (q *explainer) tellViolation(v violation) Explanation {
 		x.Reason = fmt.Sprintf("%s occurs only %s, normally at least %s", q.name(v.event), times(own.count), times(v.bound))
 		x.Culprits = []int{int(own.last)}
 	case unequal:
-		x.Reason = fmt.Sprintf("%s occurs %s but %s %s; normally they match", q.name(v.event), times(own.count), q.name(v.other), times(other.count))
+		x.Reason = fmt.Sprintf("%s occurs %s but %s %s; normally they match", q.nameBeside(v.event, v.other), times(own.count), q.nameBeside(v.other, v.event), times(other.count))
 		x.Culprits = []int{int(own.last), int(other.last)}
 	case premature:
-		x.Reason = fmt.Sprintf("%s is out of order: it comes before %s", q.name(v.event), q.name(v.other))
+		x.Reason = fmt.Sprintf("%s is out of order: it comes before %s", q.nameBeside(v.event, v.other), q.nameBeside(v.other, v.event))
 		x.Culprits = []int{int(own.first), int(other.last)}
 	default:
-		x.Reason = fmt.Sprintf("%s is out of order: it comes after %s", q.name(v.event), q.name(v.other))
+		x.Reason = fmt.Sprintf("%s is out of order: it comes after %s", q.nameBeside(v.event, v.other), q.nameBeside(v.other, v.event))
 		x.Culprits = []int{int(own.last), int(other.last)}
 	}
 	return x
@@ -190,7 +220,7 @@ func (q *explainer) tellNovelty() Explanation {
 		return q.tellBadStep(prefix)
 	}
 	return Explanation{
-		Reason: fmt.Sprintf("%s comes %s, where %s is normal", q.name(q.sequence[prefix]), q.place(prefix), q.name(nearest[prefix])),
+		Reason: fmt.Sprintf("%s comes %s, where %s is normal", q.nameBeside(q.sequence[prefix], nearest[prefix]), q.place(prefix), q.nameBeside(nearest[prefix], q.sequence[prefix])),
 		Cause:  Cause(Strange).And(q.causeOf(q.sequence[prefix])), Culprits: []int{prefix, prefix + added - 1},
 	}
 }

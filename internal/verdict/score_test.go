@@ -144,16 +144,13 @@ func TestScoringDoesNotAllocate(t *testing.T) {
 	// The race detector makes a pool forget, so the pool always gets this one back.
 	s := f.borrow()
 	f.scratch.New = func() any { return s }
-	var all []Sequence
-	for _, request := range append(healthy(2, 50), faulty(3, 10, allFaults...)...) {
-		all = append(all, f.sequence(request, Cut{}))
-	}
 	var findings Findings
-	examine := func() {
-		for _, s := range all {
-			f.Examine(s, &findings)
-		}
+	for _, request := range append(healthy(2, 50), faulty(3, 10, allFaults...)...) {
+		sequence := f.sequence(request, Cut{})
+		examine := func() { f.Examine(sequence, &findings) }
+		examine() // a shape is remembered at its second sighting
+		assert.Zero(t, testing.AllocsPerRun(3, examine))
 	}
-	examine() // a shape is remembered at its second sighting
-	assert.Zero(t, testing.AllocsPerRun(3, examine))
+	tooLongToRemember := f.sequence(slices.Concat(healthy(4, maxMemoEvents)...), Cut{})
+	assert.Zero(t, testing.AllocsPerRun(3, func() { f.Score(tooLongToRemember) }))
 }

@@ -15,8 +15,8 @@ import (
 //
 // Of 2,600 database sessions, say, 400 update an account and 5 of those deadlock.
 // That is 1.2% of the chances, well under the 3% that make an error routine, so
-// each of the five weighs 0.02. And 14 of the 200 that add a user meet a duplicate
-// key: that is routine, and they weigh 0.9.
+// each of the five weighs 0.004. And 14 of the 200 that add a user meet a duplicate
+// key: that is routine, and they weigh 0.96.
 const (
 	violating = iota
 	warning
@@ -56,7 +56,7 @@ func screen(samples []Sample, severities []template.Severity, constants *Constan
 	}
 	for i := range samples {
 		for ground, suspicion := range suspicions[i] {
-			samples[i].Weight *= 1 - suspicion*fewEnough(shares[ground], p.MostFaults)
+			samples[i].Weight *= 1 - suspicion*below(shares[ground], p.MostFaults)
 		}
 		samples[i].Weight = max(samples[i].Weight, minWeight)
 	}
@@ -82,7 +82,7 @@ func (p *profile) suspectViolations(found []violation) float64 {
 	var count, pair, step float64
 	for _, v := range found {
 		h := p.of(v.event)
-		suspicion := below(v.exceptions/v.support, p.RoutineShare) * (1 - below(h.seen, p.FirmShare*p.start.seen/2))
+		suspicion := below(v.rate(), p.RoutineShare) * (1 - below(h.seen, p.FirmShare*p.start.seen/2))
 		switch {
 		case v.kind < firstOrderKind:
 			// An excuse counts from its second use.
@@ -102,7 +102,7 @@ func (p *profile) looseness(found []violation) float64 {
 	most := p.suspectViolations(found)
 	for _, v := range found {
 		if v.kind < firstOrderKind {
-			most = max(most, below(v.exceptions/v.support, 2*p.tolerance())*below(v.excused, 2))
+			most = max(most, below(v.rate(), 2*p.tolerance())*below(v.excused, 2))
 		}
 	}
 	return most

@@ -43,7 +43,7 @@ func (d *Detector) findSluggish(s Sequence, latest *lateStep, list []Finding) []
 	}
 	f := Finding{Kind: Sluggish, Cause: Cause(Sluggish), Normal: math.Pow(10, -strangeScore), At: latest.to, from: latest.from, Delay: latest.delay, Limit: latest.pace.limit}
 	// A longer sequence has more steps that can be late.
-	f.Chance = chance(f.Normal, d.profile.start.seen) * max(1, float64(len(s.Steps))*d.profile.start.seen/d.profile.start.records)
+	f.Chance = chance(f.Normal, d.profile.start.seen) * max(1, float64(len(s.Steps))*d.profile.start.seen/d.profile.records)
 	return append(list, f)
 }
 

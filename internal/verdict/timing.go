@@ -180,7 +180,7 @@ func calibrateTiming(samples []Sample, events int, constants *Constants) tail {
 				}
 			}
 			// As in screen, ten times the limit is suspected of being a fault, unless it is routine.
-			suspicion := 1 - fewEnough(latest.excess, 1)
+			suspicion := 1 - below(latest.excess, 1)
 			observations, suspicions = append(observations, observation{latest.lateness, s.Weight}), append(suspicions, suspicion)
 			all, suspects = all+s.Weight, suspects+s.Weight*suspicion
 		})

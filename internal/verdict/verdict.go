@@ -51,4 +51,6 @@ type Vocabulary interface {
 	Len() int
 	Name(template.ID) string
 	Severity(template.ID) template.Severity
+	ValueStats(template.ID, template.Value) template.ValueStats
+	DescribeValue(template.ID, template.Value) (has, normally string)
 }

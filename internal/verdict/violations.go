@@ -18,6 +18,7 @@ type violation struct {
 	rule
 	at                  int // for badStep, the position of other
 	support, exceptions float64
+	farSupport          float64 // of a count, by how far beyond its bound it is
 	excused             float64 // training sequences that had the same excuse
 }
 
@@ -37,11 +38,18 @@ const (
 )
 
 // firmness is the support that is left of a violation. One exception could be an
-// accident, but several show a way of the system, so they count squared.
+// accident, but several show a way of the system, so they count squared. They also
+// show a long tail, in which a far count says little.
 func (p *profile) firmness(v *violation) float64 {
-	doubt := 1 + v.exceptions*p.scale
-	return v.support * p.scale / (doubt * doubt)
+	doubt, support := 1+v.exceptions*p.scale, v.support
+	if v.farSupport > support {
+		support = max(support, math.Pow(v.farSupport, 1/doubt))
+	}
+	return support * p.scale / (doubt * doubt)
 }
+
+// rate is how often the invariant is violated, for each time that it is kept.
+func (v *violation) rate() float64 { return v.exceptions / max(v.support, v.farSupport) }
 
 // strength turns a firmness into decades.
 func strength(firmness float64) float64 {
@@ -85,29 +93,29 @@ func (h *invariants) checkCount(e grammar.Symbol, count int32, whole bool, found
 	if count > most {
 		for _, b := range h.most {
 			if count > b.count {
-				support := h.supportAgainst(b, float64(count)/float64(b.count), float64(b.count)/float64(fewest))
-				found = append(found, violation{rule: rule{tooMany, e, e, b.count}, support: support, exceptions: b.exceptions})
+				far := h.farSupport(float64(count)/float64(b.count), float64(b.count)/float64(fewest))
+				found = append(found, violation{rule: rule{tooMany, e, e, b.count}, support: b.support, farSupport: far, exceptions: b.exceptions})
 			}
 		}
 	} else if count < fewest && whole {
 		for _, b := range h.fewest {
 			if count < b.count {
-				support := h.supportAgainst(b, float64(b.count)/float64(count), float64(most)/float64(b.count))
-				found = append(found, violation{rule: rule{tooFew, e, e, b.count}, support: support, exceptions: b.exceptions})
+				far := h.farSupport(float64(b.count)/float64(count), float64(most)/float64(b.count))
+				found = append(found, violation{rule: rule{tooFew, e, e, b.count}, support: b.support, farSupport: far, exceptions: b.exceptions})
 			}
 		}
 	}
 	return found
 }
 
-// supportAgainst weighs a count that is some times beyond a bound. Just past it,
+// farSupport weighs a count that is some times beyond a bound. Just past it,
 // only the sequences that stopped at the bound speak against the count. As far
 // beyond it as the normal counts are spread, all that have the event do. Between
 // the two it grows as the tail of a log-normal distribution does.
-func (h *invariants) supportAgainst(b bound, times, spread float64) float64 {
+func (h *invariants) farSupport(times, spread float64) float64 {
 	const mostPower = 2
 	spreads := math.Log(times) / math.Log(1+spread)
-	return max(b.support, math.Pow(h.seen, min(spreads*spreads, mostPower)))
+	return math.Pow(h.seen, min(spreads*spreads, mostPower))
 }
 
 func (p *partner) violations(e grammar.Symbol, broken relation, occurs bool, found []violation) []violation {

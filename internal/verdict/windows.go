@@ -46,25 +46,45 @@ func newRates(samples []Sample, events int) *rates {
 	return r
 }
 
-// surge is -log10 of Chernoff's bound on the chance of so many of an event, even at
-// surgeFactor times its share. An event is granted one more record than it had.
+// surge grants an event one more record than it had in training.
 func (r *rates) surge(e grammar.Symbol, count int32, length int) float64 {
 	share := 1 / r.records
 	if int(e) < len(r.shares) {
 		share += r.shares[e]
 	}
-	expected, n := surgeFactor*share*float64(length), float64(count)
+	return excess(count, share*float64(length))
+}
+
+// excess is -log10 of Chernoff's bound on the chance of a count, even where surgeFactor
+// times the usual one is expected.
+func excess(count int32, usual float64) float64 {
+	expected, n := surgeFactor*usual, float64(count)
 	if n <= expected {
 		return 0
 	}
 	return (n*math.Log(n/expected) - n + expected) / math.Ln10
 }
 
+// surgeScore gives half of the decades to the many events that could have surged.
+func surgeScore(surge float64) float64 { return tailBend * math.Log1p(surge/2/tailBend) }
+
+// load is the decades by which a long window has more room for an oddity.
+func (r *rates) load(length int) float64 { return math.Log10(max(1, float64(length)/r.meanLength)) }
+
+// windowChance is the share of healthy windows that may have so many odd records.
+// A few among thousands are noise, and weigh no more than one sequence would.
+func (d *Detector) windowChance(surge float64, odd int32, length int) float64 {
+	decades := min(surge, routineDecades)
+	if float64(odd) >= d.constants.RoutineShare*d.constants.FirmShare*float64(length) {
+		decades = max(decades, surgeScore(surge))
+	}
+	return math.Pow(10, -decades)
+}
+
 // measureWindow is the rest of measure, for a window.
 func (q *explainer) measureWindow(into *shape, withFindings bool) {
 	q.tally.take(q.sequence)
-	// A longer window has more room for an oddity.
-	load := math.Log10(max(1, float64(len(q.sequence))/q.rates.meanLength))
+	load := q.rates.load(len(q.sequence))
 	best := 0.0
 	for _, e := range q.tally.distinct {
 		own, known := q.tally.of[e], q.profile.knows(e)
@@ -78,21 +98,14 @@ func (q *explainer) measureWindow(into *shape, withFindings bool) {
 		if known && q.severity(e) == template.Plain {
 			surge = 0
 		}
-		// Half of the decades go to the many events that could have surged.
-		surgeScore := tailBend * math.Log1p(surge/2/tailBend)
-		score = max(score, surgeScore)
+		score = max(score, surgeScore(surge))
 		// Of the events that would be detected, the gravest is told.
 		if rank := min(score, DefaultThreshold) + float64(q.severity(e))/10; rank > best {
 			best, into.gravest = rank, int(own.first)
 		}
 		into.failureScore = max(into.failureScore, score)
 		if withFindings && (!known || surge > 1) {
-			// A few records among thousands are noise, and weigh no more than one sequence would.
-			decades := min(surge, routineDecades)
-			if float64(own.count) >= q.constants.RoutineShare*q.constants.FirmShare*float64(len(q.sequence)) {
-				decades = max(decades, surgeScore)
-			}
-			into.add(Finding{Kind: kind, Cause: q.causeOf(e), Severity: q.severity(e), At: int(own.first), Chance: math.Pow(10, -decades)})
+			into.add(Finding{Kind: kind, Cause: q.causeOf(e), Severity: q.severity(e), At: int(own.first), Chance: q.windowChance(surge, own.count, len(q.sequence))})
 		}
 	}
 }

@@ -29,6 +29,11 @@ func (n numbered) Len() int                             { return int(n) }
 func (numbered) Name(id template.ID) string             { return strconv.Itoa(int(id)) }
 func (numbered) Severity(template.ID) template.Severity { return template.Plain }
 
+func (numbered) ValueStats(template.ID, template.Value) template.ValueStats {
+	return template.ValueStats{}
+}
+func (numbered) DescribeValue(template.ID, template.Value) (has, normally string) { return "", "" }
+
 func newJudge(b *testing.B, training [][]grammar.Symbol) judge {
 	var j judge
 	var err error
