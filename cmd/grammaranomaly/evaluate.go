@@ -49,7 +49,7 @@ separate files, or list the abnormal keys in a file, one on each line.`,
 		return errors.New("give the labels either as --normal FILE... --abnormal FILE... or as --labels KEYS FILE...") //nolint:revive,staticcheck // the dots are syntax
 	}
 	cmd.RunE = work(func(cmd *cobra.Command, _ []string) (err error) {
-		scoring := batch.Scoring{Files: files, Input: *options, Progress: console.counting("scoring")}
+		scoring := batch.Scoring{Files: files, Input: options.Options, Window: options.window, Progress: console.counting("scoring")}
 		if scoring.Model, err = model.Load(*path); err != nil {
 			return err
 		}

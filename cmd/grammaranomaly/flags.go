@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -35,7 +37,8 @@ func (c *checked) Set(text string) error {
 // addChoice adds a flag that takes one of some words.
 func addChoice(cmd *cobra.Command, target *string, name, usage string, choices ...string) {
 	cmd.Flags().Var(&checked{text: *target, set: func(text string) error {
-		if *target = text; !slices.Contains(choices, text) {
+		*target = text
+		if !slices.Contains(choices, text) {
 			var hint string
 			if name == "output" && strings.ContainsAny(text, "./") {
 				hint = "; results go to standard output, so write a file with > " + text
@@ -50,15 +53,22 @@ func addChoice(cmd *cobra.Command, target *string, name, usage string, choices .
 // addPositive adds a flag that takes a finite number over zero.
 func addPositive(cmd *cobra.Command, target *float64, name, usage string) {
 	cmd.Flags().Var(&checked{text: fmt.Sprint(*target), set: func(text string) (err error) {
-		if *target, err = strconv.ParseFloat(text, 64); err != nil || !(*target > 0) || math.IsInf(*target, 0) {
+		*target, err = strconv.ParseFloat(text, 64)
+		if err != nil || !(*target > 0) || math.IsInf(*target, 0) {
 			return errors.New("use a number over 0")
 		}
 		return nil
 	}}, name, usage)
 }
 
-func addInputFlags(cmd *cobra.Command, console *console) *input.Options {
-	options := &input.Options{Stdin: os.Stdin, Progress: console.reading}
+// inputFlags is how to read files, and how to split their keys.
+type inputFlags struct {
+	input.Options
+	window time.Duration
+}
+
+func addInputFlags(cmd *cobra.Command, console *console) *inputFlags {
+	options := &inputFlags{Options: input.Options{Stdin: os.Stdin, Progress: console.reading}}
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.Var(&checked{text: "auto", set: func(text string) (err error) {
@@ -73,10 +83,26 @@ func addInputFlags(cmd *cobra.Command, console *console) *input.Options {
 	}}, "key-pattern", "`REGEX` that finds the key in the message: its first group, else its match")
 	flags.StringVar(&options.Named.MessageField, "message-field", "", "`FIELD` of jsonl or csv that holds the message")
 	flags.StringVar(&options.EventField, "event-field", "", "`FIELD` whose value is the event, in place of the message's template")
-	flags.StringVar(&options.Named.TimeField, "time-field", "", "`FIELD` of jsonl or csv that orders a sequence")
+	flags.StringVar(&options.Named.TimeField, "time-field", "", "`FIELD` of jsonl or csv that holds the time")
+	flags.StringVar(&options.Named.SourceField, "source-field", "", "`FIELD` that names where a record comes from (default "+logrecord.DefaultSourceField+")")
+	flags.Var(&checked{set: func(text string) error {
+		options.Named.StartPattern = text
+		_, err := regexp.Compile(text)
+		return err
+	}}, "start-pattern", "`REGEX` for the message that begins a new sequence of its key")
+	flags.Var(&checked{set: func(text string) (err error) {
+		options.window, err = time.ParseDuration(text)
+		if err != nil || options.window <= 0 {
+			return errors.New("use a duration with a unit, such as 30s or 5m")
+		}
+		return nil
+	}}, "window", "make a sequence of each key and `DURATION` of time, for keys that never end")
 	cmd.PreRunE = func(*cobra.Command, []string) error {
 		if len(options.Named.GroupBy) > 0 && options.Named.KeyPattern != "" {
 			return errors.New("--group-by and --key-pattern both name the key; give one")
+		}
+		if options.window > 0 && options.Named.StartPattern != "" {
+			return errors.New("--window and --start-pattern both split a key's records; give one")
 		}
 		return nil
 	}

@@ -40,7 +40,7 @@ default to those that the model was trained with.`,
 	options := addInputFlags(cmd, console)
 
 	cmd.RunE = work(func(cmd *cobra.Command, files []string) (err error) {
-		scoring := batch.Scoring{Files: files, Input: *options, Progress: console.counting("scoring")}
+		scoring := batch.Scoring{Files: files, Input: options.Options, Window: options.window, Progress: console.counting("scoring")}
 		if scoring.Model, err = model.Load(*path); err != nil {
 			return err
 		}

@@ -36,13 +36,13 @@ standard input.`,
 	trust := cmd.Flags().Bool("trust", false, "take every sequence as normal, and set none aside as a likely fault")
 	options := addInputFlags(cmd, console)
 	masks := addMaskFlag(cmd)
-	cmd.Flags().StringVar(&options.PartitionBy, "partition-by", "", "learn a separate part for each value of this `FIELD`")
+	cmd.Flags().StringVar(&options.PartitionBy, "partition-by", "", "learn a separate partition for each value of this `FIELD`")
 
 	cmd.RunE = work(func(cmd *cobra.Command, files []string) (err error) {
 		if err := checkDestination(*path, files); err != nil {
 			return err
 		}
-		training := batch.Training{Files: files, Input: *options, Masks: *masks, Trust: *trust, Progress: console.counting("training")}
+		training := batch.Training{Files: files, Input: options.Options, Window: options.window, Masks: *masks, Trust: *trust, Progress: console.counting("training")}
 		if cmd.Flags().Changed("from") {
 			if training.From, err = model.Load(*from); err != nil {
 				return err

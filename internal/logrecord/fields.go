@@ -100,3 +100,9 @@ func (r Record) Time() pcommon.Timestamp {
 	}
 	return r.Log.ObservedTimestamp()
 }
+
+// OwnEventPrefix starts the event names of the processor's summaries and incidents.
+const OwnEventPrefix = "grammar_anomaly."
+
+// IsOwn is true of a record that the processor wrote, which is no step of any sequence.
+func (r Record) IsOwn() bool { return strings.HasPrefix(r.Log.EventName(), OwnEventPrefix) }

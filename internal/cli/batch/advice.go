@@ -1,7 +1,9 @@
 package batch
 
 import (
+	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
@@ -12,41 +14,98 @@ import (
 const enoughToAdvise = 100
 
 // adviseOnKeys warns of a key that ties together too few records, or too many.
-// A lesson for an existing model may well be one long request.
-func adviseOnKeys(sequences []*group[template.Draft], lesson bool) []string {
+// What is added to an existing model may well be one long request.
+func adviseOnKeys(sequences []gathered[struct{}], settings model.Settings, adding bool) []string {
 	records := 0
 	for _, sequence := range sequences {
-		records += len(sequence.events)
+		records += len(sequence.Steps)
 	}
-	longest := slices.MaxFunc(sequences, func(a, b *group[template.Draft]) int { return len(a.events) - len(b.events) })
+	longest := slices.MaxFunc(sequences, func(a, b gathered[struct{}]) int { return len(a.Steps) - len(b.Steps) })
+	lopsided := !adding && records >= enoughToAdvise && 2*len(longest.Steps) > records
 	switch {
 	case records > 1 && records == len(sequences):
 		return []string{"every sequence has one event; the key should be shared by the records that belong together"}
-	case !lesson && records >= enoughToAdvise && 2*len(longest.events) > records:
-		return []string{fmt.Sprintf("%d of %d records have the key %.60q; each request, job or process should have a key of its own",
-			len(longest.events), records, longest.key)}
+	case lopsided && settings.Window > 0:
+		return []string{fmt.Sprintf("%d of %d records are in one window; train on more time, or give a shorter --window", len(longest.Steps), records)}
+	case lopsided:
+		return []string{fmt.Sprintf("%d of %d records have the key %.60q; each request, job or process should have a key of its own, "+
+			"and one that never ends needs --window or --start-pattern", len(longest.Steps), records, longest.Key)}
+	case !adding && settings.Window == 0 && records >= enoughToAdvise*len(sequences) && mostNeverEnd(sequences):
+		return []string{"most keys last from the start of the input to its end; split them with --window or --start-pattern"}
 	}
 	return nil
 }
 
+// mostNeverEnd is true if most sequences span nearly all the time that there is.
+func mostNeverEnd(sequences []gathered[struct{}]) bool {
+	var first, last int64 = math.MaxInt64, 0
+	for _, sequence := range sequences {
+		if s := spanOf(sequence.Steps); s.first != 0 {
+			first, last = min(first, s.first), max(last, s.last)
+		}
+	}
+	lasting := 0
+	for _, sequence := range sequences {
+		if s := spanOf(sequence.Steps); last > first && s.last-s.first > (last-first)/10*9 {
+			lasting++
+		}
+	}
+	return len(sequences) > 1 && 2*lasting > len(sequences)
+}
+
 // adviseOnEvents warns of events that tell too little apart, or too much.
 func adviseOnEvents(trained *model.Model) (warnings []string) {
-	parts, field := trained.Partitions(), trained.Settings().Event.Attribute
-	if len(parts) == 1 && parts[0].Stats().Events == 1 && field == "" {
+	partitions, spec := trained.Partitions(), trained.Settings().Event
+	if len(partitions) == 1 && partitions[0].Stats().Events == 1 && spec.Attribute == "" {
 		return []string{"all messages have one template; name the message with --message-field, or the event with --event-field"}
 	}
-	remedy := "find the values in them with 'grammaranomaly templates', and hide those with --mask"
-	if field != "" {
-		remedy = fmt.Sprintf("if the field %q holds messages, name it with --message-field", field)
-	}
-	for _, part := range parts {
-		if stats := part.Stats(); stats.Sequences >= enoughToAdvise && stats.UnseenRate > 0.5 {
-			warning := "most sequences have an event that the others lack, so a new event will not stand out; " + remedy
-			if part.Name != "" {
-				warning = fmt.Sprintf("part %q: %s", part.Name, warning)
+	for _, partition := range partitions {
+		if stats := partition.Stats(); stats.Sequences >= enoughToAdvise && stats.UnseenRate > 0.5 {
+			warning := "most sequences have an event that the others lack, so a new event will not stand out; " + fewerEvents(spec)
+			if partition.Name != "" {
+				warning = fmt.Sprintf("partition %q: %s", partition.Name, warning)
 			}
 			warnings = append(warnings, warning)
 		}
 	}
 	return warnings
+}
+
+// fewerEvents is the remedy for too many.
+func fewerEvents(spec template.Spec) string {
+	if spec.Attribute != "" {
+		return fmt.Sprintf("if the field %q holds messages, name it with --message-field", spec.Attribute)
+	}
+	return "find the values in them with 'grammaranomaly templates', and hide those with --mask"
+}
+
+// withRemedy adds the flag that helps to an error of a shared package.
+func withRemedy(err error, spec template.Spec) error {
+	if errors.Is(err, template.ErrTooManyTemplates) && spec.Attribute == "" {
+		return fmt.Errorf("%w; hide the values in the messages with --mask, or name the event with --event-field", err)
+	}
+	if errors.Is(err, template.ErrTooManyTemplates) {
+		return fmt.Errorf("%w; %s", err, fewerEvents(spec))
+	}
+	return err
+}
+
+func adviseOnFaults(report model.Report) []string {
+	if report.SetAside == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("%d training sequences look like faults and were set aside, so their like will be detected; "+
+		"if they are normal, train with --trust", report.SetAside)}
+}
+
+// adviseOnModel warns of a model that was trained on other logs.
+func adviseOnModel(sequences []Sequence) []string {
+	records, unseen := 0, 0
+	for _, sequence := range sequences {
+		records, unseen = records+sequence.Length, unseen+sequence.Unseen
+	}
+	if 2*unseen <= records {
+		return nil
+	}
+	return []string{fmt.Sprintf("%d of %d records have an event that training never saw; is this the model for these logs?", unseen, records)}
 }

@@ -3,76 +3,151 @@
 package batch
 
 import (
-	"cmp"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
-// groups gathers the events of each key. It keeps no text but the keys.
+// groups gathers the records of each key. It keeps a step and an E for each,
+// and no text but keys and sources.
 type groups[E any] struct {
 	inOrder []*group[E] // of first appearance
 	byName  map[groupName]*group[E]
 	latest  *group[E]
+
+	// sources is numbered from 1 for all groups together.
+	sources      []string
+	sourceNumber map[string]uint16
+	// spans has the first and last time of the input, for each precision.
+	spans [logrecord.Dated + 1]span
+	file  fileState[E]
 }
 
-type groupName struct{ part, key string }
+type groupName struct{ partition, key string }
+
+type span struct{ first, last int64 }
 
 type group[E any] struct {
 	groupName
-	events []E
-	// times is nil until a record has a time, and then as long as events.
-	times []int64
+	steps  []verdict.Step
+	extras []E
+	// marks is nil until a record has one, and then as long as steps.
+	marks []mark
+	// keepsOrder is set if times must not move the records.
+	keepsOrder bool
+	// file is the last that had a record of the group, and fileStart the first such record.
+	file, fileStart int
 }
 
-func (g *groups[E]) add(record *input.Record, event E) {
-	name := groupName{record.Part, record.Key}
-	if record.Starts {
-		g.start(name)
-	} else if g.latest == nil || g.latest.groupName != name {
-		if g.latest = g.byName[name]; g.latest == nil {
-			g.start(name)
-			if g.byName == nil {
-				g.byName = map[groupName]*group[E]{}
-			}
-			g.byName[g.latest.groupName] = g.latest
-		}
+// A mark is what orders and splits the records of a key, besides their times.
+type mark struct {
+	order  int64
+	starts bool
+}
+
+// fileState finds out whether the current file has its newest records first.
+type fileState[E any] struct {
+	number         int
+	groups         []*group[E]
+	last           int64
+	later, earlier int // records, than the one before
+}
+
+func (g *groups[E]) add(record *input.Record, step verdict.Step, extra E) {
+	if record.File != g.file.number {
+		g.endFile()
+		g.file.number = record.File
 	}
-	g.latest.append(record, event)
+	to := g.groupOf(record)
+	if to.file != record.File {
+		to.file, to.fileStart = record.File, len(to.steps)
+		g.file.groups = append(g.file.groups, to)
+	}
+	step.Time, step.Source = record.Time, g.numberOf(record.Source)
+	g.noteTime(record)
+	to.keepsOrder = to.keepsOrder || record.KeepsPlace
+	if m := (mark{record.Order, record.Starts}); m != (mark{}) || to.marks != nil {
+		to.marks = append(append(to.marks, make([]mark, len(to.steps)-len(to.marks))...), m)
+	}
+	to.steps, to.extras = append(to.steps, step), append(to.extras, extra)
 }
 
-func (g *groups[E]) start(name groupName) {
-	g.latest = &group[E]{groupName: groupName{strings.Clone(name.part), strings.Clone(name.key)}}
+func (g *groups[E]) groupOf(record *input.Record) *group[E] {
+	name := groupName{record.Partition, record.Key}
+	if !record.NewLine && g.latest != nil && g.latest.groupName == name {
+		return g.latest
+	}
+	g.latest = g.byName[name]
+	if g.latest != nil && !record.NewLine {
+		return g.latest
+	}
+	g.latest = &group[E]{groupName: groupName{strings.Clone(name.partition), strings.Clone(name.key)}}
 	g.inOrder = append(g.inOrder, g.latest)
+	if g.byName == nil {
+		g.byName = map[groupName]*group[E]{}
+	}
+	if !record.NewLine {
+		g.byName[g.latest.groupName] = g.latest
+	}
+	return g.latest
 }
 
-// append gives a record without a time that of its neighbour in the sequence,
-// so that the two stay together.
-func (g *group[E]) append(record *input.Record, event E) {
-	g.events = append(g.events, event)
-	if record.Timed {
-		for len(g.times) < len(g.events) {
-			g.times = append(g.times, record.Time)
+// maxSources is how many sources have a name. Records of any more have none.
+const maxSources = math.MaxUint16
+
+func (g *groups[E]) numberOf(source string) uint16 {
+	if source == "" {
+		return 0
+	}
+	if number, ok := g.sourceNumber[source]; ok || len(g.sources) == maxSources {
+		return number
+	}
+	if g.sourceNumber == nil {
+		g.sourceNumber = map[string]uint16{}
+	}
+	source = strings.Clone(source)
+	g.sources = append(g.sources, source)
+	g.sourceNumber[source] = uint16(len(g.sources))
+	return uint16(len(g.sources))
+}
+
+func (g *groups[E]) noteTime(record *input.Record) {
+	at := record.Time
+	if at != 0 {
+		s := &g.spans[logrecord.PrecisionOf(at)]
+		if s.first == 0 || at < s.first {
+			s.first = at
 		}
-	} else if g.times != nil {
-		g.times = append(g.times, g.times[len(g.times)-1])
+		s.last = max(s.last, at)
 	}
+	if at == 0 || record.KeepsPlace {
+		at = record.Order
+	}
+	switch {
+	case at == 0:
+		return
+	case g.file.last == 0:
+	case at > g.file.last:
+		g.file.later++
+	case at < g.file.last:
+		g.file.earlier++
+	}
+	g.file.last = at
 }
 
-// inTimeOrder returns the events by time. Ties keep their file order.
-func (g *group[E]) inTimeOrder() []E {
-	if slices.IsSorted(g.times) {
-		return g.events
+// endFile turns round a file that is newest first. Sorting alone would leave
+// its records of equal time backwards.
+func (g *groups[E]) endFile() {
+	if g.file.earlier > 2*g.file.later+1 {
+		for _, group := range g.file.groups {
+			slices.Reverse(group.steps[group.fileStart:])
+			slices.Reverse(group.extras[group.fileStart:])
+			slices.Reverse(group.marks[min(group.fileStart, len(group.marks)):])
+		}
 	}
-	order := make([]int, len(g.events))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(g.times[a], g.times[b]), a-b) })
-	sorted := make([]E, len(order))
-	for i, from := range order {
-		sorted[i] = g.events[from]
-	}
-	return sorted
+	g.file = fileState[E]{groups: g.file.groups[:0]}
 }

@@ -5,10 +5,11 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 // Scoring says what to score.
@@ -16,67 +17,47 @@ type Scoring struct {
 	Files []string
 	Input input.Options
 	Model *model.Model
+	// Window, if set, must be the model's.
+	Window time.Duration
 	// Spool, if set, takes the text of every record, for Sequence.Lines.
 	Spool *Spool
 	// Progress, if set, follows the work that comes after reading.
 	Progress func(done, total int)
 }
 
-// Sequence is the scored records of one key.
-type Sequence struct {
-	Part, Key string
-	*Run
-	// Lines has a place in the spool for each event, if there is a spool.
-	Lines []Place
-}
-
-// Score returns the sequences of the files in order of first appearance, and
-// warnings about what was left out.
+// Score returns the sequences of the files, and warnings about what was left
+// out. They are in order of first appearance, or of time if keys are split.
 func Score(s Scoring) ([]Sequence, []string, error) {
 	if s.Spool == nil {
-		return score(s,
-			func(id template.ID, _ *input.Record) (template.ID, error) { return id, nil },
-			func(ids []template.ID) ([]template.ID, []Place) { return ids, nil })
+		return score(s, func(string) (struct{}, error) { return struct{}{}, nil }, func([]struct{}) []Place { return nil })
 	}
-	type placed struct {
-		id   template.ID
-		line Place
-	}
-	return score(s,
-		func(id template.ID, record *input.Record) (placed, error) {
-			line, err := s.Spool.put(record.Line)
-			return placed{id, line}, err
-		},
-		func(events []placed) ([]template.ID, []Place) {
-			ids, lines := make([]template.ID, len(events)), make([]Place, len(events))
-			for i, e := range events {
-				ids[i], lines[i] = e.id, e.line
-			}
-			return ids, lines
-		})
+	return score(s, s.Spool.put, func(lines []Place) []Place { return lines })
 }
 
 // score keeps an E for each record, so that only a report with lines pays for them.
-func score[E any](s Scoring, pack func(template.ID, *input.Record) (E, error), unpack func([]E) ([]template.ID, []Place)) ([]Sequence, []string, error) {
+func score[E any](s Scoring, keep func(line string) (E, error), places func([]E) []Place) ([]Sequence, []string, error) {
 	settings := s.Model.Settings()
-	options, err := withDefaults(s.Input, settings)
+	options, err := withDefaults(s.Input, s.Model)
 	if err != nil {
 		return nil, nil, err
 	}
-	var sequences groups[E]
+	if err := checkWindow(s.Window, settings, options); err != nil {
+		return nil, nil, err
+	}
+	var records groups[E]
 	var unknown groups[struct{}]
-	runs := newRuns()
+	unseen := unseenNames{}
 	warnings, err := input.Read(s.Files, options, func(record *input.Record) error {
 		if err := checkKind(record, settings.Event); err != nil {
 			return err
 		}
-		part := s.Model.Partition(record.Part)
-		if part == nil {
-			unknown.add(record, struct{}{})
+		partition := s.Model.Partition(record.Partition)
+		if partition == nil {
+			unknown.add(record, verdict.Step{}, struct{}{})
 			return nil
 		}
-		packed, err := pack(runs.match(part, record.Message), record)
-		sequences.add(record, packed)
+		line, err := keep(record.Line)
+		records.add(record, unseen.step(partition, record.Message), line)
 		return err
 	})
 	if err != nil {
@@ -84,42 +65,50 @@ func score[E any](s Scoring, pack func(template.ID, *input.Record) (E, error), u
 	}
 	if len(unknown.inOrder) > 0 {
 		problem := describeUnknown(unknown.inOrder, settings.PartitionBy)
-		if len(sequences.inOrder) == 0 {
+		if len(records.inOrder) == 0 {
 			return nil, nil, fmt.Errorf("nothing was scored: %s", problem)
 		}
 		warnings = append(warnings, "not scored: "+problem)
 	}
+	sequences, err := records.sequences(splittingOf(options, settings.Window))
+	if err != nil {
+		return nil, nil, err
+	}
 
-	scored := make([]Sequence, len(sequences.inOrder))
-	records, unseen := 0, 0
-	for i, group := range sequences.inOrder {
-		ids, lines := unpack(group.inTimeOrder())
-		scored[i] = Sequence{Part: group.part, Key: group.key, Run: runs.of(s.Model.Partition(group.part), ids), Lines: lines}
-		group.events, group.times = nil, nil
-		records, unseen = records+len(ids), unseen+scored[i].Unseen
+	// A file that is one run, or one request picked out of a log, is no slice of time.
+	mayBeCut := !options.Named.Or(options.Trained).KeyedByFile() &&
+		slices.ContainsFunc(sequences, func(s gathered[E]) bool { return s.Key != sequences[0].Key || s.Number > 1 })
+	scored := make([]Sequence, len(sequences))
+	for i := range sequences {
+		sequence, partition := &sequences[i], s.Model.Partition(sequences[i].Partition)
+		sequence.Unseen = unseen.among(sequence.Steps)
+		if suspected := records.suspectedCut(sequence, partition.LongestWait()); mayBeCut && suspected != (verdict.Cut{}) {
+			sequence.Cut = partition.Lacks(sequence.Steps, suspected)
+		}
+		scored[i] = Sequence{
+			Identity: sequence.Identity, Verdict: partition.Score(sequence.Sequence),
+			Records: sequence.Sequence, Model: partition, Lines: places(sequence.extras),
+		}
 		if s.Progress != nil {
 			s.Progress(i+1, len(scored))
 		}
 	}
-	if 2*unseen > records {
-		warnings = append(warnings, fmt.Sprintf("%d of %d records have an event that training never saw; is this the model for these logs?", unseen, records))
-	}
-	return scored, warnings, nil
+	return scored, append(warnings, adviseOnModel(scored)...), nil
 }
 
 func describeUnknown(sequences []*group[struct{}], field string) string {
 	const maxListed = 5
 	counts := map[string]int{}
 	for _, sequence := range sequences {
-		counts[sequence.part]++
+		counts[sequence.partition]++
 	}
-	parts := slices.Sorted(maps.Keys(counts))
-	slices.SortStableFunc(parts, func(a, b string) int { return counts[b] - counts[a] })
+	partitions := slices.Sorted(maps.Keys(counts))
+	slices.SortStableFunc(partitions, func(a, b string) int { return counts[b] - counts[a] })
 	var listed []string
-	for _, part := range parts[:min(len(parts), maxListed)] {
-		listed = append(listed, fmt.Sprintf("%.60q (%d)", part, counts[part]))
+	for _, partition := range partitions[:min(len(partitions), maxListed)] {
+		listed = append(listed, fmt.Sprintf("%.60q (%d)", partition, counts[partition]))
 	}
-	if len(parts) > maxListed {
+	if len(partitions) > maxListed {
 		listed = append(listed, "and more")
 	}
 	return fmt.Sprintf("%d sequences have a %s that the model does not know: %s; add them with train --from",

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
@@ -33,7 +34,8 @@ func checkKind(record *input.Record, spec template.Spec) error {
 }
 
 // withDefaults fills in from a model what the user left open.
-func withDefaults(options input.Options, settings model.Settings) (input.Options, error) {
+func withDefaults(options input.Options, m *model.Model) (input.Options, error) {
+	settings := m.Settings()
 	if options.EventField != "" && settings.Event.Attribute == "" {
 		return options, errors.New("--event-field does not fit the model, whose events are message templates; leave it out, or train with it")
 	}
@@ -43,12 +45,15 @@ func withDefaults(options input.Options, settings model.Settings) (input.Options
 	}
 	options.EventField = cmp.Or(options.EventField, settings.Event.Attribute)
 	options.PartitionBy = settings.PartitionBy
+	options.Untimed = m.Version() == 1
 	options.Trained = input.Layout{
 		Format:       input.Format(settings.Input.Format),
 		GroupBy:      settings.Input.GroupBy,
 		KeyPattern:   settings.Input.KeyPattern,
 		MessageField: settings.Input.MessageField,
 		TimeField:    settings.Input.TimeField,
+		SourceField:  settings.Input.SourceField,
+		StartPattern: settings.Input.StartPattern,
 	}
 	return options, nil
 }
@@ -60,7 +65,26 @@ func modelInput(layout input.Layout) model.Input {
 		KeyPattern:   layout.KeyPattern,
 		MessageField: layout.MessageField,
 		TimeField:    layout.TimeField,
+		SourceField:  layout.SourceField,
+		StartPattern: layout.StartPattern,
 	}
+}
+
+func splittingOf(options input.Options, window time.Duration) splitting {
+	return splitting{window: window, atStart: options.Named.Or(options.Trained).StartPattern != ""}
+}
+
+// checkWindow refuses to judge sequences that are cut otherwise than the model's.
+func checkWindow(given time.Duration, trained model.Settings, options input.Options) error {
+	switch {
+	case trained.Window != 0 && options.Named.StartPattern != "":
+		return fmt.Errorf("--start-pattern does not fit the model, which was trained on windows of %s", trained.Window)
+	case given == 0 || given == trained.Window:
+		return nil
+	case trained.Window == 0:
+		return errors.New("--window does not fit the model, which was trained without it; leave it out, or train with it")
+	}
+	return fmt.Errorf("--window %s does not fit the model, which has %s; leave it out, or train afresh", given, trained.Window)
 }
 
 // checkExtends refuses flags that would give the new sequences of a model
@@ -81,6 +105,7 @@ func checkExtends(old model.Settings, options input.Options, masks []string) err
 		{"--event-field", list(old.Event.Attribute), list(options.EventField), false},
 		{"--mask", old.Event.Masks, masks, false},
 		{"--partition-by", list(old.PartitionBy), list(options.PartitionBy), false},
+		{"--start-pattern", list(old.Input.StartPattern), list(options.Named.StartPattern), false},
 		{"--group-by", old.Input.GroupBy, options.Named.GroupBy, true},
 		{"--key-pattern", list(old.Input.KeyPattern), list(options.Named.KeyPattern), true},
 	} {

@@ -33,9 +33,10 @@ func Mine(files []string, options input.Options, masks []string) (Mined, []strin
 	warnings, err := input.Read(files, options, func(record *input.Record) (err error) {
 		if len(mined.Lines) == 0 && record.Verbatim {
 			spec = specFor(record, options, masks)
-			if miner, err = template.NewMiner(spec); err != nil {
-				return err
-			}
+			miner, err = template.NewMiner(spec)
+		}
+		if err != nil {
+			return err
 		}
 		if record.Blank {
 			mined.Lines = append(mined.Lines, NoEvent)
@@ -46,7 +47,7 @@ func Mine(files []string, options input.Options, masks []string) (Mined, []strin
 		}
 		draft, err := miner.Add(record.Message)
 		mined.Lines = append(mined.Lines, int32(draft))
-		return err
+		return withRemedy(err, spec)
 	})
 	if err != nil {
 		return Mined{}, nil, err
@@ -60,7 +61,8 @@ func Mine(files []string, options input.Options, masks []string) (Mined, []strin
 		}
 		id := ids[draft]
 		mined.Lines[i] = int32(id)
-		if mined.Templates[id].Count++; mined.Templates[id].Count == 1 {
+		mined.Templates[id].Count++
+		if mined.Templates[id].Count == 1 {
 			mined.Templates[id].Name, mined.Templates[id].Example = vocabulary.Name(id), miner.Example(template.Draft(draft))
 		}
 	}

@@ -1,9 +1,11 @@
 package batch
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
@@ -16,6 +18,8 @@ type Training struct {
 	Files []string
 	Input input.Options
 	Masks []string
+	// Window, if set, makes a sequence of each key and span of time.
+	Window time.Duration
 	// Trust takes every sequence as normal, even one that looks like a fault.
 	Trust bool
 	// From, if set, is the model to add to.
@@ -36,60 +40,60 @@ func Train(ctx context.Context, t Training) (*model.Model, model.Report, error) 
 	if err != nil {
 		return nil, model.Report{}, err
 	}
-	report.Warnings = slices.Concat(warnings, adviseOnEvents(trained), report.Warnings)
-	if report.SetAside > 0 {
-		report.Warnings = append(report.Warnings, fmt.Sprintf("%d training sequences look like faults and were set aside, so their like will be detected; if they are normal, train with --trust", report.SetAside))
-	}
+	report.Warnings = slices.Concat(warnings, adviseOnEvents(trained), report.Warnings, adviseOnFaults(report))
 	return trained, report, nil
 }
 
-func (t Training) read() (trainer *model.Trainer, warnings []string, err error) {
-	settings := model.Settings{PartitionBy: t.Input.PartitionBy}
+// prepare checks the flags before, and apart from, any line of input. The
+// trainer is nil unless a model is being extended.
+func (t *Training) prepare() (*model.Trainer, *model.Settings, error) {
 	if t.From == nil {
+		settings := &model.Settings{PartitionBy: t.Input.PartitionBy, Window: t.Window}
 		t.Input.Detected = func(layout input.Layout) { settings.Input = modelInput(layout) }
-		// A bad mask is reported before, and apart from, any line of input.
-		if _, err := template.NewMiner(template.Spec{Attribute: t.Input.EventField, Masks: t.Masks}); err != nil {
-			return nil, nil, err
-		}
-	} else {
-		trainer, settings = t.From.Extend(), t.From.Settings()
-		if err := checkExtends(settings, t.Input, t.Masks); err != nil {
-			return nil, nil, err
-		}
-		if t.Input, err = withDefaults(t.Input, settings); err != nil {
-			return nil, nil, err
-		}
+		_, err := template.NewMiner(template.Spec{Attribute: t.Input.EventField, Masks: t.Masks})
+		return nil, settings, err
 	}
+	settings := t.From.Settings()
+	if err := cmp.Or(checkExtends(settings, t.Input, t.Masks), checkWindow(t.Window, settings, t.Input)); err != nil {
+		return nil, nil, err
+	}
+	var err error
+	t.Input, err = withDefaults(t.Input, t.From)
+	return t.From.Extend(), &settings, err
+}
 
-	var sequences groups[template.Draft]
-	sawPart := false
-	warnings, err = input.Read(t.Files, t.Input, func(record *input.Record) (err error) {
+func (t Training) read() (*model.Trainer, []string, error) {
+	trainer, settings, err := t.prepare()
+	if err != nil {
+		return nil, nil, err
+	}
+	var records groups[struct{}]
+	sawPartition := false
+	warnings, err := input.Read(t.Files, t.Input, func(record *input.Record) (err error) {
 		if trainer == nil { // only now is it known whether files hold messages or events
 			settings.Event = specFor(record, t.Input, t.Masks)
-			if trainer, err = model.NewTrainer(settings); err != nil {
-				return err
-			}
+			trainer, err = model.NewTrainer(*settings)
 		}
-		if err := checkKind(record, settings.Event); err != nil {
+		if err := cmp.Or(err, checkKind(record, settings.Event)); err != nil {
 			return err
 		}
-		draft, err := trainer.Event(record.Part, record.Message)
-		if err != nil {
-			return err
-		}
-		sawPart = sawPart || record.Part != ""
-		sequences.add(record, draft)
-		return nil
+		draft, err := trainer.Event(record.Partition, record.Message)
+		sawPartition = sawPartition || record.Partition != ""
+		records.add(record, verdict.Step{Event: template.ID(draft)}, struct{}{})
+		return withRemedy(err, settings.Event)
 	})
 	if err != nil {
 		return nil, nil, err
 	}
-	if settings.PartitionBy != "" && !sawPart && (t.From == nil || t.From.Partition("") == nil) {
+	if settings.PartitionBy != "" && !sawPartition && (t.From == nil || t.From.Partition("") == nil) {
 		return nil, nil, fmt.Errorf("no record has the field %q to partition by", settings.PartitionBy)
 	}
-
-	for _, sequence := range sequences.inOrder {
-		trainer.Add(sequence.part, sequence.key, verdict.Untimed(sequence.inTimeOrder(), verdict.Cut{}))
+	sequences, err := records.sequences(splittingOf(t.Input, settings.Window))
+	if err != nil {
+		return nil, nil, err
 	}
-	return trainer, append(warnings, adviseOnKeys(sequences.inOrder, t.From != nil)...), nil
+	for _, sequence := range sequences {
+		trainer.Add(sequence.Partition, sequence.Key, sequence.Sequence)
+	}
+	return trainer, append(warnings, adviseOnKeys(sequences, *settings, t.From != nil)...), nil
 }

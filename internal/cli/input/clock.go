@@ -1,6 +1,7 @@
 package input
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -8,56 +9,55 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 )
 
-// clock turns the usual spellings of time into numbers that sort rightly.
+// clock reads the value of a time field. Beyond the spellings that logs have,
+// which logrecord reads, it knows those of exports and spreadsheets.
 //
 // Some spellings leave something open, such as whether 01/02 is in January.
-// That does no harm while every time leaves the same thing open, because only
-// their order is used. Otherwise it is an error.
+// That does no harm while every time leaves the same thing open, or the next
+// date settles it. Otherwise it is an error.
 type clock struct {
 	layouts []string // the most recently used first
 	// dayFirst or monthFirst is set once a date like 13/02 has settled it.
 	dayFirst, monthFirst bool
+	// unsettled is the first date that could be either, read both ways.
+	unsettled struct{ monthFirst, dayFirst int64 }
+	// shift keeps later times in step with those that were read month first
+	// before that proved wrong.
+	shift int64
+	// coarse carries times without seconds past midnight.
+	coarse logrecord.Timeline
 
 	started   bool
-	last      int64
 	firstText string
 	firstOpen string
 }
 
 // stamp is a parsed time.
 type stamp struct {
+	// nanos is zero for an impossible time.
 	nanos int64
-	// dated is false for a time of day, and for a number too small to be a
-	// recent time since 1970.
-	dated bool
+	// measures is false if the spelling has no seconds, or is a counter.
+	measures bool
+	// counter is set for a number too small to be a recent time since 1970.
+	counter bool
 	// open describes what the spelling leaves open, if anything.
 	open string
-	// period is how often the spelling repeats, if it lacks its year or date.
-	period time.Duration
 }
 
-const day = 24 * time.Hour
-
-// place returns the stamp's place in the order of all times of the input.
-func (c *clock) place(at stamp, text string) (int64, error) {
+// checkComparable refuses a time that cannot be put in order with the first.
+func (c *clock) checkComparable(at stamp, text string) error {
 	if !c.started {
-		c.started, c.last, c.firstText, c.firstOpen = true, at.nanos, strings.Clone(text), at.open
+		c.started, c.firstText, c.firstOpen = true, strings.Clone(text), at.open
 	}
-	if at.open != c.firstOpen {
-		open := c.firstOpen
-		if open == "" {
-			open = at.open
-		}
-		return 0, fmt.Errorf("cannot put the times %s and %s in order, because %s; write times like 2006-01-02T15:04:05Z",
-			quote(c.firstText), quote(text), open)
+	if at.open == c.firstOpen {
+		return nil
 	}
-	if at.period != 0 { // past midnight or New Year
-		at.nanos += int64(time.Duration(c.last - at.nanos).Round(at.period))
-	}
-	c.last = at.nanos
-	return at.nanos, nil
+	return fmt.Errorf("cannot put the times %s and %s in order, because %s; write times like 2006-01-02T15:04:05Z",
+		quote(c.firstText), quote(text), cmp.Or(c.firstOpen, at.open))
 }
 
 var numericDate = regexp.MustCompile(`^(\d\d?)([/.-])(\d\d?)[/.-](\d{4}|\d\d),?( .*)?$`)
@@ -67,19 +67,21 @@ func (c *clock) parse(text string) (stamp, bool) {
 	if len(text) > maxLength {
 		return stamp{}, false
 	}
-	if at, err := time.Parse(time.RFC3339Nano, text); err == nil {
-		return stamp{nanos: at.UnixNano(), dated: true}, true
-	}
-	if at, ok := parseNumber(text); ok {
-		return at, true
-	}
 	if len(text) > 2 && strings.ContainsAny(text[1:3], "/.-") {
 		if date := numericDate.FindStringSubmatch(text); date != nil {
 			return c.parseNumericDate(date[1], date[2], date[3], date[4], date[5])
 		}
 	}
+	if nanos, ok := logrecord.ParseTime(text); ok {
+		return stamp{nanos: nanos, measures: true, open: lacks[logrecord.PrecisionOf(nanos)]}, true
+	}
+	if at, ok := parseNumber(text); ok {
+		return at, true
+	}
 	return c.parseLayout(text)
 }
+
+var lacks = [...]string{logrecord.NoDate: "one has no date", logrecord.NoYear: "one has no year", logrecord.Dated: ""}
 
 // parseNumber reads seconds, milliseconds, microseconds or nanoseconds since
 // 1970, whichever is the largest unit that gives a year before 2255.
@@ -101,33 +103,63 @@ func parseNumber(text string) (stamp, bool) {
 	if err != nil || strings.ContainsAny(text, "eE") {
 		nanos = int64(number * math.Pow10(digits))
 	}
-	return stamp{nanos: nanos, dated: number >= 1e8}, true
+	if logrecord.PrecisionOf(nanos) != logrecord.Dated {
+		return stamp{nanos: nanos + 1, counter: true}, true // 0 is a count too
+	}
+	return stamp{nanos: nanos, measures: true}, true
 }
 
 func (c *clock) parseNumericDate(first, separator, second, year, rest string) (stamp, bool) {
-	month, _ := strconv.Atoi(first)
-	dayOfMonth, _ := strconv.Atoi(second)
-	var open string
-	switch {
-	case month > 12 || separator == ".":
-		c.dayFirst = true
-	case dayOfMonth > 12:
-		c.monthFirst = true
-	case !c.dayFirst && !c.monthFirst && month != dayOfMonth:
-		open = fmt.Sprintf("%02d/%02d/%s may have the day or the month first", month, dayOfMonth, year)
-	}
-	if c.dayFirst {
-		month, dayOfMonth = dayOfMonth, month
-	}
 	if len(year) == 2 {
 		year = "20" + year
 	}
-	at, ok := c.parseLayout(fmt.Sprintf("%s-%02d-%02d%s", year, month, dayOfMonth, rest))
-	if open != "" {
-		at.open = open
+	read := func(month, day string) (stamp, bool) { return c.parseLayout(year + "-" + month + "-" + day + rest) }
+	a, _ := strconv.Atoi(first)
+	b, _ := strconv.Atoi(second)
+	switch {
+	case a > 12 || separator == ".":
+		c.settle(true)
+	case b > 12:
+		c.settle(false)
+	case !c.dayFirst && !c.monthFirst:
+		monthFirst, ok := read(first, second)
+		dayFirst, _ := read(second, first)
+		if !c.settleByNearness(monthFirst.nanos, dayFirst.nanos) {
+			monthFirst.open = fmt.Sprintf("%02d/%02d/%s may have the day or the month first", a, b, year)
+			return monthFirst, ok
+		}
+	}
+	if c.dayFirst {
+		first, second = second, first
+	}
+	at, ok := read(first, second)
+	if at.nanos != 0 {
+		at.nanos += c.shift
 	}
 	contradictory := c.dayFirst && c.monthFirst
 	return at, ok && !contradictory
+}
+
+func (c *clock) settle(dayFirst bool) {
+	if dayFirst && !c.dayFirst && c.started {
+		c.shift = c.unsettled.monthFirst - c.unsettled.dayFirst
+	}
+	c.dayFirst, c.monthFirst = c.dayFirst || dayFirst, c.monthFirst || !dayFirst
+}
+
+// settleByNearness takes the reading in which two dates are days apart and not
+// months. It reports false if the date can be read neither way with confidence.
+func (c *clock) settleByNearness(monthFirst, dayFirst int64) bool {
+	const near = 14 * 24 * time.Hour
+	if c.unsettled.monthFirst == 0 {
+		c.unsettled.monthFirst, c.unsettled.dayFirst = monthFirst, dayFirst
+	}
+	nearIfMonthFirst := time.Duration(monthFirst-c.unsettled.monthFirst).Abs() < near
+	nearIfDayFirst := time.Duration(dayFirst-c.unsettled.dayFirst).Abs() < near
+	if nearIfMonthFirst != nearIfDayFirst {
+		c.settle(nearIfDayFirst)
+	}
+	return nearIfMonthFirst || nearIfDayFirst
 }
 
 func (c *clock) parseLayout(text string) (stamp, bool) {
@@ -147,14 +179,15 @@ func (c *clock) parseLayout(text string) (stamp, bool) {
 }
 
 func newStamp(at time.Time, layout string) stamp {
-	if at.Year() == 0 {
-		nanos := at.AddDate(2000, 0, 0).UnixNano() // a leap year, so that every date exists
-		if strings.Contains(layout, "Jan") {
-			return stamp{nanos: nanos, dated: true, period: 366 * day, open: "one has no year"}
-		}
-		return stamp{nanos: nanos, period: day, open: "one has no date"}
+	precision := logrecord.Dated
+	switch {
+	case strings.Contains(layout, "06"):
+	case strings.Contains(layout, "Jan"):
+		precision = logrecord.NoYear
+	default:
+		precision = logrecord.NoDate
 	}
-	result := stamp{nanos: at.UnixNano(), dated: true}
+	result := stamp{nanos: logrecord.Nanos(at, precision), measures: strings.Contains(layout, "05"), open: lacks[precision]}
 	if zone, offset := at.Zone(); offset == 0 && !strings.Contains(layout, "07") && zone != "UTC" && zone != "GMT" {
 		result.open = "the zone " + zone + " has no fixed offset"
 	}

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"testing"
@@ -17,7 +18,7 @@ func times(stamps ...string) ([]int64, error) {
 	records, _, err := read("id\tat\n1\t"+strings.Join(stamps, "\n1\t"), options)
 	var nanos []int64
 	for _, r := range records {
-		nanos = append(nanos, r.Time)
+		nanos = append(nanos, cmp.Or(r.Time, r.Order))
 	}
 	return nanos, err
 }
@@ -57,7 +58,11 @@ func TestIncompleteTimesStillSort(t *testing.T) {
 		{"31/01/2026 23:59", "01/02/2026 00:01", "02/02/2026 00:01"},
 		{"01/31/2026 23:59", "02/01/2026 00:01", "02/02/2026 00:01"},
 		{"2026-03-14 10:00:00 CET", "2026-03-14 10:00:01 CET"},
-		{"1", "2", "10"},
+		{"01/02/2026 23:59:59", "02/02/2026 00:00:01", "03/02/2026 00:00:01"},
+		{"12/01/2026 23:59:59", "13/01/2026 00:00:01"},
+		{"3/4/2026 11:59:59 PM", "3/5/2026 12:00:01 AM"},
+		{"2026-10-25 02:59:00 CEST", "2026-10-25 02:01:00 CET"},
+		{"0", "1", "2", "10", "100000"},
 	} {
 		got, err := times(stamps...)
 		require.NoError(t, err, stamps)
@@ -67,8 +72,8 @@ func TestIncompleteTimesStillSort(t *testing.T) {
 
 func TestTimesThatCannotBeOrdered(t *testing.T) {
 	for message, stamps := range map[string][]string{
-		"01/02/2026 may have the day or the month first": {"01/02/2026 10:00", "02/01/2026 10:00"},
-		"the zone CEST has no fixed offset":              {"2026-10-25 02:59:00 CEST", "2026-10-25 02:01:00 CET"},
+		"02/01/2026 may have the day or the month first": {"01/02/2026 10:00", "02/01/2026 10:00"},
+		"the zone ACDT has no fixed offset":              {"2026-04-05 02:59:00 ACDT", "2026-04-05 02:01:00 ACST"},
 		"one has no date":                                {"2026-03-14T15:04:05Z", "15:04:06"},
 		`"soon" in the field "at" is not a time`:         {"2026-03-14T15:04:05Z", "soon"},
 		`"01/13/2026" in the field "at" is not a time`:   {"13/01/2026", "01/13/2026"},
@@ -82,7 +87,7 @@ func TestTimesThatCannotBeOrdered(t *testing.T) {
 func TestAFieldThatIsOnlyNamedLikeATime(t *testing.T) {
 	records, warnings, err := read(`{"id":1,"time":250}`+"\n"+`{"id":1,"time":"3ms"}`, byID)
 	require.NoError(t, err)
-	assert.False(t, records[0].Timed || records[1].Timed)
+	assert.Zero(t, records[0].Time+records[0].Order+records[1].Time+records[1].Order)
 	require.Len(t, warnings, 1)
 	assert.Contains(t, warnings[0], `standard input:1: "250" in the field "time" is not a date and time`)
 }

@@ -28,11 +28,13 @@ func (r *reader) readCSV(head []headLine) error {
 	var cells []string
 	for r.lines.next() {
 		var err error
-		if cells, err = r.lines.row(header.separator, cells[:0]); err != nil {
+		cells, err = r.lines.row(header.separator, cells[:0])
+		if err != nil {
 			return err
 		}
+		cells = trimEmpty(cells)
 		// Joined files repeat their header.
-		if cells = trimEmpty(cells); len(cells) == 0 || slices.Equal(cells, header.names) {
+		if len(cells) == 0 || slices.Equal(cells, header.names) {
 			continue
 		}
 		if len(cells) > header.width {

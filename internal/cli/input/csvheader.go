@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 )
 
 // maxTitleLines is how far down a file its CSV header may be.
@@ -71,7 +73,7 @@ func (h header) among(wanted []string) []string {
 	var present []string
 	for _, name := range wanted {
 		outer, _, _ := strings.Cut(name, ".")
-		if name != "" && slices.ContainsFunc(h.names, func(column string) bool { return sameName(column, name) || sameName(column, outer) }) {
+		if name != "" && slices.ContainsFunc(h.names, func(column string) bool { return logrecord.SameName(column, name) || logrecord.SameName(column, outer) }) {
 			present = append(present, name)
 		}
 	}

@@ -32,13 +32,13 @@ func (r *reader) readSequences(head []headLine) error {
 			r.unnamed++
 			key = strconv.Itoa(r.unnamed)
 		}
-		r.record = Record{Key: key, Verbatim: true, Starts: true}
+		r.record = Record{Key: key, Verbatim: true, NewLine: true}
 		for name := range strings.FieldsSeq(events) {
 			r.record.Message.Text = name
 			if err := r.deliver(); err != nil {
 				return err
 			}
-			r.record.Starts = false
+			r.record.NewLine = false
 		}
 	}
 	if empty.count > 0 {
@@ -145,7 +145,7 @@ func (r *reader) detectEvents(head []headLine) Format {
 			misfits++
 		}
 	}
-	expectsMessages := r.EveryLine || r.pattern != nil && r.EventField == "" && countLines(head, r.matchesPattern) > 0
+	expectsMessages := r.EveryLine || r.layout.KeyedByFile() || r.pattern != nil && r.EventField == "" && countLines(head, r.matchesPattern) > 0
 	if total == 0 || 10*misfits > total || expectsMessages && !numeric {
 		return Auto
 	}
@@ -164,7 +164,8 @@ func areEventNames(events string, keyed bool) bool {
 		if !keyed && !eventName.MatchString(name) || strings.Contains(name, ",") || timeOfDay.MatchString(name) {
 			return false
 		}
-		if seen++; seen == enough {
+		seen++
+		if seen == enough {
 			break
 		}
 	}

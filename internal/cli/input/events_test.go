@@ -18,7 +18,7 @@ func TestSequences(t *testing.T) {
 
 	records, warnings, err := read("a,x y\nb,\na,z\n", Options{})
 	require.NoError(t, err)
-	assert.Equal(t, []bool{true, false, true}, []bool{records[0].Starts, records[1].Starts, records[2].Starts})
+	assert.Equal(t, []bool{true, false, true}, []bool{records[0].NewLine, records[1].NewLine, records[2].NewLine})
 	assert.Equal(t, []string{"skipped 1 sequences without events (the first is at standard input:2)"}, warnings)
 }
 

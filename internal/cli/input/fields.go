@@ -3,8 +3,8 @@ package input
 import (
 	"fmt"
 	"strings"
-	"unicode"
-	"unicode/utf8"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 )
 
 // field is a CSV cell or a member of a JSON object.
@@ -34,7 +34,7 @@ func (all fields) find(name string) (found field, ok bool, err error) {
 }
 
 func (all fields) findWithin(name string, depth int) (found field, ok bool, err error) {
-	for _, same := range []func(a, b string) bool{func(a, b string) bool { return a == b }, sameName} {
+	for _, same := range []func(a, b string) bool{func(a, b string) bool { return a == b }, logrecord.SameName} {
 		for _, f := range all {
 			if !same(f.name, name) {
 				continue
@@ -54,7 +54,7 @@ func (all fields) findWithin(name string, depth int) (found field, ok bool, err 
 			continue
 		}
 		for _, f := range all {
-			if sameName(f.name, name[:dot]) {
+			if logrecord.SameName(f.name, name[:dot]) {
 				if found, ok, err = f.members().findWithin(name[dot+1:], depth-1); ok || err != nil {
 					return found, ok, err
 				}
@@ -95,34 +95,6 @@ func (all fields) names() []string {
 		names[i] = f.name
 	}
 	return names
-}
-
-// sameName compares field names without regard to case or separators, so that
-// trace_id, traceId and "Trace ID" are one name.
-func sameName(a, b string) bool {
-	for {
-		var x, y rune
-		x, a = nextLetter(a)
-		y, b = nextLetter(b)
-		if x != y || x < 0 {
-			return x == y
-		}
-	}
-}
-
-// nextLetter returns the first character that is no separator, in lower case,
-// or -1 at the end.
-func nextLetter(name string) (rune, string) {
-	for name != "" {
-		char, size := utf8.DecodeRuneInString(name)
-		name = name[size:]
-		switch char {
-		case '_', '-', '.', ' ', '@', '\u00a0':
-		default:
-			return unicode.ToLower(char), name
-		}
-	}
-	return -1, ""
 }
 
 // endsWithID is true of names such as request_id, TraceID and uuid.

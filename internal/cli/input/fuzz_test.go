@@ -8,6 +8,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 )
 
 // fuzzRead checks that any bytes give either whole records or a message.
@@ -88,6 +90,6 @@ func FuzzClock(f *testing.F) {
 		// No earlier text may disturb a plain time.
 		at, ok := c.parse(time.Unix(0, nanos).UTC().Format("2006-01-02 15:04:05.999999999"))
 		require.True(t, ok)
-		require.Equal(t, nanos, at.nanos)
+		require.Equal(t, logrecord.Nanos(time.Unix(0, nanos).UTC(), logrecord.Dated), at.nanos)
 	})
 }

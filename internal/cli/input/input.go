@@ -4,8 +4,10 @@
 package input
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"regexp"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
@@ -22,10 +24,13 @@ type Options struct {
 	// EventField names the field whose value is the event. Empty means that
 	// events come from messages.
 	EventField string
-	// PartitionBy names the field whose value is Record.Part.
+	// PartitionBy names the field whose value is Record.Partition.
 	PartitionBy string
 	// EveryLine delivers records without a key too, and blank lines of text.
 	EveryLine bool
+	// Untimed reads text as models of format 1 were trained on it: line by
+	// line, and in file order whatever times the lines have.
+	Untimed bool
 
 	// Stdin is the file "-".
 	Stdin io.Reader
@@ -45,6 +50,22 @@ type Layout struct {
 	KeyPattern   string
 	MessageField string
 	TimeField    string
+	// SourceField is [logrecord.DefaultSourceField] if empty.
+	SourceField string
+	// StartPattern finds the records that begin a new sequence of their key.
+	StartPattern string
+}
+
+// Or fills in from other what l leaves open, apart from the format.
+func (l Layout) Or(other Layout) Layout {
+	if !l.namesKey() {
+		l.GroupBy, l.KeyPattern = other.GroupBy, other.KeyPattern
+	}
+	l.MessageField = cmp.Or(l.MessageField, other.MessageField)
+	l.TimeField = cmp.Or(l.TimeField, other.TimeField)
+	l.SourceField = cmp.Or(l.SourceField, other.SourceField)
+	l.StartPattern = cmp.Or(l.StartPattern, other.StartPattern)
+	return l
 }
 
 func (l Layout) namesKey() bool { return len(l.GroupBy) > 0 || l.KeyPattern != "" }
@@ -52,21 +73,31 @@ func (l Layout) namesKey() bool { return len(l.GroupBy) > 0 || l.KeyPattern != "
 // Record is one event of a sequence. Its strings may share memory with much
 // of the input, so a caller that keeps one should clone it.
 type Record struct {
-	Key     string
-	Part    string
-	Message logtext.Message
+	Key       string
+	Partition string
+	Source    string
+	Message   logtext.Message
 	// Line is the log's own text, where the format has any.
 	Line string
 	// Verbatim is set when Message.Text is an event's name, not a message.
 	Verbatim bool
 	// Blank is set on a blank line of text, which only EveryLine delivers.
 	Blank bool
-	// Starts is set on the first event of a sequences line, which begins a
+	// NewLine is set on the first event of a sequences line, which begins a
 	// new sequence even if its key has been seen.
+	NewLine bool
+	// Starts is set if the start pattern matches.
 	Starts bool
-	// Time is in nanoseconds since 1970, if Timed.
-	Time  int64
-	Timed bool
+	// Time is when the program wrote the record, as [logrecord.Record.WrittenAt]
+	// gives it, and carried past midnight if it has no date. Zero is none.
+	Time int64
+	// KeepsPlace is set if Time must not move the record in its sequence.
+	KeepsPlace bool
+	// Order sorts records whose times are equal or absent, but measures nothing.
+	// It is an observed time, a time without seconds or a counter. Zero is none.
+	Order int64
+	// File counts the files from 1.
+	File int
 }
 
 // Read hands each record of the named files, folders and globs to visit, in
@@ -98,35 +129,39 @@ type reader struct {
 	Options
 	visit func(*Record) error
 
-	layout  Layout // Named, filled in from Trained
-	pattern *logrecord.KeyPattern
-	cutKeys cutKeys
-	clock   clock
+	layout      Layout // Named, filled in from Trained
+	pattern     *logrecord.KeyPattern
+	start       *regexp.Regexp
+	sourceField string
+	cutKeys     cutKeys
+	clock       clock
+	timeline    logrecord.Timeline
+	fileNames   fileNames
 
-	lines     *lines // of the current file
-	record    Record
-	delivered int
-	unnamed   int // sequences lines without a key
-	files     int // that hold anything
-	sawText   bool
+	lines                        *lines // of the current file
+	textHasSource                bool
+	record                       Record
+	delivered                    int
+	unnamed                      int // sequences lines without a key
+	files                        int // that hold anything
+	sawText, sawStart, sawSource bool
 	losses
 }
 
 func newReader(options Options, visit func(*Record) error) (*reader, error) {
-	r := &reader{Options: options, visit: visit, layout: options.Named}
-	if !r.Named.namesKey() {
-		r.layout.GroupBy, r.layout.KeyPattern = r.Trained.GroupBy, r.Trained.KeyPattern
-	}
-	if r.layout.MessageField == "" {
-		r.layout.MessageField = r.Trained.MessageField
-	}
-	if r.layout.TimeField == "" {
-		r.layout.TimeField = r.Trained.TimeField
-	}
+	r := &reader{Options: options, visit: visit, layout: options.Named.Or(options.Trained)}
+	r.sourceField = cmp.Or(r.layout.SourceField, logrecord.DefaultSourceField)
+	var err error
 	if r.layout.KeyPattern != "" {
-		var err error
-		if r.pattern, err = logrecord.CompileKeyPattern(r.layout.KeyPattern); err != nil {
+		r.pattern, err = logrecord.CompileKeyPattern(r.layout.KeyPattern)
+		if err != nil {
 			return nil, fmt.Errorf("--key-pattern: %w", err)
+		}
+	}
+	if r.layout.StartPattern != "" {
+		r.start, err = regexp.Compile(r.layout.StartPattern)
+		if err != nil {
+			return nil, fmt.Errorf("--start-pattern: %w", err)
 		}
 	}
 	return r, nil
@@ -139,6 +174,7 @@ func (r *reader) readFile(path string) error {
 	}
 	defer file.Close()
 	r.lines = file.lines
+	r.enter(path)
 	if len(file.head) == 0 {
 		r.warn("%s is empty", r.lines.name)
 		return nil
@@ -149,7 +185,8 @@ func (r *reader) readFile(path string) error {
 	if err := r.checkFlagsFit(format); err != nil {
 		return fmt.Errorf("%s: %w", r.lines.name, err)
 	}
-	if r.files++; r.files == 1 && r.Detected != nil {
+	r.files++
+	if r.files == 1 && r.Detected != nil {
 		r.layout.Format = r.formatToRemember(format, file.head)
 		r.Detected(r.layout)
 	}
@@ -159,13 +196,13 @@ func (r *reader) readFile(path string) error {
 	case CSV:
 		err = r.readCSV(file.head)
 	case OTLP:
-		err = r.readOTLP()
+		err = r.readOTLP(file.head)
 	case Sequences:
 		err = r.readSequences(file.head)
 	case Pairs:
 		err = r.readPairs()
 	default:
-		err = r.readText()
+		err = r.readText(file.head)
 	}
 	if r.counted() == before {
 		r.warn("%s has no records", r.lines.name)
@@ -194,6 +231,9 @@ func (r *reader) checkFlagsFit(format Format) error {
 // deliver hands r.record to the visitor.
 func (r *reader) deliver() error {
 	r.delivered++
+	r.record.File, r.record.Time = r.files, r.timeline.Place(r.record.Time)
+	r.record.Starts = r.start != nil && r.start.MatchString(cmp.Or(r.record.Line, r.record.Message.Text))
+	r.sawStart, r.sawSource = r.sawStart || r.record.Starts, r.sawSource || r.record.Source != ""
 	if err := r.visit(&r.record); err != nil {
 		return r.lines.errorf("%w", err)
 	}
@@ -210,7 +250,8 @@ func (r *reader) deliverIfWhole(all func() fields) error {
 			r.survey.add(r.record.Line, all())
 		}
 	case r.record.Verbatim && r.record.Message.Text == "" && !r.record.Blank:
-		if r.eventless.add(r.lines); r.eventless.count == 1 {
+		r.eventless.add(r.lines)
+		if r.eventless.count == 1 {
 			r.eventlessFields = all().names()
 		}
 	default:

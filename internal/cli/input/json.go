@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
@@ -18,8 +19,8 @@ func parseObject(text string, into fields) (fields, error) {
 	if !strings.HasPrefix(text, "{") {
 		return into, errNotObject
 	}
-	if !json.Valid([]byte(text)) {
-		return into, json.Unmarshal([]byte(text), new(json.RawMessage))
+	if err := checkJSON(text); err != nil {
+		return into, err
 	}
 	for at := skipSpace(text, 1); text[at] == '"'; {
 		nameEnd := stringEnd(text, at)
@@ -32,6 +33,19 @@ func parseObject(text string, into fields) (fields, error) {
 		at = skipSpace(text, end+len(","))
 	}
 	return into, nil
+}
+
+// checkJSON says what is wrong with text as JSON.
+func checkJSON(text string) error {
+	if json.Valid([]byte(text)) {
+		return nil
+	}
+	return json.Unmarshal([]byte(text), new(json.RawMessage))
+}
+
+// isCutShort is true of text that more text would make valid JSON.
+func isCutShort(text string) bool {
+	return errors.Is(json.NewDecoder(strings.NewReader(text)).Decode(new(json.RawMessage)), io.ErrUnexpectedEOF)
 }
 
 func skipSpace(text string, at int) int {
@@ -65,9 +79,10 @@ func valueEnd(text string, at int) int {
 		case '{', '[':
 			depth++
 		case '}', ']':
-			if depth--; depth < 0 {
+			if depth == 0 {
 				return at
 			}
+			depth--
 		case ',':
 			if depth == 0 {
 				return at
@@ -119,19 +134,22 @@ func (l *lines) eachObject(visit func(object string) error) error {
 				if char <= ' ' || char == '[' || char == ']' || char == ',' {
 					continue
 				}
-				if l.recordStart, start = l.number, at; char != '{' {
+				l.recordStart, start = l.number, at
+				if char != '{' {
 					return l.errorf("%s is not a JSON object", quote(l.text[at:]))
 				}
 			}
 			switch char {
 			case '"':
-				if at = stringEnd(l.text, at) - 1; at < 0 {
+				at = stringEnd(l.text, at) - 1
+				if at < 0 {
 					return fmt.Errorf("%s:%d: the JSON is cut short in the middle of a string", l.name, l.number)
 				}
 			case '{':
 				depth++
 			case '}':
-				if depth--; depth == 0 {
+				depth--
+				if depth == 0 {
 					object := earlier.String() + l.text[start:at+1]
 					earlier.Reset()
 					if err := visit(object); err != nil {

@@ -78,8 +78,8 @@ func (s *structured) readObjectLines() error {
 
 // takeBrokenLine finds no fields in the line, as a collector's parser would not.
 func (s *structured) takeBrokenLine(line string) error {
-	if s.pattern != nil || s.EveryLine {
-		return s.takeLine(line)
+	if s.pattern != nil || s.EveryLine || s.layout.KeyedByFile() {
+		return s.takeText(line)
 	}
 	s.keyless.add(s.lines)
 	return nil

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 )
 
 // keySurvey looks at records without a key, to suggest one.
@@ -116,5 +118,5 @@ func (s *keySurvey) likely(candidates map[string]*candidate) []string {
 
 func isUsualField(name string) bool {
 	return slices.ContainsFunc(slices.Concat(usualMessageFields, usualLevelFields, usualTimeFields),
-		func(usual string) bool { return sameName(usual, name) })
+		func(usual string) bool { return logrecord.SameName(usual, name) })
 }

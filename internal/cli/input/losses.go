@@ -13,6 +13,7 @@ type losses struct {
 	survey          keySurvey
 	eventless       tally
 	eventlessFields []string
+	own, torn       tally
 	warnings        []string
 }
 
@@ -23,7 +24,8 @@ type tally struct {
 }
 
 func (t *tally) add(at *lines) {
-	if t.count++; t.count == 1 {
+	t.count++
+	if t.count == 1 {
 		t.first = at.place()
 	}
 }
@@ -36,12 +38,21 @@ func (r *reader) counted() int { return r.delivered + r.keyless.count + r.eventl
 
 // conclude reports the losses: as warnings, or as an error if nothing is left.
 func (r *reader) conclude() error {
+	if r.torn.count > 0 {
+		r.warn("skipped %d half-written lines, as a running or crashed collector leaves them (the first is at %s)", r.torn.count, r.torn.first)
+	}
 	if r.delivered == 0 {
 		return errors.New(strings.Join(append([]string{r.whyNothing()}, r.warnings...), "\n"))
 	}
 	total := r.counted()
 	if r.keyless.count > 0 {
 		r.warn("skipped %d of %d records without a key (the first is at %s)", r.keyless.count, total, r.keyless.first)
+	}
+	if r.start != nil && !r.sawStart {
+		r.warn("no record matches the start pattern '%s', so each key has one sequence", r.start)
+	}
+	if r.Named.SourceField != "" && !r.sawSource {
+		r.warn("no record has the --source-field %s", quote(r.sourceField))
 	}
 	if r.cutKeys.many() {
 		r.warn("--key-pattern takes only %s of %s, so different ids may share a sequence", quote(r.cutKeys.key), quote(r.cutKeys.whole))
@@ -58,6 +69,8 @@ func (r *reader) whyNothing() string {
 	case r.eventless.count > 0:
 		return fmt.Sprintf("%s: events are taken from the field %q, not from messages, and no record has that field%s",
 			r.eventless.first, r.EventField, listFields(r.eventlessFields))
+	case r.keyless.count == 0 && r.own.count > 0:
+		return "the input holds only the processor's own summaries and incidents; give the logs that they were made from"
 	case r.keyless.count == 0:
 		return "the input holds no records"
 	}

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"compress/gzip"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -81,6 +82,9 @@ func decode(name string, raw io.Reader) (*textFile, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := checkExporterFormat(start); err != nil {
+		return nil, err
+	}
 	if kind := packedAs(start); kind != "" {
 		return nil, fmt.Errorf("this is %s file; unpack it first (only gzip is read directly)", kind)
 	}
@@ -145,13 +149,34 @@ func damagedGzip(err error) error {
 	return fmt.Errorf("the gzip data is cut short or damaged (%w)", err)
 }
 
+const zstdMagic = "\x28\xb5\x2f\xfd"
+
+// checkExporterFormat names the settings of the Collector's file exporter that
+// write each batch behind four bytes of length, which no unpacker reads.
+func checkExporterFormat(start []byte) error {
+	const lengthBytes, resourceLogsTag = 4, 0x0a
+	if len(start) <= lengthBytes || binary.BigEndian.Uint32(start) > maxBatchBytes {
+		return nil
+	}
+	size, batch := uint64(binary.BigEndian.Uint32(start)), start[lengthBytes:]
+	if bytes.HasPrefix(batch, []byte(zstdMagic)) {
+		return errors.New("the file exporter wrote this with 'compression: zstd'; leave that out, and compress with gzip afterwards if you need to")
+	}
+	// The first resource starts with the tag of its own first or second field.
+	first, n := binary.Uvarint(batch[1:])
+	if batch[0] == resourceLogsTag && n > 0 && first < size && len(batch) > n+1 && (batch[n+1] == 0x0a || batch[n+1] == 0x12) {
+		return errors.New("the file exporter wrote this with 'format: proto'; set 'format: json'")
+	}
+	return nil
+}
+
 func packedAs(start []byte) string {
 	for _, packing := range []struct {
 		offset      int
 		magic, kind string
 	}{
 		{0, "PK\x03\x04", "a zip or Excel"},
-		{0, "\x28\xb5\x2f\xfd", "a zstd"},
+		{0, zstdMagic, "a zstd"},
 		{0, "\xfd7zXZ\x00", "an xz"},
 		{4, "1AY&SY", "a bzip2"},
 		{257, "ustar\x00", "a tar"},

@@ -1,8 +1,9 @@
 package input
 
 import (
-	"encoding/json"
+	"cmp"
 	"math"
+	"regexp"
 	"strings"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
@@ -13,44 +14,101 @@ import (
 
 // readOTLP reads the file exporter's JSON. Everything about a record comes
 // from logrecord, as it does in the processor.
-func (r *reader) readOTLP() error {
-	var unmarshaler plog.JSONUnmarshaler
-	return r.lines.eachObject(func(object string) error {
-		data := []byte(object)
-		// Besides a clearer message, this limits the depth of nesting, into
-		// which the unmarshaler would recurse without end.
-		if !json.Valid(data) {
-			return r.lines.errorf("not valid JSON: %w", json.Unmarshal(data, new(json.RawMessage)))
+func (r *reader) readOTLP(head []headLine) error {
+	if 2*countLines(head, startsWithBatch) < len(head) || isSpreadBatch(head) {
+		return r.lines.eachObject(func(object string) error {
+			if err := checkJSON(object); err != nil {
+				return r.lines.errorf("not valid JSON: %w", err)
+			}
+			return r.takeBatch(object)
+		})
+	}
+	r.lines.limit = maxBatchBytes
+	for r.lines.next() {
+		if err := r.takeBatchLine(r.lines.text); err != nil {
+			return err
 		}
-		logs, err := unmarshaler.UnmarshalLogs(data)
-		if err != nil {
-			cause, _, _ := strings.Cut(err.Error(), ", error found in") // the rest quotes the input at length
-			return r.lines.errorf("not OTLP logs in JSON: %s", cause)
+	}
+	return r.lines.err()
+}
+
+var batchStart = regexp.MustCompile(`\{\s*"resource_?(?i:logs|spans|metrics|profiles)"\s*:`)
+
+func startsWithBatch(line string) bool {
+	return strings.HasPrefix(line, "{") && otlpStart.MatchString(line)
+}
+
+// isSpreadBatch is true if the first batch goes on in the second line.
+func isSpreadBatch(head []headLine) bool {
+	return len(head) > 1 && !strings.HasSuffix(head[0].text, "}") && !startsWithBatch(head[1].text)
+}
+
+// takeBatchLine skips a batch that was only half written. After a crash the
+// exporter appends the next one to the same line.
+func (r *reader) takeBatchLine(line string) error {
+	if checkJSON(line) == nil {
+		return r.takeBatch(line)
+	}
+	from := 0
+	for _, next := range append(batchStart.FindAllStringIndex(line, -1), []int{len(line)}) {
+		batch := strings.Trim(line[from:next[0]], ", \t\x00")
+		from = next[0]
+		switch err := checkJSON(batch); {
+		case batch == "":
+		case err == nil:
+			if err := r.takeBatch(batch); err != nil {
+				return err
+			}
+		case isCutShort(batch):
+			r.torn.add(r.lines)
+		default:
+			return r.lines.errorf("not valid JSON: %w", err)
 		}
-		for _, resource := range logs.ResourceLogs().All() {
-			for _, scope := range resource.ScopeLogs().All() {
-				for _, log := range scope.LogRecords().All() {
-					if err := r.takeLogRecord(logrecord.Record{Resource: resource.Resource(), Scope: scope.Scope(), Log: log}); err != nil {
-						return err
-					}
+	}
+	return nil
+}
+
+// takeBatch needs valid JSON, which also limits the depth of nesting: the
+// unmarshaler would recurse without end.
+func (r *reader) takeBatch(batch string) error {
+	logs, err := new(plog.JSONUnmarshaler).UnmarshalLogs([]byte(batch))
+	if err != nil {
+		cause, _, _ := strings.Cut(err.Error(), ", error found in") // the rest quotes the input at length
+		return r.lines.errorf("not OTLP logs in JSON: %s", cause)
+	}
+	for _, resource := range logs.ResourceLogs().All() {
+		for _, scope := range resource.ScopeLogs().All() {
+			for _, log := range scope.LogRecords().All() {
+				if err := r.takeLogRecord(logrecord.Record{Resource: resource.Resource(), Scope: scope.Scope(), Log: log}); err != nil {
+					return err
 				}
 			}
 		}
-		return nil
-	})
+	}
+	return nil
 }
 
 func (r *reader) takeLogRecord(log logrecord.Record) error {
-	r.record = Record{Verbatim: r.EventField != "", Time: int64(min(log.Time(), math.MaxInt64)), Timed: true}
+	if log.IsOwn() {
+		r.own.add(r.lines)
+		return nil
+	}
+	value := func(name string) string { return cmp.Or(log.Field(name), r.fileField(name)) }
+	r.record = Record{
+		Verbatim: r.EventField != "", Line: log.Body(), Source: value(r.sourceField),
+		Time: log.WrittenAt(), Order: int64(min(log.Log.ObservedTimestamp(), math.MaxInt64)), KeepsPlace: r.Untimed && log.Log.Timestamp() == 0,
+	}
 	r.record.Message, _ = log.Message(r.EventField)
-	r.record.Line = log.Body()
-	if r.pattern != nil {
+	switch {
+	case r.pattern != nil:
 		r.record.Key = r.findKey(r.record.Line)
-	} else if len(r.layout.GroupBy) > 0 {
+	case r.layout.KeyedByFile():
+		r.record.Key = r.groupKey(value)
+	case len(r.layout.GroupBy) > 0:
 		r.record.Key = log.Key(r.layout.GroupBy)
 	}
 	if r.PartitionBy != "" {
-		r.record.Part = log.Field(r.PartitionBy)
+		r.record.Partition = value(r.PartitionBy)
 	}
 	return r.deliverIfWhole(func() fields { return logFields(log) })
 }

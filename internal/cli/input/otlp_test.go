@@ -1,12 +1,14 @@
 package input
 
 import (
+	"encoding/binary"
 	"fmt"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
@@ -23,7 +25,7 @@ func TestOTLP(t *testing.T) {
 	records, _, err := read(`{"resourceSpans":[]}`+"\n"+otlpLine("a", "card declined"), options)
 	require.NoError(t, err)
 	assert.Equal(t, []Record{{
-		Key: "a", Part: "shop", Message: logtext.Message{Text: "card declined", Level: logtext.Error}, Line: "card declined", Time: 7, Timed: true,
+		Key: "a", Partition: "shop", Source: "shop", Message: logtext.Message{Text: "card declined", Level: logtext.Error}, Line: "card declined", Order: 7, File: 1,
 	}}, records)
 
 	assert.Equal(t, []string{"r2"}, keys(t, otlpLine("r1", "none")+otlpLine("r1", "for r2"), byPattern(`r\d`)))
@@ -38,13 +40,42 @@ func TestOTLPFieldNamesAreExact(t *testing.T) {
 func TestDamagedOTLP(t *testing.T) {
 	good := otlpLine("a", "b")
 	for second, message := range map[string]string{
-		good[:len(good)-4]:     "standard input:2: the JSON object that starts here is cut short",
-		good[:8]:               "standard input:2: the JSON is cut short",
 		`{"resourceLogs":7}`:   "standard input:2: not OTLP logs in JSON",
 		`{"resourceLogs":[,]}`: "standard input:2: not valid JSON",
 		strings.Repeat(`{"a":`, 20_000) + "1" + strings.Repeat("}", 20_000): "exceeded max depth",
 	} {
 		_, _, err := read(good+second, byID)
+		assert.ErrorContains(t, err, message)
+	}
+}
+
+func TestHalfWrittenBatchesAreSkipped(t *testing.T) {
+	a, torn, b := otlpLine("a", "x"), otlpLine("torn", "x"), otlpLine("b", "x")
+	for cut := 1; cut < len(torn)-1; cut++ {
+		for _, content := range []string{a + b + torn[:cut], a + torn[:cut] + b, a + torn[:cut] + "\n" + b} {
+			records, warnings, err := read(content, byID)
+			require.NoError(t, err, content)
+			require.Len(t, records, 2, content)
+			require.Len(t, warnings, 1, content)
+			assert.Contains(t, warnings[0], "skipped 1 half-written lines")
+		}
+	}
+}
+
+func TestOurOwnRecordsAreNoEvents(t *testing.T) {
+	own := strings.Replace(otlpLine("a", "summary"), `"severityNumber"`, `"eventName":"grammar_anomaly.sequence","severityNumber"`, 1)
+	assert.Equal(t, []string{"a: paid"}, keysAndTexts(t, own+otlpLine("a", "paid"), byID))
+	_, _, err := read(own, byID)
+	assert.ErrorContains(t, err, "only the processor's own summaries")
+}
+
+func TestTheFileExportersOtherFormatsAreNamed(t *testing.T) {
+	logs, err := new(plog.JSONUnmarshaler).UnmarshalLogs([]byte(otlpLine("a", "b")))
+	require.NoError(t, err)
+	proto, err := new(plog.ProtoMarshaler).MarshalLogs(logs)
+	require.NoError(t, err)
+	for message, batch := range map[string]string{"format: proto": string(proto), "compression: zstd": zstdMagic + "packed"} {
+		_, _, err := read(string(binary.BigEndian.AppendUint32(nil, uint32(len(batch))))+batch, byID)
 		assert.ErrorContains(t, err, message)
 	}
 }

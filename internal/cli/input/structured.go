@@ -1,17 +1,19 @@
 package input
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
 
 // The names that loggers usually give their fields, the likeliest first.
 var (
-	usualMessageFields = []string{"message", "msg", "body", "log", "short_message", "textPayload", "content", "text", "line", "@m", "@mt"}
+	usualMessageFields = logrecord.MessageFields
 	usualLevelFields   = []string{"level", "severity", "severity_text", "log.level", "levelname", "lvl", "@l"}
-	usualTimeFields    = []string{"timestamp", "time", "ts", "datetime", "time_unix_nano", "asctime", "@t", "date", "__REALTIME_TIMESTAMP"}
+	usualTimeFields    = logrecord.TimeFields
 )
 
 // structured makes records of the JSON objects or CSV rows of one file.
@@ -53,7 +55,9 @@ func (s *structured) take(all fields, whole func() string) error {
 	if s.firstNames == nil {
 		s.firstNames = all.flattened().names()
 	}
-	value := func(name string) string { return strings.TrimSpace(s.first(all, name).text()) }
+	value := func(name string) string {
+		return cmp.Or(strings.TrimSpace(s.first(all, name).text()), s.fileField(name))
+	}
 
 	s.record = Record{}
 	s.setMessage(all, whole)
@@ -63,8 +67,10 @@ func (s *structured) take(all fields, whole func() string) error {
 		s.record.Key = s.patternKey(all, whole)
 	}
 	if s.PartitionBy != "" {
-		s.record.Part = value(s.PartitionBy)
+		s.record.Partition = value(s.PartitionBy)
 	}
+	source, _, _ := all.find(s.sourceField)
+	s.record.Source = cmp.Or(strings.TrimSpace(source.text()), s.fileField(s.sourceField))
 	if s.EventField != "" {
 		s.record.Message, s.record.Verbatim = logtext.Message{Text: value(s.EventField)}, true
 	}
@@ -139,9 +145,9 @@ func (s *structured) setTime(stamp field) error {
 	if s.untimed || text == "" || text == "-" {
 		return nil
 	}
-	guessed := s.Named.TimeField == "" && !sameName(stamp.name, s.Trained.TimeField)
+	guessed := s.Named.TimeField == "" && !logrecord.SameName(stamp.name, s.Trained.TimeField)
 	at, ok := s.clock.parse(text)
-	if guessed && !s.clock.started && (!ok || !at.dated) {
+	if guessed && !s.clock.started && (!ok || at.counter) {
 		s.untimed = true
 		s.warn("%s: %s in the field %s is not a date and time, so records keep their file order; name the time with --time-field",
 			s.lines.place(), quote(text), quote(stamp.name))
@@ -151,9 +157,17 @@ func (s *structured) setTime(stamp field) error {
 		return fmt.Errorf("%s in the field %s is not a time; write it like 2006-01-02T15:04:05Z, or name another field with --time-field",
 			quote(text), quote(stamp.name))
 	}
-	var err error
-	s.record.Time, err = s.clock.place(at, text)
-	s.record.Timed = true
+	if at.nanos == 0 {
+		return nil
+	}
+	err := s.clock.checkComparable(at, text)
+	if at.measures {
+		s.record.Time = at.nanos
+	} else if at.counter {
+		s.record.Order = at.nanos
+	} else {
+		s.record.Order = s.clock.coarse.Place(at.nanos)
+	}
 	return err
 }
 

@@ -1,110 +1,57 @@
 package input
 
 import (
-	"iter"
-	"regexp"
 	"strings"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
 
-func (r *reader) readText() error {
-	for r.lines.next() {
-		// The Collector's file_log receiver trims lines too.
-		if line := strings.TrimSpace(r.lines.text); line != "" || r.EveryLine {
-			if err := r.takeLine(line); err != nil {
-				return err
-			}
+func (r *reader) readText(head []headLine) error {
+	r.textHasSource = r.layout.SourceField != "" || countLines(head, func(line string) bool { return textField(line, r.sourceField) != "" }) > 0
+	for text := range r.textRecords(head) {
+		// The Collector's file_log receiver trims records too.
+		if text = strings.TrimSpace(text); text == "" && !r.EveryLine {
+			continue
+		}
+		if err := r.takeText(text); err != nil {
+			return err
 		}
 	}
 	return r.lines.err()
 }
 
-// takeLine makes a record whose message is the whole line.
-func (r *reader) takeLine(line string) error {
-	r.record = Record{Message: logtext.Message{Text: line}, Line: line, Blank: line == ""}
-	if r.pattern != nil {
-		r.record.Key = r.findKey(line)
-	} else {
-		r.record.Key = r.groupKey(func(name string) string { return textField(line, name) })
-	}
+// takeText makes a record whose message is the whole text.
+func (r *reader) takeText(text string) error {
+	r.record = Record{Message: logtext.Message{Text: text}, Line: text, Blank: text == "", Key: r.textKey(text)}
+	r.setHeaderTime(text)
 	if r.PartitionBy != "" {
-		r.record.Part = textField(line, r.PartitionBy)
+		r.record.Partition = r.textValue(text, r.PartitionBy)
+	}
+	if r.textHasSource || strings.Contains(text, r.sourceField) {
+		r.record.Source = r.textValue(text, r.sourceField)
 	}
 	if r.EventField != "" {
-		r.record.Message.Text, r.record.Verbatim = textField(line, r.EventField), true
+		r.record.Message.Text, r.record.Verbatim = r.textValue(text, r.EventField), true
 	}
-	return r.deliverIfWhole(func() fields { return textFields(line) })
+	return r.deliverIfWhole(func() fields { return textFields(text) })
 }
 
-// textField returns the value that follows name= or "name": in a line.
-func textField(line, name string) string {
-	var loose string
-	for found, value := range assignments(line) {
-		if found == name {
-			return value
-		}
-		if loose == "" && sameName(found, name) {
-			loose = value
-		}
-	}
-	return loose
+func (r *reader) setHeaderTime(text string) {
+	r.record.Time = logrecord.HeaderTime(text)
+	r.record.KeepsPlace = r.Untimed
 }
 
-func textFields(line string) fields {
-	var all fields
-	for name, value := range assignments(line) {
-		all = append(all, field{name: name, value: value})
+func (r *reader) textKey(text string) string {
+	if r.pattern != nil {
+		return r.findKey(text)
 	}
-	return all
+	return r.groupKey(func(name string) string { return r.textValue(text, name) })
 }
 
-var colourCode = regexp.MustCompile("\x1b\\[[0-9;]*m")
-
-// assignments yields each name=value and "name":value of a line.
-func assignments(line string) iter.Seq2[string, string] {
-	if strings.Contains(line, "\x1b") {
-		line = colourCode.ReplaceAllString(line, "")
+func (r *reader) textValue(text, name string) string {
+	if value := r.fileField(name); value != "" {
+		return value
 	}
-	return func(yield func(name, value string) bool) {
-		for rest := line; ; {
-			at := strings.IndexAny(rest, "=:")
-			if at < 0 {
-				return
-			}
-			before, after := rest[:at], rest[at+1:]
-			if rest[at] == ':' {
-				var quoted bool
-				if before, quoted = strings.CutSuffix(before, `"`); !quoted {
-					rest = after
-					continue
-				}
-				after = strings.TrimLeft(after, " ")
-			}
-			name := before[strings.LastIndexAny(before, " \t\"'([{,;&?|")+1:]
-			var value string
-			value, rest = cutValue(after)
-			if name != "" && value != "" && !yield(name, value) {
-				return
-			}
-		}
-	}
-}
-
-// cutValue splits a quoted or bare value off the start of text.
-func cutValue(text string) (value, rest string) {
-	if strings.HasPrefix(text, `"`) {
-		if end := stringEnd(text, 0); end > 0 {
-			return strings.TrimSpace(unquote(text[:end])), text[end:]
-		}
-		return "", ""
-	}
-	end := strings.IndexAny(text, " \t\",;&|)]}{")
-	if end < 0 {
-		end = len(text)
-	}
-	if text[:end] == "null" {
-		return "", text[end:]
-	}
-	return text[:end], text[end:]
+	return textField(text, name)
 }

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	_ "embed" // the page
 	"encoding/base64"
+	"hash/maphash"
 	htmltemplate "html/template"
 	"io"
 	"math"
@@ -54,10 +55,10 @@ type pageData struct {
 	Histogram histogram `json:"histogram"`
 
 	// One entry for each sequence, highest first. Lines may end early.
-	Keys  []string   `json:"keys"`
-	Parts []string   `json:"parts"`
-	RunOf []int      `json:"runOf"`
-	Lines [][]string `json:"lines"`
+	Keys       []string   `json:"keys"`
+	Partitions []string   `json:"parts"`
+	RunOf      []int      `json:"runOf"`
+	Lines      [][]string `json:"lines"`
 
 	Runs  []pageRun `json:"runs"`
 	Names []string  `json:"names"`
@@ -100,7 +101,7 @@ func (s Scores) WriteHTML(w io.Writer, page Page) error {
 }
 
 func (s Scores) pageData(page Page) (*pageData, error) {
-	b := pageBuilder{Scores: s, runs: map[*batch.Run]int{}, names: map[string]int{}, data: &pageData{
+	b := pageBuilder{Scores: s, runs: map[runKey]int{}, names: map[string]int{}, data: &pageData{
 		Model: page.Model, Files: page.Files, Warnings: page.Warnings, Threshold: s.Threshold, By: cmp.Or(s.By, ByScore),
 		Total: len(s.Sequences), Detected: s.countDetected(), Histogram: s.histogram(),
 	}}
@@ -109,10 +110,10 @@ func (s Scores) pageData(page Page) (*pageData, error) {
 	}
 	for _, sequence := range s.highest(s.By, s.Top) {
 		run := b.addRun(sequence)
-		b.data.Keys = append(b.data.Keys, Escape(sequence.Key))
+		b.data.Keys = append(b.data.Keys, Escape(sequence.Key+qualifiers(sequence)))
 		b.data.RunOf = append(b.data.RunOf, run)
 		if s.Partitioned {
-			b.data.Parts = append(b.data.Parts, Escape(sequence.Part))
+			b.data.Partitions = append(b.data.Partitions, Escape(sequence.Partition))
 		}
 		if shown := b.data.Runs[run]; b.text < maxPageText && page.Spool != nil {
 			if err := b.addLines(page.Spool, sequence.Lines[shown.From:][:len(shown.Events)]); err != nil {
@@ -126,44 +127,57 @@ func (s Scores) pageData(page Page) (*pageData, error) {
 type pageBuilder struct {
 	Scores
 	data         *pageData
-	runs         map[*batch.Run]int
+	runs         map[runKey]int
 	names        map[string]int
 	events, text int // spent of the limits
 }
 
+// runKey is equal for sequences that look the same on the page.
+type runKey struct {
+	partition, reason string
+	events            uint64 // a hash
+	score             float64
+}
+
+var runSeed = maphash.MakeSeed()
+
 func (b *pageBuilder) addRun(sequence batch.Sequence) int {
-	if index, ok := b.runs[sequence.Run]; ok {
-		return index
-	}
 	run := pageRun{
 		Length: sequence.Length, Info: sequence.Info, Score: math.Round(sequence.Score*1e4) / 1e4,
 		Detected: b.detected(sequence), Reason: Escape(b.reason(sequence)),
+	}
+	key := runKey{partition: sequence.Partition, reason: run.Reason, score: run.Score}
+	for _, step := range sequence.Records.Steps {
+		key.events = maphash.Comparable(runSeed, [2]uint64{key.events, uint64(step.Event)})
+	}
+	if index, ok := b.runs[key]; ok {
+		return index
 	}
 	if b.events < maxPageEvents {
 		explanation := sequence.Explain()
 		if run.Detected && len(explanation.Culprits) > 0 && run.Length > maxShownEvents {
 			run.From = min(max(slices.Min(explanation.Culprits)-maxShownEvents/10, 0), run.Length-maxShownEvents)
 		}
-		run.Events = b.window(sequence.Run, sequence.Events, run.From)
-		run.Nearest = b.window(sequence.Run, explanation.Nearest, run.From)
+		run.Events = b.window(sequence, sequence.Records.Events(), run.From)
+		run.Nearest = b.window(sequence, explanation.Nearest, run.From)
 		for _, position := range explanation.Culprits {
 			if at := position - run.From; run.Detected && 0 <= at && at < len(run.Events) {
 				run.Culprits = append(run.Culprits, at)
 			}
 		}
 	}
-	b.runs[sequence.Run] = len(b.data.Runs)
+	b.runs[key] = len(b.data.Runs)
 	b.data.Runs = append(b.data.Runs, run)
 	return len(b.data.Runs) - 1
 }
 
 // window returns the names of the events that are shown from a position on.
-func (b *pageBuilder) window(run *batch.Run, events []template.ID, from int) []int {
+func (b *pageBuilder) window(sequence batch.Sequence, events []template.ID, from int) []int {
 	events = events[min(from, len(events)):min(from+maxShownEvents, len(events))]
 	b.events += len(events)
 	indexes := make([]int, len(events))
 	for i, id := range events {
-		name := run.Name(id)
+		name := sequence.Name(id)
 		index, ok := b.names[name]
 		if !ok {
 			index, b.names[name] = len(b.names), len(b.names)

@@ -57,7 +57,7 @@ func TestALongSequenceIsShownAroundItsCulprit(t *testing.T) {
 func TestHistogramSplitsAtTheThreshold(t *testing.T) {
 	scores := Scores{Threshold: 0.7}
 	for _, score := range []float64{0, 0, 0.6999, 0.7, 1e9} {
-		scores.Sequences = append(scores.Sequences, batch.Sequence{Run: &batch.Run{Verdict: verdict.Verdict{Score: score}}})
+		scores.Sequences = append(scores.Sequences, batch.Sequence{Verdict: verdict.Verdict{Score: score}})
 	}
 	h := scores.histogram()
 	assert.Equal(t, []int{2, 1, 1, 1}, []int{h.Counts[0], h.Counts[h.ThresholdBin-1], h.Counts[h.ThresholdBin], h.Counts[len(h.Counts)-1]})

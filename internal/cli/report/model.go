@@ -9,7 +9,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
 )
 
-// size is how large a part is, or all parts together.
+// size is how large a partition is, or all together.
 type size struct {
 	Sequences int `json:"sequences"`
 	Distinct  int `json:"distinct_sequences"`
@@ -19,10 +19,10 @@ type size struct {
 	Symbols   int `json:"symbols"`
 }
 
-func sizeOf(parts ...*model.Partition) size {
+func sizeOf(partitions ...*model.Partition) size {
 	var total size
-	for _, part := range parts {
-		stats := part.Stats()
+	for _, partition := range partitions {
+		stats := partition.Stats()
 		total.Sequences += stats.Sequences
 		total.Distinct += stats.Distinct
 		total.SetAside += stats.SetAside
@@ -41,18 +41,25 @@ func WriteTraining(w io.Writer, path string, trained *model.Model, strangest []m
 	out.printf("Wrote %s: %s, %s, %s, %s", Escape(path), count(total.Sequences, "sequence"), count(total.Records, "record"),
 		count(total.Events, "distinct event"), count(total.Symbols, "grammar symbol"))
 	if partitioned {
-		out.printf(", in %s", count(len(trained.Partitions()), "part"))
+		out.printf(", in %s", count(len(trained.Partitions()), "partition"))
 	}
 	out.printf("\n")
 	if len(strangest) > 0 {
 		out.printf("\nThe strangest training sequences (check that they are normal):\n")
-		rows := [][]string{withPart(partitioned, "PART", "KEY", "LENGTH", "SCORE", "REASON")}
+		rows := [][]string{withPartition(partitioned, "PART", "KEY", "LENGTH", "SCORE", "REASON")}
 		for _, s := range strangest {
-			rows = append(rows, withPart(partitioned, s.Part, shorten(s.Key, maxKeyInTable), strconv.Itoa(s.Length), fmt.Sprintf("%.2f", s.Score), s.Reason))
+			rows = append(rows, withPartition(partitioned, s.Part, shorten(s.Key, maxKeyInTable), strconv.Itoa(s.Length), fmt.Sprintf("%.2f", s.Score), s.Reason))
 		}
 		out.table(rows)
 	}
 	return out.close()
+}
+
+func window(settings model.Settings) string {
+	if settings.Window == 0 {
+		return ""
+	}
+	return settings.Window.String()
 }
 
 // WriteModelTable describes a model for people.
@@ -75,6 +82,9 @@ func WriteModelTable(w io.Writer, m *model.Model) error {
 	add("Key pattern", settings.Input.KeyPattern)
 	add("Message field", settings.Input.MessageField)
 	add("Time field", settings.Input.TimeField)
+	add("Source field", settings.Input.SourceField)
+	add("Start pattern", settings.Input.StartPattern)
+	add("Window", window(settings))
 	add("Event field", settings.Event.Attribute)
 	for _, mask := range settings.Event.Masks {
 		add("Mask", mask)
@@ -87,9 +97,9 @@ func WriteModelTable(w io.Writer, m *model.Model) error {
 	out.table(rows)
 	if settings.PartitionBy != "" {
 		rows = [][]string{{"PART", "SEQUENCES", "SET ASIDE", "RECORDS", "EVENTS", "SYMBOLS"}}
-		for _, part := range m.Partitions() {
-			s := sizeOf(part)
-			rows = append(rows, []string{strconv.Quote(part.Name), strconv.Itoa(s.Sequences), strconv.Itoa(s.SetAside),
+		for _, partition := range m.Partitions() {
+			s := sizeOf(partition)
+			rows = append(rows, []string{strconv.Quote(partition.Name), strconv.Itoa(s.Sequences), strconv.Itoa(s.SetAside),
 				strconv.Itoa(s.Records), strconv.Itoa(s.Events), strconv.Itoa(s.Symbols)})
 		}
 		out.printf("\n")
@@ -100,34 +110,38 @@ func WriteModelTable(w io.Writer, m *model.Model) error {
 
 // WriteModelJSON describes a model for programs.
 func WriteModelJSON(w io.Writer, m *model.Model) error {
-	type part struct {
+	type partition struct {
 		Name string `json:"name"`
 		size
 	}
 	settings := m.Settings()
-	var parts []part
+	var partitions []partition
 	if settings.PartitionBy != "" {
 		for _, p := range m.Partitions() {
-			parts = append(parts, part{p.Name, sizeOf(p)})
+			partitions = append(partitions, partition{p.Name, sizeOf(p)})
 		}
 	}
 	out := newOutput(w)
 	out.json(struct {
 		size
-		Format       string   `json:"format,omitempty"`
-		GroupBy      []string `json:"group_by,omitempty"`
-		KeyPattern   string   `json:"key_pattern,omitempty"`
-		MessageField string   `json:"message_field,omitempty"`
-		TimeField    string   `json:"time_field,omitempty"`
-		EventField   string   `json:"event_field,omitempty"`
-		Masks        []string `json:"masks,omitempty"`
-		PartitionBy  string   `json:"partition_by,omitempty"`
-		Parts        []part   `json:"parts,omitempty"`
-		Version      int      `json:"version"`
-		Checksum     string   `json:"checksum"`
+		Format       string      `json:"format,omitempty"`
+		GroupBy      []string    `json:"group_by,omitempty"`
+		KeyPattern   string      `json:"key_pattern,omitempty"`
+		MessageField string      `json:"message_field,omitempty"`
+		TimeField    string      `json:"time_field,omitempty"`
+		SourceField  string      `json:"source_field,omitempty"`
+		StartPattern string      `json:"start_pattern,omitempty"`
+		Window       string      `json:"window,omitempty"`
+		EventField   string      `json:"event_field,omitempty"`
+		Masks        []string    `json:"masks,omitempty"`
+		PartitionBy  string      `json:"partition_by,omitempty"`
+		Partitions   []partition `json:"parts,omitempty"`
+		Version      int         `json:"version"`
+		Checksum     string      `json:"checksum"`
 	}{
 		sizeOf(m.Partitions()...), settings.Input.Format, settings.Input.GroupBy, settings.Input.KeyPattern, settings.Input.MessageField,
-		settings.Input.TimeField, settings.Event.Attribute, settings.Event.Masks, settings.PartitionBy, parts, m.Version(), m.Checksum(),
+		settings.Input.TimeField, settings.Input.SourceField, settings.Input.StartPattern, window(settings),
+		settings.Event.Attribute, settings.Event.Masks, settings.PartitionBy, partitions, m.Version(), m.Checksum(),
 	}, "  ")
 	return out.close()
 }

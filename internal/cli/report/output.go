@@ -54,10 +54,10 @@ func (o *output) close() error {
 	return o.Flush()
 }
 
-// withPart puts a part's name first in a row, if the model has parts.
-func withPart(partitioned bool, part string, row ...string) []string {
+// withPartition puts a partition's name first in a row, if the model is partitioned.
+func withPartition(partitioned bool, partition string, row ...string) []string {
 	if partitioned {
-		return append([]string{part}, row...)
+		return append([]string{partition}, row...)
 	}
 	return row
 }

@@ -8,8 +8,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 )
 
 // Measure is what sequences are ranked by.
@@ -58,6 +60,35 @@ func (s Scores) countDetected() int {
 	return detected
 }
 
+func (s Scores) countPartial() int {
+	partial := 0
+	for _, sequence := range s.Sequences {
+		if sequence.Partial() {
+			partial++
+		}
+	}
+	return partial
+}
+
+// firstTime tells apart the sequences of a key that is split, if they have dates.
+func firstTime(sequence batch.Sequence) string {
+	if sequence.Number == 0 || logrecord.PrecisionOf(sequence.FirstTime) != logrecord.Dated {
+		return ""
+	}
+	return time.Unix(0, sequence.FirstTime).UTC().Format(time.RFC3339Nano)
+}
+
+// qualifiers follow a key where people read it.
+func qualifiers(sequence batch.Sequence) (text string) {
+	if sequence.Number > 0 {
+		text = strings.TrimRight(fmt.Sprintf(" #%d %s", sequence.Number, firstTime(sequence)), " ")
+	}
+	if sequence.Partial() {
+		text += " (partial)"
+	}
+	return text
+}
+
 func (s Scores) reason(sequence batch.Sequence) string {
 	if !s.detected(sequence) {
 		return ""
@@ -92,6 +123,9 @@ const (
 func (s Scores) WriteTable(w io.Writer) error {
 	out := newOutput(w)
 	out.printf("%s, %d detected (score %g or more)\n", count(len(s.Sequences), "sequence"), s.countDetected(), s.Threshold)
+	if partial := s.countPartial(); partial > 0 {
+		out.printf("%d cut by the start or end of the input, and judged as partial\n", partial)
+	}
 	measures, top := []Measure{ByScore, ByInfo, ByDensity}, defaultTableRows
 	if s.By != "" {
 		measures = []Measure{s.By}
@@ -102,12 +136,12 @@ func (s Scores) WriteTable(w io.Writer) error {
 	for _, by := range measures {
 		// A reason explains the score, so the other rankings need not repeat it.
 		withReasons := by == measures[0]
-		rows := [][]string{withPart(s.Partitioned, "PART", "KEY", "LENGTH", "INFO", "DENSITY", "SCORE", "DETECTED")}
+		rows := [][]string{withPartition(s.Partitioned, "PART", "KEY", "LENGTH", "INFO", "DENSITY", "SCORE", "DETECTED")}
 		if withReasons {
 			rows[0] = append(rows[0], "REASON")
 		}
 		for _, sequence := range s.highest(by, top) {
-			row := withPart(s.Partitioned, sequence.Part, shorten(sequence.Key, maxKeyInTable), strconv.Itoa(sequence.Length),
+			row := withPartition(s.Partitioned, sequence.Partition, shorten(sequence.Key, maxKeyInTable)+qualifiers(sequence), strconv.Itoa(sequence.Length),
 				strconv.Itoa(sequence.Info), fmt.Sprintf("%.3f", sequence.Density), fmt.Sprintf("%.2f", sequence.Score), yesOrNo(s.detected(sequence)))
 			if withReasons {
 				row = append(row, s.reason(sequence))
@@ -130,20 +164,24 @@ func yesOrNo(yes bool) string {
 // WriteJSONL writes one object for each sequence.
 func (s Scores) WriteJSONL(w io.Writer) error {
 	type line struct {
-		Key      string  `json:"key"`
-		Part     *string `json:"part,omitempty"`
-		Length   int     `json:"length"`
-		Info     int     `json:"info"`
-		Density  float64 `json:"density"`
-		Score    float64 `json:"score"`
-		Detected bool    `json:"detected"`
-		Reason   string  `json:"reason,omitempty"`
+		Key       string  `json:"key"`
+		Partition *string `json:"part,omitempty"`
+		Length    int     `json:"length"`
+		Info      int     `json:"info"`
+		Density   float64 `json:"density"`
+		Score     float64 `json:"score"`
+		Detected  bool    `json:"detected"`
+		Reason    string  `json:"reason,omitempty"`
+		Partial   bool    `json:"partial"`
+		Number    int     `json:"number,omitempty"`
+		FirstTime string  `json:"first_time,omitempty"`
 	}
 	out := newOutput(w)
 	for _, q := range s.listed() {
 		l := line{Key: q.Key, Length: q.Length, Info: q.Info, Density: q.Density, Score: q.Score, Detected: s.detected(q), Reason: s.reason(q)}
+		l.Partial, l.Number, l.FirstTime = q.Partial(), q.Number, firstTime(q)
 		if s.Partitioned {
-			l.Part = &q.Part
+			l.Partition = &q.Partition
 		}
 		out.json(l, "")
 	}
@@ -154,16 +192,23 @@ func (s Scores) WriteJSONL(w io.Writer) error {
 func (s Scores) WriteCSV(w io.Writer) error {
 	number := func(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }
 	rows := csv.NewWriter(w)
-	write := func(part string, row ...string) {
+	split := len(s.Sequences) > 0 && s.Sequences[0].Number > 0
+	write := func(row []string, partition, partial, number, start string) {
 		if s.Partitioned {
-			row = append(row, part)
+			row = append(row, partition)
+		}
+		row = append(row, partial)
+		if split {
+			row = append(row, number, start)
 		}
 		_ = rows.Write(row) // rows.Error keeps it
 	}
-	write("part", "key", "length", "info", "density", "score", "detected", "reason")
+	write([]string{"key", "length", "info", "density", "score", "detected", "reason"}, "part", "partial", "number", "first_time")
 	for _, q := range s.listed() {
-		write(textCell(q.Part), textCell(q.Key), strconv.Itoa(q.Length), strconv.Itoa(q.Info), number(q.Density), number(q.Score),
-			strconv.FormatBool(s.detected(q)), textCell(s.reason(q)))
+		write([]string{
+			textCell(q.Key), strconv.Itoa(q.Length), strconv.Itoa(q.Info), number(q.Density), number(q.Score),
+			strconv.FormatBool(s.detected(q)), textCell(s.reason(q)),
+		}, textCell(q.Partition), strconv.FormatBool(q.Partial()), strconv.Itoa(q.Number), firstTime(q))
 	}
 	rows.Flush()
 	return rows.Error()

@@ -1,0 +1,70 @@
+package batch
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+)
+
+// Logged is a sequence that still has its messages, so that it can be trained
+// on and scored many times. Unlike Train and Score, it holds all text in memory.
+type Logged struct {
+	Identity
+	Messages []logtext.Message
+	// Records has a step for each message, with its time and source but no event.
+	Records verdict.Sequence
+}
+
+// Read returns the sequences that Train and Score would find in the files, and
+// warnings. A window of zero is none.
+func Read(files []string, options input.Options, window time.Duration) ([]Logged, []string, error) {
+	var records groups[logtext.Message]
+	warnings, err := input.Read(files, options, func(record *input.Record) error {
+		message := record.Message
+		message.Text = strings.Clone(message.Text)
+		records.add(record, verdict.Step{}, message)
+		return nil
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	sequences, err := records.sequences(splittingOf(options, window))
+	logged := make([]Logged, len(sequences))
+	for i, s := range sequences {
+		logged[i] = Logged{Identity: s.Identity, Messages: s.extras, Records: s.Sequence}
+	}
+	return logged, warnings, err
+}
+
+// AddTo gives the sequence to a trainer.
+func (l Logged) AddTo(trainer *model.Trainer) error {
+	s := l.Records
+	s.Steps = slices.Clone(s.Steps)
+	for i, message := range l.Messages {
+		draft, err := trainer.Event(l.Partition, message)
+		if err != nil {
+			return err
+		}
+		s.Steps[i].Event = template.ID(draft)
+	}
+	trainer.Add(l.Partition, l.Key, s)
+	return nil
+}
+
+// Match returns the whole sequence as a partition of a model reads it.
+func (l Logged) Match(partition *model.Partition) verdict.Sequence {
+	s, unseen := l.Records, unseenNames{}
+	s.Steps = slices.Clone(s.Steps)
+	for i, message := range l.Messages {
+		read := unseen.step(partition, message)
+		s.Steps[i].Event, s.Steps[i].Value = read.Event, read.Value
+	}
+	s.Unseen = unseen.among(s.Steps)
+	return s
+}

@@ -1,0 +1,71 @@
+package batch
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+)
+
+// Sequence is a sequence with its verdict.
+type Sequence struct {
+	Identity
+	verdict.Verdict
+	// Records is what was judged, and Model the partition that judged it.
+	Records verdict.Sequence
+	Model   *model.Partition
+	// Lines has a place in the spool for each step, if there is a spool.
+	Lines []Place
+}
+
+// Partial is true if the start or the end of the input has cut the sequence.
+func (s Sequence) Partial() bool { return s.Records.Cut != verdict.Cut{} }
+
+// Explain says where the sequence leaves normal behaviour.
+func (s Sequence) Explain() verdict.Explanation { return s.Model.Explain(s.Records) }
+
+// Name returns the template of one of the sequence's events, or of its nearest
+// normal sequence's.
+func (s Sequence) Name(id template.ID) string {
+	if id.Known() {
+		return s.Model.Vocabulary.Name(id)
+	}
+	if i := slices.IndexFunc(s.Records.Unseen, func(u verdict.Unseen) bool { return u.Event == id }); i >= 0 {
+		return s.Records.Unseen[i].Name
+	}
+	return "an unseen event"
+}
+
+// These bound the only text of messages that scoring keeps.
+const (
+	maxUnseenNames       = 100_000
+	maxUnseenOfASequence = 1000
+)
+
+// unseenNames remembers what unseen events say.
+type unseenNames map[template.ID]string
+
+// step returns a message's event and value.
+func (u unseenNames) step(partition *model.Partition, message logtext.Message) verdict.Step {
+	id, value := partition.Vocabulary.Read(message)
+	if !id.Known() && len(u) < maxUnseenNames && u[id] == "" {
+		u[id] = strings.Clone(partition.Vocabulary.Describe(message))
+	}
+	return verdict.Step{Event: id, Value: value}
+}
+
+// among describes the unseen events of some steps.
+func (u unseenNames) among(steps []verdict.Step) (unseen []verdict.Unseen) {
+	for _, step := range steps {
+		if step.Event.Known() || len(unseen) == maxUnseenOfASequence {
+			continue
+		}
+		if described := (verdict.Unseen{Event: step.Event, Name: u[step.Event]}); described.Name != "" && !slices.Contains(unseen, described) {
+			unseen = append(unseen, described)
+		}
+	}
+	return unseen
+}

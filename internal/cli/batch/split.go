@@ -1,0 +1,147 @@
+package batch
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+)
+
+// Identity tells a sequence from the others of the input.
+type Identity struct {
+	Partition, Key string
+	// Number counts a key's sequences from 1, where windows or a start pattern
+	// split them. Otherwise it is 0.
+	Number int
+	// FirstTime is that of its earliest record, else the start of its window, else zero.
+	FirstTime int64
+}
+
+// gathered is one sequence, in time order.
+type gathered[E any] struct {
+	Identity
+	verdict.Sequence
+	extras []E
+	// hasStart and hasEnd are set where the input shows that nothing is cut off.
+	hasStart, hasEnd bool
+}
+
+// splitting says how the records of a key make sequences. The zero value makes one.
+type splitting struct {
+	window  time.Duration
+	atStart bool
+}
+
+func (s splitting) splits() bool { return s != splitting{} }
+
+var errNoTimes = errors.New("no record has a time, which windows need; name its field with --time-field, or use another key and no --window")
+
+// sequences ends the input. They come in order of first appearance, or by time if keys are split.
+func (g *groups[E]) sequences(how splitting) ([]gathered[E], error) {
+	g.endFile()
+	all := make([]gathered[E], 0, len(g.inOrder))
+	for _, group := range g.inOrder {
+		group.sort()
+		all = group.split(how, all)
+	}
+	numbers := make([]uint16, len(g.sources)+1)
+	for i := range all {
+		all[i].Sources = renumberSources(all[i].Steps, g.sources, numbers)
+	}
+	if how.window > 0 && len(all) > 0 && !slices.ContainsFunc(all, func(s gathered[E]) bool { return s.FirstTime != 0 }) {
+		return nil, errNoTimes
+	}
+	if how.splits() {
+		slices.SortStableFunc(all, func(a, b gathered[E]) int { return cmp.Compare(a.FirstTime, b.FirstTime) })
+	}
+	g.inOrder, g.byName, g.latest = nil, nil, nil
+	return all, nil
+}
+
+// split appends the group's sequences.
+func (g *group[E]) split(how splitting, all []gathered[E]) []gathered[E] {
+	starts := func(i int) bool { return i < len(g.marks) && g.marks[i].starts }
+	var windows []int64
+	if how.window > 0 {
+		windows = g.windows(int64(how.window))
+	}
+	for from, number := 0, 1; from < len(g.steps); number++ {
+		to := from + 1
+		for to < len(g.steps) && !starts(to) && (windows == nil || windows[to] == windows[from]) {
+			to++
+		}
+		s := gathered[E]{
+			Identity: Identity{Partition: g.partition, Key: g.key},
+			Sequence: verdict.Sequence{Steps: g.steps[from:to:to]}, extras: g.extras[from:to:to],
+			hasStart: from > 0 || starts(from) || windows != nil, hasEnd: to < len(g.steps) || windows != nil,
+		}
+		s.FirstTime = spanOf(s.Steps).first
+		if windows != nil {
+			s.FirstTime = cmp.Or(s.FirstTime, windows[from])
+		}
+		if how.splits() {
+			s.Number = number
+		}
+		all, from = append(all, s), to
+	}
+	return all
+}
+
+// windows returns the start of each record's window. They never go back, so
+// that a record that is out of order does not open one a second time.
+func (g *group[E]) windows(size int64) []int64 {
+	times := filled(len(g.steps), func(i int) int64 { return g.steps[i].Time })
+	if times[0] == 0 && g.marks != nil {
+		times = filled(len(g.steps), func(i int) int64 { return g.marks[i].order })
+	}
+	var latest int64
+	for i, at := range times {
+		latest = max(latest, at-at%size)
+		times[i] = latest
+	}
+	return times
+}
+
+// spanOf returns the earliest and the latest time, or zeros.
+func spanOf(steps []verdict.Step) (s span) {
+	for _, step := range steps {
+		if step.Time != 0 {
+			s = span{min(cmp.Or(s.first, step.Time), step.Time), max(s.last, step.Time)}
+		}
+	}
+	return s
+}
+
+// renumberSources gives a sequence a list of its own sources. The scratch
+// space numbers is as long as the sources and one more, and is left all zero.
+func renumberSources(steps []verdict.Step, sources []string, numbers []uint16) (own []string) {
+	var used []uint16
+	for i, step := range steps {
+		if step.Source != 0 && numbers[step.Source] == 0 {
+			own, used = append(own, sources[step.Source-1]), append(used, step.Source)
+			numbers[step.Source] = uint16(len(own))
+		}
+		steps[i].Source = numbers[step.Source]
+	}
+	for _, source := range used {
+		numbers[source] = 0
+	}
+	return own
+}
+
+// suspectedCut returns the ends of a sequence that are so near those of the
+// input that its next record may lie beyond.
+func (g *groups[E]) suspectedCut(s *gathered[E], longestWait time.Duration) verdict.Cut {
+	own := spanOf(s.Steps)
+	if own.first == 0 || longestWait == 0 {
+		return verdict.Cut{}
+	}
+	all := g.spans[logrecord.PrecisionOf(own.first)]
+	return verdict.Cut{
+		Start: !s.hasStart && own.first-all.first <= int64(longestWait),
+		End:   !s.hasEnd && all.last-own.last <= int64(longestWait),
+	}
+}
