@@ -18,6 +18,7 @@ type groups[E any] struct {
 	inOrder []*group[E] // of first appearance
 	byName  map[groupName]*group[E]
 	latest  *group[E]
+	records int
 
 	// sources is numbered from 1 for all groups together.
 	sources      []string
@@ -33,8 +34,9 @@ type span struct{ first, last int64 }
 
 type group[E any] struct {
 	groupName
-	steps  []verdict.Step
-	extras []E
+	position int // of its first record in the input, from 1
+	steps    []verdict.Step
+	extras   []E
 	// marks is nil until a record has one, and then as long as steps.
 	marks []mark
 	// keepsOrder is set if times must not move the records.
@@ -45,8 +47,9 @@ type group[E any] struct {
 
 // A mark is what orders and splits the records of a key, besides their times.
 type mark struct {
-	order  int64
-	starts bool
+	order int64
+	// startsAt is the position in the input of a record that starts a sequence, or 0.
+	startsAt int
 }
 
 // fileState finds out whether the current file has its newest records first.
@@ -62,6 +65,7 @@ func (g *groups[E]) add(record *input.Record, step verdict.Step, extra E) {
 		g.endFile()
 		g.file.number = record.File
 	}
+	g.records++
 	to := g.groupOf(record)
 	if to.file != record.File {
 		to.file, to.fileStart = record.File, len(to.steps)
@@ -70,7 +74,11 @@ func (g *groups[E]) add(record *input.Record, step verdict.Step, extra E) {
 	step.Time, step.Source = record.Time, g.numberOf(record.Source)
 	g.noteTime(record)
 	to.keepsOrder = to.keepsOrder || record.KeepsPlace
-	if m := (mark{record.Order, record.Starts}); m != (mark{}) || to.marks != nil {
+	m := mark{order: record.Order}
+	if record.Starts {
+		m.startsAt = g.records
+	}
+	if m != (mark{}) || to.marks != nil {
 		to.marks = append(append(to.marks, make([]mark, len(to.steps)-len(to.marks))...), m)
 	}
 	to.steps, to.extras = append(to.steps, step), append(to.extras, extra)
@@ -85,7 +93,7 @@ func (g *groups[E]) groupOf(record *input.Record) *group[E] {
 	if g.latest != nil && !record.NewLine {
 		return g.latest
 	}
-	g.latest = &group[E]{groupName: groupName{strings.Clone(name.partition), strings.Clone(name.key)}}
+	g.latest = &group[E]{groupName: groupName{strings.Clone(name.partition), strings.Clone(name.key)}, position: g.records}
 	g.inOrder = append(g.inOrder, g.latest)
 	if g.byName == nil {
 		g.byName = map[groupName]*group[E]{}

@@ -78,6 +78,11 @@ func TestKeysAreSplitAtStartsAfterSorting(t *testing.T) {
 	assert.Equal(t, []string{"k:a", "k:bd", "k:ce"}, split(splitting{atStart: true}, at(0), begin(1), begin(3), at(2), at(4)))
 }
 
+func TestSplitKeysWithoutTimesAreInFileOrder(t *testing.T) {
+	j, k := input.Record{Key: "j", Starts: true}, input.Record{Key: "k", Starts: true}
+	assert.Equal(t, []string{"j:a", "k:b", "j:c"}, split(splitting{atStart: true}, j, k, j))
+}
+
 func TestOnlyEndsNearThoseOfTheInputAreSuspected(t *testing.T) {
 	var all groups[struct{}]
 	for key, seconds := range map[string][]int64{"first": {0, 4}, "middle": {3, 7}, "last": {5, 8, 10}} {
@@ -104,7 +109,7 @@ func TestReadKeepsMessagesTimesAndSources(t *testing.T) {
 	require.Len(t, logged, 2)
 	got := logged[1]
 	assert.Equal(t, "00:00:01 id=2 paid", got.Messages[1].Text)
-	assert.Equal(t, verdict.Sequence{Steps: []verdict.Step{{Time: got.FirstTime, Source: 1}, {Time: got.FirstTime + 2e9}}, Sources: []string{"bank"}}, got.Records)
+	assert.Equal(t, verdict.Sequence{Steps: []verdict.Step{{Time: got.Start, Source: 1}, {Time: got.Start + 2e9}}, Sources: []string{"bank"}}, got.Records)
 }
 
 func TestTiesInTimeKeepFileOrder(t *testing.T) {

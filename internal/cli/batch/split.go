@@ -16,8 +16,8 @@ type Identity struct {
 	// Number counts a key's sequences from 1, where windows or a start pattern
 	// split them. Otherwise it is 0.
 	Number int
-	// FirstTime is that of its earliest record, else the start of its window, else zero.
-	FirstTime int64
+	// Start is the start of its window, else the time of its first record, else zero.
+	Start int64
 }
 
 // gathered is one sequence, in time order.
@@ -25,6 +25,8 @@ type gathered[E any] struct {
 	Identity
 	verdict.Sequence
 	extras []E
+	// position is that of its first record in the input, unless windows split its key.
+	position int
 	// hasStart and hasEnd are set where the input shows that nothing is cut off.
 	hasStart, hasEnd bool
 }
@@ -51,11 +53,11 @@ func (g *groups[E]) sequences(how splitting) ([]gathered[E], error) {
 	for i := range all {
 		all[i].Sources = renumberSources(all[i].Steps, g.sources, numbers)
 	}
-	if how.window > 0 && len(all) > 0 && !slices.ContainsFunc(all, func(s gathered[E]) bool { return s.FirstTime != 0 }) {
+	if how.window > 0 && len(all) > 0 && !slices.ContainsFunc(all, func(s gathered[E]) bool { return s.Start != 0 }) {
 		return nil, errNoTimes
 	}
 	if how.splits() {
-		slices.SortStableFunc(all, func(a, b gathered[E]) int { return cmp.Compare(a.FirstTime, b.FirstTime) })
+		slices.SortStableFunc(all, func(a, b gathered[E]) int { return cmp.Or(cmp.Compare(a.Start, b.Start), a.position-b.position) })
 	}
 	g.inOrder, g.byName, g.latest = nil, nil, nil
 	return all, nil
@@ -63,7 +65,7 @@ func (g *groups[E]) sequences(how splitting) ([]gathered[E], error) {
 
 // split appends the group's sequences.
 func (g *group[E]) split(how splitting, all []gathered[E]) []gathered[E] {
-	starts := func(i int) bool { return i < len(g.marks) && g.marks[i].starts }
+	starts := func(i int) bool { return i < len(g.marks) && g.marks[i].startsAt > 0 }
 	var windows []int64
 	if how.window > 0 {
 		windows = g.windows(int64(how.window))
@@ -78,9 +80,13 @@ func (g *group[E]) split(how splitting, all []gathered[E]) []gathered[E] {
 			Sequence: verdict.Sequence{Steps: g.steps[from:to:to]}, extras: g.extras[from:to:to],
 			hasStart: from > 0 || starts(from) || windows != nil, hasEnd: to < len(g.steps) || windows != nil,
 		}
-		s.FirstTime = spanOf(s.Steps).first
+		s.Start = spanOf(s.Steps).first
 		if windows != nil {
-			s.FirstTime = cmp.Or(s.FirstTime, windows[from])
+			s.Start = windows[from]
+		}
+		s.position = g.position
+		if starts(from) {
+			s.position = g.marks[from].startsAt
 		}
 		if how.splits() {
 			s.Number = number

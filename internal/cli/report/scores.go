@@ -70,18 +70,18 @@ func (s Scores) countPartial() int {
 	return partial
 }
 
-// firstTime tells apart the sequences of a key that is split, if they have dates.
-func firstTime(sequence batch.Sequence) string {
-	if sequence.Number == 0 || logrecord.PrecisionOf(sequence.FirstTime) != logrecord.Dated {
+// startTime tells apart the sequences of a key that is split, if they have dates.
+func startTime(sequence batch.Sequence) string {
+	if sequence.Number == 0 || logrecord.PrecisionOf(sequence.Start) != logrecord.Dated {
 		return ""
 	}
-	return time.Unix(0, sequence.FirstTime).UTC().Format(time.RFC3339Nano)
+	return time.Unix(0, sequence.Start).UTC().Format(time.RFC3339Nano)
 }
 
 // qualifiers follow a key where people read it.
 func qualifiers(sequence batch.Sequence) (text string) {
 	if sequence.Number > 0 {
-		text = strings.TrimRight(fmt.Sprintf(" #%d %s", sequence.Number, firstTime(sequence)), " ")
+		text = strings.TrimRight(fmt.Sprintf(" #%d %s", sequence.Number, startTime(sequence)), " ")
 	}
 	if sequence.Partial() {
 		text += " (partial)"
@@ -174,12 +174,12 @@ func (s Scores) WriteJSONL(w io.Writer) error {
 		Reason    string  `json:"reason,omitempty"`
 		Partial   bool    `json:"partial"`
 		Number    int     `json:"number,omitempty"`
-		FirstTime string  `json:"first_time,omitempty"`
+		StartTime string  `json:"start_time,omitempty"`
 	}
 	out := newOutput(w)
 	for _, q := range s.listed() {
 		l := line{Key: q.Key, Length: q.Length, Info: q.Info, Density: q.Density, Score: q.Score, Detected: s.detected(q), Reason: s.reason(q)}
-		l.Partial, l.Number, l.FirstTime = q.Partial(), q.Number, firstTime(q)
+		l.Partial, l.Number, l.StartTime = q.Partial(), q.Number, startTime(q)
 		if s.Partitioned {
 			l.Partition = &q.Partition
 		}
@@ -203,12 +203,12 @@ func (s Scores) WriteCSV(w io.Writer) error {
 		}
 		_ = rows.Write(row) // rows.Error keeps it
 	}
-	write([]string{"key", "length", "info", "density", "score", "detected", "reason"}, "part", "partial", "number", "first_time")
+	write([]string{"key", "length", "info", "density", "score", "detected", "reason"}, "part", "partial", "number", "start_time")
 	for _, q := range s.listed() {
 		write([]string{
 			textCell(q.Key), strconv.Itoa(q.Length), strconv.Itoa(q.Info), number(q.Density), number(q.Score),
 			strconv.FormatBool(s.detected(q)), textCell(s.reason(q)),
-		}, textCell(q.Partition), strconv.FormatBool(q.Partial()), strconv.Itoa(q.Number), firstTime(q))
+		}, textCell(q.Partition), strconv.FormatBool(q.Partial()), strconv.Itoa(q.Number), startTime(q))
 	}
 	rows.Flush()
 	return rows.Error()
