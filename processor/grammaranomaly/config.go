@@ -14,6 +14,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 )
 
@@ -62,6 +63,10 @@ type LearnConfig struct {
 	Duration  time.Duration `mapstructure:"duration"`
 	// PartitionBy names an attribute whose values each get a grammar of their own.
 	PartitionBy string `mapstructure:"partition_by"`
+	// Trust takes every sequence as normal, so that none is set aside as a suspected fault.
+	Trust bool `mapstructure:"trust"`
+	// Masks are regular expressions. What they match in a message is a value.
+	Masks []string `mapstructure:"masks"`
 
 	_ struct{}
 }
@@ -139,6 +144,9 @@ func (c *Config) Validate() error {
 	if learn != nil {
 		require(learn.Sequences >= 0, "model.learn.sequences must not be negative")
 		require(learn.Duration == 0 || learn.Duration >= minDuration, "model.learn.duration %s", durationRule)
+		_, err := template.NewMiner(template.Spec{Masks: learn.Masks})
+		require(err == nil, "model.learn.masks: %w", err)
+		require(len(learn.Masks) == 0 || c.Event.Attribute == "", "model.learn.masks applies to messages, so it excludes event.attribute")
 	}
 
 	require(c.Mode == modeHold || c.Mode == modeSummary, "mode must be %q or %q, not %q", modeHold, modeSummary, c.Mode)

@@ -170,12 +170,13 @@ func (p *logsProcessor) learningPlan() *learn.Plan {
 	return &learn.Plan{
 		Settings: model.Settings{
 			Input:       model.Input{GroupBy: keys.GroupBy, KeyPattern: keys.KeyPattern, SourceField: p.config.sourceField()},
-			Event:       template.Spec{Attribute: p.config.Event.Attribute},
+			Event:       template.Spec{Attribute: p.config.Event.Attribute, Masks: config.Masks},
 			PartitionBy: config.PartitionBy,
 			Window:      keys.Window,
 		},
 		Sequences: config.Sequences,
 		Duration:  config.Duration,
+		Trust:     config.Trust,
 		NeedsEnd:  len(keys.EndWhen) > 0,
 	}
 }

@@ -4,6 +4,7 @@ package learn
 import (
 	"context"
 	"errors"
+	"math"
 	"sync"
 	"time"
 
@@ -30,6 +31,8 @@ type Plan struct {
 	Settings  model.Settings
 	Sequences int
 	Duration  time.Duration
+	// Trust is as in model.Trainer.
+	Trust bool
 	// NeedsEnd is set if only end_when makes a sequence complete.
 	NeedsEnd bool
 }
@@ -50,16 +53,27 @@ type Learner struct {
 	progress Progress
 }
 
-// Progress counts the sequences that have closed.
-type Progress struct{ Learned, Incomplete int }
+// Progress says how far the gathering has come.
+type Progress struct {
+	// Learned and Incomplete count the sequences that have closed.
+	Learned, Incomplete int
+	// Records counts those that passed on unscored, and LearnedRecords those of
+	// them that the model is made from.
+	Records, LearnedRecords int
+}
 
 // New starts an attempt. Rounds tell the sequences of different attempts apart.
 func New(plan Plan, round int32, logger *zap.Logger) (*Learner, error) {
 	if plan.Sequences == 0 && plan.Duration == 0 {
-		plan.Sequences = DefaultSequences
+		// One pod would take a week over that many windows of a minute.
+		plan.Sequences, plan.Duration = DefaultSequences, verdict.EnoughSequences*min(plan.Settings.Window, math.MaxInt64/verdict.EnoughSequences)
 	}
 	trainer, err := model.NewTrainer(plan.Settings)
-	return &Learner{plan: plan, round: round, logger: logger, ready: make(chan struct{}), trainer: trainer}, err
+	if err != nil {
+		return nil, err
+	}
+	trainer.Trust = plan.Trust
+	return &Learner{plan: plan, round: round, logger: logger, ready: make(chan struct{}), trainer: trainer}, nil
 }
 
 // Draft gives the chunks' items their provisional events.
@@ -73,6 +87,7 @@ func (l *Learner) Draft(chunks []buffer.Chunk) {
 	for i := range chunks {
 		chunk := &chunks[i]
 		chunk.Round = l.round
+		l.progress.Records += len(chunk.Items)
 		if l.finished {
 			continue
 		}
@@ -85,11 +100,22 @@ func (l *Learner) Draft(chunks []buffer.Chunk) {
 			item.Event = template.ID(draft)
 		}
 	}
-	if errors.Is(failure, template.ErrTooManyTemplates) {
-		l.logger.Warn("Some sequences are left out of learning; event.attribute can name a field with fewer values", zap.Error(failure))
-	} else if failure != nil {
-		l.logger.Warn("Some sequences are left out of learning", zap.Error(failure))
+	if failure != nil {
+		l.logger.Warn("Some sequences are left out of learning"+Advice(failure, l.plan.Settings), zap.Error(failure))
 	}
+}
+
+// Advice names the keys that avoid an error of training. It is to end a sentence.
+func Advice(err error, settings model.Settings) string {
+	switch {
+	case errors.Is(err, model.ErrTooManyPartitions):
+		return "; model.learn.partition_by can name a field with fewer values"
+	case !errors.Is(err, template.ErrTooManyTemplates):
+		return ""
+	case settings.Event.Attribute != "":
+		return "; event.attribute can name a field with fewer values"
+	}
+	return "; hide the text that varies with model.learn.masks, or take events from event.attribute, and learn again"
 }
 
 // Add learns from those closed sequences that are complete.
@@ -109,7 +135,9 @@ func (l *Learner) Add(sequences []*buffer.Sequence) {
 		whole := s.ForVerdict(steps)
 		steps = whole.Steps
 		l.progress.Learned++
-		if first := l.trainer.Add(s.PartitionName, s.Key, whole); first {
+		l.progress.LearnedRecords += len(steps)
+		isFirst := l.trainer.Add(s.PartitionName, s.Key, whole)
+		if isFirst {
 			l.distinct++
 			l.events += len(steps)
 		}

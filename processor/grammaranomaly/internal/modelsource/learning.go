@@ -2,10 +2,14 @@ package modelsource
 
 import (
 	"context"
+	"regexp"
+	"slices"
+	"strings"
 	"time"
 
 	"go.uber.org/zap"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/learn"
 )
 
@@ -50,9 +54,7 @@ func (s *Source) train(ctx context.Context, learner *learn.Learner) {
 		return
 	}
 	if err == nil {
-		for _, warning := range report.Warnings {
-			s.Logger.Warn("The learned model has a weakness", zap.String("warning", warning))
-		}
+		s.tellReport(report)
 		s.unsaved = m
 		s.save()
 		err = s.use(m)
@@ -61,5 +63,55 @@ func (s *Source) train(ctx context.Context, learner *learn.Learner) {
 		s.Metrics.ModelLoaded(err)
 		s.Logger.Error("Training failed; learning starts again", zap.Error(err))
 		_ = s.startLearning() // the same plan has been accepted before
+		return
+	}
+	s.tellUnscored(learner.Progress())
+}
+
+func (s *Source) tellReport(report model.Report) {
+	for _, warning := range report.Warnings {
+		s.Logger.Warn("The learned model has a weakness", zap.String("warning", warning))
+	}
+	if report.SetAside == 0 {
+		return
+	}
+	var reasons []string
+	for _, strange := range report.Strangest {
+		reasons = append(reasons, strange.Reason)
+	}
+	s.Logger.Info("Some sequences look like faults, so they were not learned as normal. "+
+		"If all were healthy, set model.learn.trust, delete the model and restart",
+		zap.Int("sequences", report.SetAside), zap.Strings("strangest", slices.Compact(reasons)))
+}
+
+// tellUnscored warns if many more records went by than learning needed, as a backlog
+// does. With no more logs to come, there would otherwise be no sign of a verdict.
+func (s *Source) tellUnscored(progress learn.Progress) {
+	level := zap.InfoLevel
+	if progress.Records > progress.LearnedRecords+progress.LearnedRecords/10 {
+		level = zap.WarnLevel
+	}
+	s.Logger.Log(level, "Records that came while learning have passed on unscored, and only later ones get a verdict. "+
+		"To score them, run: grammaranomaly score --model "+shellWord(s.Path)+" FILE..., on the log files or on the file exporter's output",
+		zap.Int("unscored_records", progress.Records), zap.Int("learned_from", progress.LearnedRecords))
+}
+
+var plainWord = regexp.MustCompile(`^[\w./-]+$`)
+
+func shellWord(text string) string {
+	if plainWord.MatchString(text) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
+// tellIdleMasks is for one who adds a mask and restarts, but keeps the model.
+func (s *Source) tellIdleMasks() {
+	if s.Learn == nil {
+		return
+	}
+	wanted, has := s.Learn.Settings.Event.Masks, s.State().Settings.Event.Masks
+	if len(wanted) > 0 && !slices.Equal(wanted, has) {
+		s.Logger.Warn("model.learn.masks has no effect on a model that exists; delete it and restart to learn again", zap.Strings("masks_in_use", has))
 	}
 }

@@ -79,6 +79,9 @@ func Open(settings Settings) (*Source, error) {
 			err = s.startLearning()
 		}
 	}
+	if err == nil {
+		s.tellIdleMasks()
+	}
 	return s, err
 }
 
