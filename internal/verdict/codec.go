@@ -42,6 +42,7 @@ func (d *Detector) Write(w *wire.Writer) {
 		writeShare(w, d.strangeShares[e])
 		writeShare(w, d.bursts[e])
 	}
+	d.upkeep.write(w)
 }
 
 // Read reads a detector from a model file of some version. Of the options it takes
@@ -70,6 +71,7 @@ func Read(r *wire.Reader, version int, options Options) (*Detector, error) {
 		for e := range events {
 			d.owners[e], d.strangeShares[e], d.bursts[e] = string(r.Bytes()), readShare(r), readShare(r)
 		}
+		d.upkeep = readUpkeep(r)
 	}
 	if err := r.Err(); err != nil {
 		return nil, err

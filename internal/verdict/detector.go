@@ -28,6 +28,7 @@ type Detector struct {
 	// strangeShares is, by event, the share of held-out sequences with it as their
 	// rarest that were strange.
 	strangeShares []float64
+	upkeep        upkeep
 
 	serial      uint64 // tells detectors apart in the memo
 	severities  []template.Severity

@@ -52,6 +52,23 @@ func Train(ctx context.Context, earlier, run []Sample, options Options) (*Detect
 	if !options.Trust && !options.Windows && !added[0].picked {
 		screen(added, d.severities, &d.constants)
 	}
+	folds, trials, err := d.fit(ctx, options)
+	if err != nil {
+		return nil, Review{}, err
+	}
+	d.measureBursts(added, options.Order, options.Bursts)
+
+	review := Review{Strangest: d.strangest(folds, trials, len(earlier), options.Strangest)}
+	for _, s := range added {
+		if s.SetAside() {
+			review.SetAside += s.Count
+		}
+	}
+	return d, review, nil
+}
+
+// fit learns all that follows from the weighed samples.
+func (d *Detector) fit(ctx context.Context, options Options) (*folds, []trial, error) {
 	d.owners = append(slices.Clone(options.Owners), make([]string, len(d.severities)-len(options.Owners))...)
 
 	done := 0
@@ -64,22 +81,14 @@ func Train(ctx context.Context, earlier, run []Sample, options Options) (*Detect
 	}
 	folds, trials, err := d.calibrate(advance)
 	if err != nil {
-		return nil, Review{}, err
+		return nil, nil, err
 	}
 	d.grammar, d.symbols, err = trainGrammar(d.samples)
 	if err := errors.Join(err, advance()); err != nil {
-		return nil, Review{}, err
+		return nil, nil, err
 	}
 	d.derive()
-	d.measureBursts(added, options.Order, options.Bursts)
-
-	review := Review{Strangest: d.strangest(folds, trials, len(earlier), options.Strangest)}
-	for _, s := range added {
-		if s.SetAside() {
-			review.SetAside += s.Count
-		}
-	}
-	return d, review, nil
+	return folds, trials, nil
 }
 
 // calibrate cross-validates the samples, and calls advance after each fold.
