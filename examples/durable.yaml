@@ -26,6 +26,11 @@ exporters:
     # The processor keeps a record on disk until the exporter returns.
     # The default queue would return at once and keep the record in memory only.
     sending_queue: {enabled: false}
+  # The exporter above gives up at once on an answer such as 401 or 500. This keeps the last gigabyte
+  # of output, so that you can send it again: README.md has the command.
+  file/copy:
+    path: /var/lib/otelcol/copy.jsonl
+    rotation: {max_megabytes: 100, max_backups: 9}
 
 service:
   extensions: [file_storage]
@@ -33,4 +38,4 @@ service:
     logs:
       receivers: [otlp]
       processors: [grammar_anomaly]
-      exporters: [otlp_http]
+      exporters: [file/copy, otlp_http]

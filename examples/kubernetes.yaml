@@ -1,5 +1,7 @@
 # Score the pod logs of one node, as a DaemonSet, with a grammar for each container name.
 # Mount the node's /var/log/pods read-only, and a hostPath that the collector may write at /var/lib/otelcol.
+# Pod logs are root's, and the image's own user cannot read them. Give the container
+#   securityContext: {runAsUser: 0, capabilities: {drop: [ALL]}}
 # Start it with --feature-gates=stanza.synchronousLogEmitter: README.md says why.
 extensions:
   file_storage:

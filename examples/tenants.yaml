@@ -13,7 +13,7 @@ processors:
       group_by: [request.id]
       end_when: ['IsMatch(log.body, "request done")']
     metadata_keys: [X-Scope-OrgID]
-  # The header is still there after the processor. README.md shows how to send it on as a header.
+  # The header is still there after the processor. The end of this file shows how to send it on.
   transform/tenant:
     log_statements:
       - set(resource.attributes["tenant"], otelcol.client.metadata["X-Scope-OrgID"][0])
@@ -21,6 +21,8 @@ processors:
 exporters:
   otlp_http:
     endpoint: http://backend:4318
+    # The default queue would acknowledge at once, and drop a batch after five minutes of outage.
+    sending_queue: {enabled: false}
 
 service:
   pipelines:
@@ -28,3 +30,14 @@ service:
       receivers: [otlp]
       processors: [grammar_anomaly, transform/tenant]
       exporters: [otlp_http]
+
+# A multi-tenant Loki wants the tenant as a header. That takes contrib's headers_setter extension, in a
+# collector of your own (docs/install.md). This has not been run:
+#
+#   extensions:
+#     headers_setter:
+#       headers: [{action: upsert, key: X-Scope-OrgID, from_context: X-Scope-OrgID}]
+#   exporters:
+#     otlp_http: {auth: {authenticator: headers_setter}}
+#   service:
+#     extensions: [headers_setter]

@@ -19,6 +19,8 @@ processors:
 exporters:
   otlp_http:
     endpoint: http://backend:4318
+    # The default queue would acknowledge at once, and drop a batch after five minutes of outage.
+    sending_queue: {enabled: false}
 
 service:
   pipelines:

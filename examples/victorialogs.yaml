@@ -16,6 +16,8 @@ processors:
 exporters:
   otlp_http:
     logs_endpoint: http://victorialogs:9428/insert/opentelemetry/v1/logs
+    # The default queue would acknowledge at once, and drop a batch after five minutes of outage.
+    sending_queue: {enabled: false}
 
 service:
   pipelines:

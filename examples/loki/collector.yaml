@@ -16,6 +16,8 @@ processors:
 exporters:
   otlp_http:
     endpoint: http://loki:3100/otlp
+    # The default queue would acknowledge at once, and drop a batch after five minutes of outage.
+    sending_queue: {enabled: false}
 
 service:
   pipelines:
