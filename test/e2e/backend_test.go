@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -21,9 +22,12 @@ type backend struct {
 	tb      testing.TB
 	address string
 	server  *http.Server
+	// failWith is the HTTP status that refuses every request, or 0.
+	failWith atomic.Int32
 
 	mu        sync.Mutex
 	delivered []delivery
+	incidents []incident
 	paths     map[string]bool
 }
 
@@ -50,15 +54,20 @@ func (b *backend) down() {
 }
 
 func (b *backend) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if status := b.failWith.Load(); status != 0 {
+		w.WriteHeader(int(status))
+		return
+	}
 	logs, err := readLogs(r)
 	if err != nil { // a killed collector leaves a request unfinished
 		http.Error(w, err.Error(), http.StatusBadRequest)
 		return
 	}
-	batch := deliveries(logs)
+	batch, reports := deliveries(logs), incidents(logs)
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.delivered = append(b.delivered, batch...)
+	b.incidents = append(b.incidents, reports...)
 	b.paths[r.URL.Path] = true
 }
 
@@ -74,6 +83,9 @@ func readLogs(r *http.Request) (plog.Logs, error) {
 	data, err := io.ReadAll(body)
 	if err != nil {
 		return plog.Logs{}, err
+	}
+	if r.Header.Get("Content-Type") == "application/json" {
+		return new(plog.JSONUnmarshaler).UnmarshalLogs(data)
 	}
 	return new(plog.ProtoUnmarshaler).UnmarshalLogs(data)
 }
@@ -105,4 +117,11 @@ func (b *backend) take(n int) []delivery {
 	defer b.mu.Unlock()
 	b.delivered = b.delivered[len(taken):]
 	return taken
+}
+
+// reported returns the reports of incidents that have arrived so far.
+func (b *backend) reported() []incident {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return slices.Clip(b.incidents)
 }

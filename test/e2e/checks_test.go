@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"maps"
 	"regexp"
 	"slices"
 	"testing"
@@ -89,6 +90,68 @@ func requireFaultsFound(tb testing.TB, log synthetic.Log, got []delivery) {
 		delete(alarms, key)
 	}
 	require.LessOrEqual(tb, len(alarms), 1+len(keys)/200, "false alarms in %d requests: %v", len(keys), alarms)
+}
+
+// requireNoNewAlarms requires that the way of delivery changed the verdict of at
+// most 5 sequences in 1,000. Marking a sequence partial is a change too, since
+// that would hide its faults.
+func requireNoNewAlarms(tb testing.TB, orderly map[string]verdict, got []delivery) {
+	tb.Helper()
+	changed, whole := map[string]string{}, map[string]bool{}
+	for _, d := range got {
+		if d.Detected && !orderly[d.Key].Detected {
+			changed[d.Key] = d.Reason
+		}
+		whole[d.Key] = whole[d.Key] || d.Scored && !d.Partial && d.Detected == orderly[d.Key].Detected
+	}
+	raised := len(changed)
+	for key := range orderly {
+		if !whole[key] && changed[key] == "" {
+			changed[key] = "no whole verdict like the orderly one"
+		}
+	}
+	tb.Logf("of %d sequences, %d raised a new alarm and %d more lost their verdict", len(orderly), raised, len(changed)-raised)
+	require.LessOrEqual(tb, len(changed), len(orderly)/200, "such as %q", someOf(changed))
+}
+
+// alarms returns the reason for each detected key.
+func alarms(got []delivery) map[string]string {
+	reasons := map[string]string{}
+	for _, d := range got {
+		if d.Detected {
+			reasons[d.Key] = d.Reason
+		}
+	}
+	return reasons
+}
+
+// requireQuiet requires no more alarms than 5 in 1,000 healthy sequences.
+func requireQuiet(tb testing.TB, got []delivery) {
+	tb.Helper()
+	keys := map[string]bool{}
+	for _, d := range got {
+		keys[d.Key] = true
+	}
+	raised := alarms(got)
+	require.LessOrEqual(tb, len(raised), 1+len(keys)/200, "alarms in %d healthy sequences, such as %q", len(keys), someOf(raised))
+}
+
+func someOf(reasons map[string]string) []string {
+	return slices.Collect(maps.Values(reasons))[:min(3, len(reasons))]
+}
+
+// requireEveryLine requires that each line of a file arrived, perhaps more than once.
+func requireEveryLine(tb testing.TB, want []string, got []delivery) {
+	tb.Helper()
+	require.Zero(tb, len(missingLines(want, got)), "of %d lines never arrived", len(want))
+}
+
+func missingLines(want []string, got []delivery) []string {
+	arrived := map[string]bool{}
+	for _, d := range got {
+		arrived[d.Body] = true
+	}
+	return where(want, func(line string) bool { return !arrived[line] })
 }
 
 // keyedBy returns the deliveries with the keys that pattern finds in their bodies.

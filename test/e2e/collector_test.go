@@ -38,6 +38,11 @@ func options(yaml string) string { return "processors: {grammar_anomaly: {" + ya
 // noTimeouts keeps the clock from closing a recipe's sequences on a slow machine.
 var noTimeouts = options("sequence: {idle_timeout: 30m, max_age: 1h}")
 
+const shortIdleTimeout = 5 * time.Second
+
+// shortIdle is for tests in which some sequences never meet end_when.
+var shortIdle = options("sequence: {idle_timeout: " + shortIdleTimeout.String() + "}")
+
 // collector is one installation of the collector. It keeps its folder and its
 // addresses when it is started again.
 type collector struct {
@@ -161,4 +166,25 @@ func (c *collector) withModel(m model) *collector {
 func (c *collector) accepted() int {
 	c.tb.Helper()
 	return int(c.metric("otelcol_receiver_accepted_log_records"))
+}
+
+func (c *collector) awaitModel() {
+	c.tb.Helper()
+	c.waitFor("the learned model", func() bool { return c.ownMetric("model_loads", `outcome="success"`) > 0 })
+}
+
+// finish stops the collector once it has accepted n records and closed their sequences.
+func (c *collector) finish(n int) {
+	c.tb.Helper()
+	c.waitFor(fmt.Sprintf("%d records to pass", n), func() bool { return c.accepted() >= n && c.drained() })
+	c.stop()
+}
+
+// closeByIdleTimeout lets the stored sequences time out, and stops the collector.
+// The timeout is shortened only now, so that it closes nothing early on a slow machine.
+func (c *collector) closeByIdleTimeout() {
+	c.tb.Helper()
+	c.stop()
+	c.configs = append(c.configs, options("sequence: {idle_timeout: 1s}"))
+	c.start().finish(0)
 }

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"os"
 	"path/filepath"
@@ -29,6 +30,16 @@ func writeFile(tb testing.TB, path, content string) string {
 	require.NoError(tb, os.WriteFile(path+".new", []byte(content), 0o644))
 	require.NoError(tb, os.Rename(path+".new", path))
 	return path
+}
+
+// appendFile adds to a file as a program that logs does.
+func appendFile(tb testing.TB, path, content string) {
+	tb.Helper()
+	require.NoError(tb, os.MkdirAll(filepath.Dir(path), 0o755))
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o640)
+	require.NoError(tb, err)
+	_, err = file.WriteString(content)
+	require.NoError(tb, errors.Join(err, file.Close()))
 }
 
 func tempFile(tb testing.TB, name, content string) string {

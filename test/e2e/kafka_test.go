@@ -2,17 +2,13 @@ package e2e
 
 import (
 	"fmt"
-	"maps"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kfake"
 	"github.com/twmb/franz-go/pkg/kgo"
-
-	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 )
 
 const (
@@ -158,25 +154,12 @@ func TestKafkaByTraceIDScoresAsOneCollector(t *testing.T) {
 	k.requireAsOneCollector(sent)
 }
 
-// halves splits a log so that every request is open between the two parts.
-func halves(all []record) (heads, tails []record) {
-	seen := map[string]int{}
-	for _, r := range all {
-		if seen[r.Key]++; seen[r.Key] <= 3 && !strings.Contains(r.Body, synthetic.LastMessage) {
-			heads = append(heads, r)
-		} else {
-			tails = append(tails, r)
-		}
-	}
-	return heads, tails
-}
-
 func TestKafkaScorerRestartSplitsNoSequence(t *testing.T) {
 	t.Parallel()
 	k := startCluster(t)
 	staying, restarting := k.addScorer(noTimeouts), k.addScorer(noTimeouts)
-	sent := records(faultyLog(2, 300), 0)
-	heads, tails := halves(sent)
+	heads, tails := underWayAt(noon, records(faultyLog(2, 300), 0))
+	sent := slices.Concat(heads, tails)
 
 	k.producer.send(heads)
 	staying.waitFor("the heads", func() bool { return staying.accepted()+restarting.accepted() == len(heads) })
@@ -188,40 +171,4 @@ func TestKafkaScorerRestartSplitsNoSequence(t *testing.T) {
 	restarting.stop()
 
 	k.requireAsOneCollector(sent)
-}
-
-func TestKafkaRebalanceSplitsOnlyTheSequencesThatMove(t *testing.T) {
-	t.Parallel()
-	k := startCluster(t)
-	first := k.addScorer(noTimeouts)
-	sent := records(synthetic.Generate(synthetic.Options{Seed: 2, Requests: 300}), 0)
-	heads, tails := halves(sent)
-
-	k.producer.send(heads)
-	first.waitFor("the heads", func() bool { return first.accepted() == len(heads) })
-	second := k.addScorer(noTimeouts)
-	k.producer.send(tails)
-	first.waitFor("the tails", func() bool { return first.accepted()+second.accepted() >= len(sent) })
-	// The heads that were left behind end by idle_timeout. It is shortened only now, so that it closes nothing else.
-	first.stop()
-	first.configs = append(first.configs, options("sequence: {idle_timeout: 1s}"))
-	first.start()
-	k.await(len(sent))
-	first.stop()
-	second.stop()
-
-	requireExactlyOnce(t, sent, k.delivered())
-	moved, whole := k.keysAt(1), k.model.scoreRecords(sent)
-	require.InDelta(t, len(whole)/2, len(moved), float64(len(whole))/4)
-	hasMoved := func(d delivery) bool { return moved[d.Key] }
-	isMoved := func(r record) bool { return moved[r.Key] }
-
-	stayed := slices.DeleteFunc(k.delivered(), hasMoved)
-	maps.DeleteFunc(whole, func(key string, _ verdict) bool { return moved[key] })
-	requireVerdicts(t, whole, stayed)
-
-	// Neither scorer can know that it saw only a piece, so each scores its piece as a whole sequence.
-	requireVerdicts(t, k.model.scoreRecords(where(heads, isMoved)), where(k.backends[0].all(), hasMoved))
-	requireVerdicts(t, k.model.scoreRecords(where(tails, isMoved)), k.backends[1].all())
-	require.NotEmpty(t, where(k.backends[1].all(), func(d delivery) bool { return d.Detected }), "docs/scaling.md warns of false alarms")
 }

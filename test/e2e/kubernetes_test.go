@@ -14,7 +14,7 @@ import (
 func TestKubernetesRecipe(t *testing.T) {
 	t.Parallel()
 	for runtime, lineFormat := range map[string]string{
-		"containerd": "%s stdout F %s\n",
+		"containerd": containerdLine,
 		"docker":     `{"log":%[2]q,"stream":"stdout","time":%[1]q}` + "\n",
 	} {
 		t.Run(runtime, func(t *testing.T) {
@@ -23,8 +23,7 @@ func TestKubernetesRecipe(t *testing.T) {
 			// The recipe learns for an hour and waits for silence. A count and a last line make the test quick.
 			c := newCollector(t, built(t).collector, backend, recipe(t, "kubernetes.yaml"),
 				options(fmt.Sprintf("model: {learn: {sequences: %d}}, sequence: {%s}", 2*trainingRequests, endsWithRequest)))
-			c.flags = []string{"--feature-gates=stanza.synchronousLogEmitter"}
-			node := node{c, lineFormat}
+			node := onNode(c, lineFormat)
 
 			// The canary logs one more line, so each container's normal is a fault to the other's grammar.
 			canary := func(seed uint64, requests int, faults []synthetic.Fault) synthetic.Log {
@@ -32,7 +31,7 @@ func TestKubernetesRecipe(t *testing.T) {
 			}
 			node.write("otelcol", 0, faultyLog(20, 10))
 			history := append(node.write("checkout", 0, healthyLog()), node.write("canary", 0, canary(21, trainingRequests, nil))...)
-			c.start().waitFor("the learned model", func() bool { return c.ownMetric("model_loads", `outcome="success"`) > 0 })
+			c.start().awaitModel()
 			requireEachLineOnce(t, history, backend.take(len(history)))
 
 			// The stored offsets keep a restart from reading the history again.
@@ -59,7 +58,14 @@ type node struct {
 	lineFormat string // takes the time and the text
 }
 
-// write returns the lines as the container printed them.
+const containerdLine = "%s stdout F %s\n"
+
+func onNode(c *collector, lineFormat string) node {
+	c.flags = []string{"--feature-gates=stanza.synchronousLogEmitter"}
+	return node{c, lineFormat}
+}
+
+// write adds to a container's log, and returns the lines as the container printed them.
 func (n node) write(container string, restart int, log synthetic.Log) []string {
 	n.c.tb.Helper()
 	printed := lines(written(n.c.tb, log.WriteText))
@@ -68,6 +74,6 @@ func (n node) write(container string, restart int, log synthetic.Log) []string {
 		fmt.Fprintf(&file, n.lineFormat, log.Records[i].Time.Format(time.RFC3339Nano), text)
 	}
 	pod := "shop_" + container + "-7d9c_0b1e4f6a-52c7-4d08-9a3e-7c5d2f81b640"
-	writeFile(n.c.tb, n.c.path(fmt.Sprintf("var/log/pods/%s/%s/%d.log", pod, container, restart)), file.String())
+	appendFile(n.c.tb, n.c.path(fmt.Sprintf("var/log/pods/%s/%s/%d.log", pod, container, restart)), file.String())
 	return printed
 }

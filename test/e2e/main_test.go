@@ -15,11 +15,9 @@ import (
 var (
 	binFlag = flag.String("bin", "", "folder of the built grammaranomaly and otelcol-grammaranomaly")
 	soak    = flag.Bool("soak", false, "run the long form of the load tests")
+	// It is reached only when a test fails, so it is long enough for a busy machine.
+	patience = flag.Duration("patience", 3*time.Minute, "the longest that a test waits for anything")
 )
-
-// patience bounds every wait. It is reached only when a test fails, so it is
-// long enough for a busy machine.
-const patience = 3 * time.Minute
 
 // programs holds the paths of a command line and a collector.
 type programs struct{ cli, collector string }
@@ -58,9 +56,9 @@ func sized[T int | time.Duration](short, long T) T {
 
 func waitFor(tb testing.TB, what string, done func() bool) {
 	tb.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(*patience); !done(); time.Sleep(20 * time.Millisecond) {
 		if time.Now().After(deadline) {
-			tb.Fatalf("waited %v for %s", patience, what)
+			tb.Fatalf("waited %v for %s", *patience, what)
 		}
 	}
 }

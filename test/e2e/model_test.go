@@ -21,6 +21,11 @@ func healthyLog() synthetic.Log {
 	return synthetic.Generate(synthetic.Options{Seed: 1, Requests: trainingRequests})
 }
 
+// quietLog is more of the same.
+func quietLog(seed uint64, requests int) synthetic.Log {
+	return synthetic.Generate(synthetic.Options{Seed: seed, Requests: requests})
+}
+
 // faultyLog has one request with each kind of fault.
 func faultyLog(seed uint64, requests int) synthetic.Log {
 	return synthetic.Generate(synthetic.Options{Seed: seed, Requests: requests, Faults: everyFault})
@@ -45,6 +50,17 @@ func train(tb testing.TB, cli string, args ...string) model {
 func shopModel(tb testing.TB, cli string) model {
 	tb.Helper()
 	return train(tb, cli, "--group-by", synthetic.KeyField, otlpFile(tb, records(healthyLog(), 0)))
+}
+
+// textModel is trained on the healthy log as a text file.
+func textModel(tb testing.TB, cli string) model {
+	tb.Helper()
+	return train(tb, cli, "--key-pattern", synthetic.KeyPattern, textFile(tb, healthyLog()))
+}
+
+func textFile(tb testing.TB, log synthetic.Log) string {
+	tb.Helper()
+	return tempFile(tb, "shop.log", written(tb, log.WriteText))
 }
 
 // score returns the command line's verdict for each key.

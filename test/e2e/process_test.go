@@ -74,16 +74,18 @@ func (p *process) exitCode() int {
 	p.tb.Helper()
 	select {
 	case <-p.exited:
-	case <-time.After(patience):
-		p.tb.Fatalf("waited %v for the process to end", patience)
+	case <-time.After(*patience):
+		p.tb.Fatalf("waited %v for the process to end", *patience)
 	}
 	return p.cmd.ProcessState.ExitCode()
 }
 
+func (p *process) awaitSignalHandler() { time.Sleep(time.Until(p.handlesSignals)) }
+
 // stop sends SIGTERM and requires a clean exit.
 func (p *process) stop() {
 	p.tb.Helper()
-	time.Sleep(time.Until(p.handlesSignals))
+	p.awaitSignalHandler()
 	require.NoError(p.tb, p.cmd.Process.Signal(syscall.SIGTERM))
 	require.Zero(p.tb, p.exitCode(), "exit code after SIGTERM")
 }

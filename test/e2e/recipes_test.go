@@ -16,24 +16,33 @@ import (
 
 // The Kubernetes, tenants, durable, Kafka, Loki and VictoriaLogs recipes run in those subjects' files.
 
-func TestRecipesValidateAndAreListed(t *testing.T) {
-	t.Parallel()
-	bin := built(t)
-	backend := startBackend(t)
+func recipeNames(t *testing.T) []string {
+	t.Helper()
 	paths, err := filepath.Glob(filepath.Join(checkout, "examples", "*.yaml"))
 	require.NoError(t, err)
 	names := []string{"loki/collector.yaml"}
 	for _, path := range paths {
 		names = append(names, filepath.Base(path))
 	}
-	for _, name := range names {
+	return names
+}
+
+// withEveryHost lets the backend stand in for each server that a recipe names.
+func (c *collector) withEveryHost(b *backend) *collector {
+	for _, host := range []string{"kafka:9092", "loki:3100", "victorialogs:9428"} {
+		c.hosts[host] = b.address
+	}
+	return c
+}
+
+func TestRecipesValidateAndAreListed(t *testing.T) {
+	t.Parallel()
+	bin := built(t)
+	backend := startBackend(t)
+	for _, name := range recipeNames(t) {
 		t.Run(name, func(t *testing.T) {
 			require.Contains(t, recipe(t, "README.md"), "("+name+")")
-			c := newCollector(t, bin.collector, backend, recipe(t, name))
-			for _, host := range []string{"kafka:9092", "loki:3100", "victorialogs:9428"} {
-				c.hosts[host] = backend.address
-			}
-			run(t, c.command("validate"))
+			run(t, newCollector(t, bin.collector, backend, recipe(t, name)).withEveryHost(backend).command("validate"))
 		})
 	}
 }
@@ -46,22 +55,29 @@ func TestLearnFromFilesRecipe(t *testing.T) {
 	today := written(t, log.WriteText)
 
 	writeFile(t, c.path("logs/history.log"), history)
-	c.start().waitFor("the learned model", func() bool { return c.ownMetric("model_loads", `outcome="success"`) > 0 })
+	c.start().awaitModel()
 	writeFile(t, c.path("logs/today.log"), today)
 	all := lines(history + today)
 	c.waitFor("every line", func() bool { return c.ownMetric("records_out") == len(all) })
 	c.stop()
 
-	var got []delivery
-	for _, line := range lines(readFile(t, c.path("scored.jsonl"))) {
-		logs, err := new(plog.JSONUnmarshaler).UnmarshalLogs([]byte(line))
-		require.NoError(t, err)
-		got = append(got, deliveries(logs)...)
-	}
+	got := exported(t, c.path("scored.jsonl"))
 	requireEachLineOnce(t, all, got)
 	scored := keyedBy(synthetic.KeyPattern, where(got, func(d delivery) bool { return d.Scored }))
 	requireEachLineOnce(t, lines(today), scored)
 	requireFaultsFound(t, log, scored)
+}
+
+// exported reads what a file exporter wrote.
+func exported(t *testing.T, path string) []delivery {
+	t.Helper()
+	var got []delivery
+	for _, line := range lines(readFile(t, path)) {
+		logs, err := new(plog.JSONUnmarshaler).UnmarshalLogs([]byte(line))
+		require.NoError(t, err)
+		got = append(got, deliveries(logs)...)
+	}
+	return got
 }
 
 func traceIDOf(key string) pcommon.TraceID {

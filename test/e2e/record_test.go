@@ -1,6 +1,8 @@
 package e2e
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
@@ -13,13 +15,15 @@ const idAttribute = "record.id"
 
 // record is what a test sends. The collector must deliver it unchanged.
 type record struct {
-	ID      int
-	Key     string
-	Service string
-	Level   string
-	Body    string
-	Time    pcommon.Timestamp
-	TraceID pcommon.TraceID
+	ID       int
+	Key      string
+	Service  string
+	Logger   string // the scope's name
+	Level    string
+	Body     string
+	Time     pcommon.Timestamp
+	Observed pcommon.Timestamp
+	TraceID  pcommon.TraceID
 }
 
 // verdict is what the collector's attributes and the command line's JSON share.
@@ -36,7 +40,7 @@ type delivery struct {
 	record
 	verdict
 	Scored, Partial, Culprit bool
-	Tenant                   string
+	Tenant, IncidentID       string
 	Others                   map[string]string // every other attribute of the record and its resource
 }
 
@@ -61,19 +65,53 @@ func endingAt(end time.Time, records []record) []record {
 	return records
 }
 
+// startingAt moves records in time so that the first one is at start.
+func startingAt(start time.Time, records []record) []record {
+	return endingAt(start.Add(time.Duration(records[len(records)-1].Time-records[0].Time)), records)
+}
+
+var noon = time.Date(2026, time.March, 2, 12, 0, 0, 0, time.UTC)
+
+// underWayAt moves each request in time so that the moment falls after its third
+// line. It returns the records up to that moment, and those after it.
+func underWayAt(moment time.Time, all []record) (heads, tails []record) {
+	requests := map[string][]record{}
+	for _, r := range all {
+		requests[r.Key] = append(requests[r.Key], r)
+	}
+	const headLines = 3
+	for _, request := range requests {
+		tail := request[headLines:]
+		heads = append(heads, endingAt(moment, slices.Clone(request[:headLines]))...)
+		tails = append(tails, startingAt(moment.Add(time.Duration(tail[0].Time-request[headLines-1].Time)), tail)...)
+	}
+	inTimeOrder := func(a, b record) int { return cmp.Or(cmp.Compare(a.Time, b.Time), cmp.Compare(a.ID, b.ID)) }
+	slices.SortFunc(heads, inTimeOrder)
+	slices.SortFunc(tails, inTimeOrder)
+	return heads, tails
+}
+
 func toLogs(records []record) plog.Logs {
 	logs := plog.NewLogs()
-	services := map[string]plog.LogRecordSlice{}
+	services := map[string]plog.ResourceLogs{}
+	loggers := map[[2]string]plog.LogRecordSlice{}
 	for _, r := range records {
-		slice, ok := services[r.Service]
+		resource, ok := services[r.Service]
 		if !ok {
-			resource := logs.ResourceLogs().AppendEmpty()
+			resource = logs.ResourceLogs().AppendEmpty()
 			resource.Resource().Attributes().PutStr("service.name", r.Service)
-			slice = resource.ScopeLogs().AppendEmpty().LogRecords()
-			services[r.Service] = slice
+			services[r.Service] = resource
+		}
+		slice, ok := loggers[[2]string{r.Service, r.Logger}]
+		if !ok {
+			scope := resource.ScopeLogs().AppendEmpty()
+			scope.Scope().SetName(r.Logger)
+			slice = scope.LogRecords()
+			loggers[[2]string{r.Service, r.Logger}] = slice
 		}
 		log := slice.AppendEmpty()
 		log.SetTimestamp(r.Time)
+		log.SetObservedTimestamp(r.Observed)
 		log.SetSeverityText(r.Level)
 		log.SetTraceID(r.TraceID)
 		log.Body().SetStr(r.Body)
@@ -85,13 +123,18 @@ func toLogs(records []record) plog.Logs {
 	return logs
 }
 
+// deliveries returns every record but the reports of incidents.
 func deliveries(logs plog.Logs) []delivery {
 	out := make([]delivery, 0, logs.LogRecordCount())
 	for _, resource := range logs.ResourceLogs().All() {
 		for _, scope := range resource.ScopeLogs().All() {
 			for _, log := range scope.LogRecords().All() {
+				if log.EventName() == incidentEvent {
+					continue
+				}
 				d := delivery{record: record{
-					ID: -1, Level: log.SeverityText(), Body: log.Body().AsString(), Time: log.Timestamp(), TraceID: log.TraceID(),
+					ID: -1, Logger: scope.Scope().Name(), Level: log.SeverityText(), Body: log.Body().AsString(),
+					Time: log.Timestamp(), Observed: log.ObservedTimestamp(), TraceID: log.TraceID(),
 				}}
 				for name, value := range resource.Resource().Attributes().All() {
 					d.setResourceAttribute(name, value)
@@ -100,6 +143,31 @@ func deliveries(logs plog.Logs) []delivery {
 					d.setAttribute(name, value)
 				}
 				out = append(out, d)
+			}
+		}
+	}
+	return out
+}
+
+const incidentEvent = "grammar_anomaly.incident"
+
+// incident is a record that reports one.
+type incident struct{ ID, Kind, State, Source, Reason string }
+
+func incidents(logs plog.Logs) []incident {
+	var out []incident
+	for _, resource := range logs.ResourceLogs().All() {
+		for _, scope := range resource.ScopeLogs().All() {
+			for _, log := range scope.LogRecords().All() {
+				if log.EventName() != incidentEvent {
+					continue
+				}
+				attributes := log.Attributes().AsRaw()
+				text := func(name string) string {
+					value, _ := attributes["anomaly.incident."+name].(string)
+					return value
+				}
+				out = append(out, incident{text("id"), text("kind"), text("state"), text("source"), log.Body().Str()})
 			}
 		}
 	}
@@ -137,6 +205,8 @@ func (d *delivery) setAttribute(name string, value pcommon.Value) {
 		d.Reason = value.Str()
 	case "anomaly.culprit":
 		d.Culprit = value.Bool()
+	case "anomaly.incident.id":
+		d.IncidentID = value.Str()
 	case "anomaly.partial":
 		d.Partial = value.Bool()
 	default:

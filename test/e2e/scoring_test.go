@@ -62,7 +62,7 @@ func TestSyntheticTextScoresAsInTheCommandLine(t *testing.T) {
 // runMainJob trains on a text file, and finds the faults in another with the collector.
 func runMainJob(t *testing.T, bin programs) {
 	t.Helper()
-	m := train(t, bin.cli, "--key-pattern", synthetic.KeyPattern, tempFile(t, "healthy.log", written(t, healthyLog().WriteText)))
+	m := textModel(t, bin.cli)
 	log := faultyLog(2, 2000)
 	text := written(t, log.WriteText)
 

@@ -49,7 +49,7 @@ func (s sender) send(ctx context.Context, records []record) error {
 }
 
 func (s sender) insist(ctx context.Context, request []byte) error {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, *patience)
 	defer cancel()
 	for {
 		err := s.post(ctx, request)
