@@ -47,9 +47,9 @@ const (
 // newTiming learns from the delays of those training sequences that are wanted.
 // It returns nil if they have none.
 func newTiming(samples []Sample, events int, constants *Constants, wanted func(serial int) bool) *timing {
-	delays, tick := map[transition][]Delay{}, delayOf(time.Second)
+	delays, taught, tick := map[transition][]Delay{}, map[transition]Delay{}, delayOf(time.Second)
 	eachTimed(samples, func(serial int, s *Sample, own []Delay) {
-		if s.SetAside() || !wanted(serial) {
+		if s.SetAside() || !s.picked && !wanted(serial) {
 			return
 		}
 		for at := 1; at < len(own); at++ {
@@ -59,6 +59,9 @@ func newTiming(samples []Sample, events int, constants *Constants, wanted func(s
 			from, to := s.Events[at-1], s.Events[at]
 			for _, t := range [...]transition{{from, to}, {edge, to}, {from, edge}} {
 				delays[t] = append(delays[t], own[at])
+			}
+			if s.picked {
+				taught[transition{from, to}] = max(taught[transition{from, to}], own[at])
 			}
 			if own[at] > noTime {
 				tick = min(tick, own[at])
@@ -75,6 +78,8 @@ func newTiming(samples []Sample, events int, constants *Constants, wanted func(s
 		slices.Sort(all)
 		// The limit leaves out as many as an invariant may have exceptions.
 		p := pace{median: durationOf(all[len(all)/2]), limit: durationOf(all[int(float64(len(all))*(1-constants.tolerance()))]), delays: len(all)}
+		// One example teaches that a delay is normal.
+		p.limit = max(p.limit, durationOf(taught[key]))
 		slow, _ := slices.BinarySearch(all, delayOf(t.slowFrom(p)))
 		p.slowShare = float64(len(all)-slow) / float64(len(all))
 		t.paces[key], t.longest = p, max(t.longest, p.limit)
@@ -169,7 +174,7 @@ func calibrateTiming(samples []Sample, events int, constants *Constants) tail {
 	for fold := range numFolds {
 		t := newTiming(samples, events, constants, func(serial int) bool { return serial%numFolds != fold })
 		eachTimed(samples, func(serial int, s *Sample, delays []Delay) {
-			if t == nil || serial%numFolds != fold {
+			if t == nil || s.picked || serial%numFolds != fold {
 				return
 			}
 			var latest lateStep

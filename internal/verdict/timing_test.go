@@ -194,3 +194,15 @@ func TestDelayKeepsItsPrecision(t *testing.T) {
 	assert.EqualValues(t, math.MaxUint8, delayOf(math.MaxInt64))
 	assert.Nil(t, Untimed([]template.ID{0, 1}, Cut{}).Delays())
 }
+
+func TestOneExampleTeachesADelay(t *testing.T) {
+	c := newClockwork(4)
+	f := trainTimed(t, 2000, func() []timedStep { return c.payment(0) })
+	slow := func() []timedStep { return c.payment(3 * time.Second) }
+	example := Sample{Events: f.Samples()[0].Events, Count: 1, Delays: [][]Delay{f.timed(slow()).Delays()}}
+	var err error
+	f.Detector, _, err = Train(t.Context(), f.Samples(), []Sample{example}, Options{Vocabulary: f})
+	require.NoError(t, err)
+	assert.Zero(t, f.detectedTimed(50, slow))
+	assert.Equal(t, 50, f.detectedTimed(50, func() []timedStep { return c.chain("start contact charged done", 3*time.Second, ms, ms) }))
+}
