@@ -2,10 +2,16 @@ package main
 
 import (
 	"math/rand/v2"
+	"path/filepath"
 	"slices"
+	"strings"
+	"sync"
+	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/evaluation/dataset"
-	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
@@ -13,13 +19,12 @@ import (
 // normals are a sample, so precision and F1 are weighted to this ratio.
 const hdfsNormal, hdfsAbnormal = 552_640, 16_838
 
-// A sequence is the text of each of its events or messages.
-type sequence = []string
+type sequence = batch.Logged
 
 // A split is a data set cut into what is trained on and what is judged.
 type split struct {
 	name                    string
-	spec                    template.Spec
+	settings                model.Settings
 	train, normal, abnormal []sequence
 	// normalsPerAbnormal is the ratio to weight the normals to, or 0 for none.
 	normalsPerAbnormal float64
@@ -32,60 +37,109 @@ func (s split) normalWeight() float64 {
 	return s.normalsPerAbnormal * float64(len(s.abnormal)) / float64(len(s.normal))
 }
 
-func loadSequences(name string) (split, error) {
-	s := split{name: name, spec: template.Spec{Attribute: "event"}}
-	if name == "hdfs" {
-		s.normalsPerAbnormal = float64(hdfsNormal) / hdfsAbnormal
-	}
-	for file, into := range map[string]*[]sequence{"train": &s.train, "normal": &s.normal, "abnormal": &s.abnormal} {
-		var err error
-		if *into, err = dataset.Sequences("sequences/" + name + "/" + file + ".txt.gz"); err != nil {
-			return split{}, err
-		}
-	}
-	return s, nil
+// read returns the sequences of a file or folder of the data, as the command line finds them.
+func read(name string, layout input.Layout, window time.Duration) []sequence {
+	sequences, _, err := batch.Read([]string{must(dataset.Find(name))}, input.Options{Named: layout}, window)
+	return must(sequences, err)
 }
 
-func loadRawHDFS() (split, error) {
-	s := split{name: "raw/hdfs"}
-	labels, err := dataset.Read("raw/hdfs/anomalous.txt")
-	if err != nil {
-		return split{}, err
+func groupBy(field string) input.Layout { return input.Layout{GroupBy: []string{field}} }
+
+// rows returns the fields of each line of a TSV file of the data.
+func rows(name string) (all [][]string) {
+	for _, line := range must(dataset.Read(name)) {
+		all = append(all, strings.Split(line, "\t"))
 	}
-	if _, s.train, err = loadBlocks("raw/hdfs/train.log.gz"); err != nil {
-		return split{}, err
-	}
-	keys, blocks, err := loadBlocks("raw/hdfs/test.log.gz")
-	for i, block := range blocks {
-		if slices.Contains(labels, keys[i]) {
+	return all
+}
+
+func loadSequences(name string) func() split {
+	return sync.OnceValue(func() split {
+		s := split{name: name, settings: model.Settings{Event: template.Spec{Attribute: model.DefaultEventField}}}
+		if name == "hdfs" {
+			s.normalsPerAbnormal = float64(hdfsNormal) / hdfsAbnormal
+		}
+		file := func(part string) []sequence {
+			return read("sequences/"+name+"/"+part+".txt.gz", input.Layout{Format: input.Sequences}, 0)
+		}
+		s.train, s.normal, s.abnormal = file("train"), file("normal"), file("abnormal")
+		return s
+	})
+}
+
+var (
+	hdfs, adfa = loadSequences("hdfs"), loadSequences("adfa")
+	bgl, xlock = loadSequences("bgl"), loadSequences("xlock")
+
+	postgres, pino = loadRecording("postgres", "session"), loadRecording("node-pino", "reqId")
+)
+
+var rawHDFS = sync.OnceValue(func() split {
+	layout, labels := input.Layout{KeyPattern: `blk_-?\d+`}, must(dataset.Read("raw/hdfs/anomalous.txt"))
+	s := split{name: "raw/hdfs", train: read("raw/hdfs/train.log.gz", layout, 0)}
+	for _, block := range read("raw/hdfs/test.log.gz", layout, 0) {
+		if slices.Contains(labels, block.Key) {
 			s.abnormal = append(s.abnormal, block)
 		} else {
 			s.normal = append(s.normal, block)
 		}
 	}
-	return s, err
+	return s
+})
+
+// A recording has two healthy runs, and one with faults.
+type recording struct {
+	split            // abnormal is left empty
+	mixed []sequence // in order of their start
+	kinds map[string]string
 }
 
-func loadBlocks(name string) (keys []string, blocks []sequence, err error) {
-	pattern, err := logrecord.CompileKeyPattern(`blk_-?\d+`)
-	if err != nil {
-		return nil, nil, err
-	}
-	lines, err := dataset.Read(name)
-	index := map[string]int{}
-	for _, line := range lines {
-		id := pattern.Find(line)
-		if _, ok := index[id]; !ok {
-			index[id] = len(keys)
-			keys, blocks = append(keys, id), append(blocks, nil)
+func loadRecording(name, key string) func() recording {
+	return sync.OnceValue(func() recording {
+		folder := "recorded/" + name + "/"
+		r := recording{split: split{name: name}, kinds: map[string]string{}}
+		r.train, r.normal = read(folder+"train.log.gz", groupBy(key), 0), read(folder+"healthy.log.gz", groupBy(key), 0)
+		r.mixed = read(folder+"mixed.log.gz", groupBy(key), 0)
+		for _, row := range rows(folder + "faulty.tsv") {
+			r.kinds[row[0]] = row[1]
 		}
-		blocks[index[id]] = append(blocks[index[id]], line)
-	}
-	return keys, blocks, err
+		return r
+	})
 }
 
-func shuffled(sequences []sequence, seed uint64) []sequence {
-	mixed := slices.Clone(sequences)
+// An injection is the traces around one of TrainTicket's faults.
+type injection struct {
+	file, kind, service string
+	traces              []sequence
+}
+
+const trainTicketFolder = "raw/trainticket-faults/"
+
+var trainTicket = sync.OnceValues(func() (split, []injection) {
+	traces := func(file string) []sequence { return read(trainTicketFolder+file, groupBy("trace_id"), 0) }
+	var injections []injection
+	for _, row := range rows(trainTicketFolder + "faults.tsv")[1:] {
+		injections = append(injections, injection{row[0], row[1], row[2], traces(row[0])})
+	}
+	return split{name: "trainticket", train: traces("train.jsonl.gz"), normal: traces("healthy.jsonl.gz")}, injections
+})
+
+// hadoop has the containers of each normal job, and those of the faulty jobs.
+var hadoop = sync.OnceValues(func() (normalJobs [][]sequence, faulty []sequence) {
+	for _, folder := range must(filepath.Glob(filepath.Join(must(dataset.Find("raw/hadoop")), "*", "*"))) {
+		label := filepath.Base(filepath.Dir(folder))
+		containers := read(filepath.Join("raw/hadoop", label, filepath.Base(folder)), groupBy("log.file.name"), 0)
+		if label == "normal" {
+			normalJobs = append(normalJobs, containers)
+		} else {
+			faulty = append(faulty, containers...)
+		}
+	}
+	return normalJobs, faulty
+})
+
+func shuffled[T any](values []T, seed uint64) []T {
+	mixed := slices.Clone(values)
 	rand.New(rand.NewPCG(seed, 0)).Shuffle(len(mixed), func(i, j int) { mixed[i], mixed[j] = mixed[j], mixed[i] })
 	return mixed
 }
@@ -97,11 +151,9 @@ func (s split) redrawn(seed uint64) split {
 	return s
 }
 
-// pollute moves abnormal sequences into the training set, as a share of its size.
-func pollute(share float64) func(split, uint64) split {
-	return func(s split, seed uint64) split {
-		abnormal, n := shuffled(s.abnormal, seed), int(share*float64(len(s.train)))
-		s.train, s.abnormal = shuffled(slices.Concat(s.train, abnormal[:n]), seed), abnormal[n:]
-		return s
-	}
+// polluted moves abnormal sequences into the training set, as a share of its size.
+func (s split) polluted(share float64, seed uint64) split {
+	abnormal, n := shuffled(s.abnormal, seed), int(share*float64(len(s.train)))
+	s.train, s.abnormal = shuffled(slices.Concat(s.train, abnormal[:n]), seed), abnormal[n:]
+	return s
 }
