@@ -64,7 +64,7 @@ func request(rng *rand.Rand, p plight) *script {
 		s.log(Frontend, 1, "INFO", "search started from 192.0.2.%d", 1+rng.IntN(254))
 	}
 	if s.deployed {
-		s.log(Frontend, 2, "INFO", "feature flags evaluated in %dms", 1+rng.IntN(9))
+		s.log(Frontend, 2, "INFO", "%s in %dms", DeployedMessage, 1+rng.IntN(9))
 	}
 	if s.chance(25) {
 		s.log(Accounts, 3, "INFO", "session cache miss, reading the database")

@@ -19,6 +19,9 @@ const (
 	LastMessage = "request done"
 )
 
+// DeployedMessage begins the line that a deploy adds.
+const DeployedMessage = "feature flags evaluated"
+
 // Fault is a way for a checkout to go wrong.
 type Fault string
 
@@ -54,6 +57,15 @@ type Options struct {
 	// Realistic has each record name its service, and each step take a time of its
 	// own, at five requests a second. Otherwise any step takes 1 to 40 ms.
 	Realistic bool
+}
+
+// Morning is about ten minutes of the shop: a deploy, a minute's outage while it is
+// live, its rollback, and then one faulty request of each kind.
+func Morning() Options {
+	return Options{
+		Seed: 2, Requests: 3000, Realistic: true, Deploy: Span{500, 2000}, Outage: Span{1200, 1500},
+		Faults: []Fault{Skipped, Repeated, Swapped, NewError, Slow}, FaultsFrom: 2200,
+	}
 }
 
 // Record is one log line.

@@ -63,7 +63,7 @@ func TestTroubleKeepsToItsRequests(t *testing.T) {
 		requests[r.RequestID] = seen{request.number, r.Time}
 		require.NotEmpty(t, r.Service)
 		switch {
-		case strings.HasPrefix(r.Message, "feature flags"):
+		case strings.HasPrefix(r.Message, DeployedMessage):
 			deployed = append(deployed, request.number)
 		case r.Level == "ERROR" && r.Service == Payments:
 			assert.Contains(t, log.Failed, r.RequestID)
