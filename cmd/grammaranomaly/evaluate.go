@@ -6,9 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
-	"github.com/grammaranomaly/grammaranomaly/internal/cli/measure"
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/report"
-	"github.com/grammaranomaly/grammaranomaly/internal/model"
 )
 
 func newEvaluate(console *console) *cobra.Command {
@@ -16,24 +14,26 @@ func newEvaluate(console *console) *cobra.Command {
 		Use:   "evaluate [flags] --model MODEL (--normal FILE... --abnormal FILE... | --labels KEYS FILE...)",
 		Short: "Measure a model against labelled logs",
 		Long: `Measure precision, recall, F1 and AUC. Either keep normal and abnormal logs in
-separate files, or list the abnormal keys in a file, one on each line.`,
+separate files, or list the abnormal keys in a file, one on each line. A second
+column, after a tab or a comma, may name the kind of fault: each kind is then
+reported too.`,
 		Example: `  grammaranomaly evaluate --model checkout.model --normal good/*.log --abnormal bad/*.log
-  grammaranomaly evaluate --model checkout.model --labels incidents.txt week.log.gz
+  grammaranomaly evaluate --model checkout.model --labels faulty.tsv week.log.gz
 
   # The normal logs are a 2% sample.
   grammaranomaly evaluate --model checkout.model --normal-weight 50 --normal sample.log --abnormal bad.log`,
 	}
 	output, weight := "table", 1.0
-	path := addModelFlag(cmd)
+	job := scoreJob{console: console, model: addModelFlag(cmd)}
 	var labels batch.Labels
 	var lists fileLists
 	lists.addFlag(cmd, &labels.Normal, "normal", "each `FILE` that follows holds normal sequences")
 	lists.addFlag(cmd, &labels.Abnormal, "abnormal", "each `FILE` that follows holds abnormal sequences")
-	cmd.Flags().StringVar(&labels.AbnormalKeys, "labels", "", "file that lists the abnormal `KEYS`; every other sequence is normal")
+	cmd.Flags().StringVar(&labels.AbnormalKeys, "labels", "", "file that lists the abnormal `KEYS`, and optionally their kinds; every other sequence is normal")
 	addPositive(cmd, &weight, "normal-weight", "count each normal sequence `N` times, if they are a sample")
 	addChoice(cmd, &output, "output", "`KIND` of output", "table", "json")
 	threshold := addThresholdFlag(cmd)
-	options := addInputFlags(cmd, console)
+	job.input = addInputFlags(cmd, console)
 
 	var files []string
 	cmd.Args = func(cmd *cobra.Command, args []string) error {
@@ -48,9 +48,9 @@ separate files, or list the abnormal keys in a file, one on each line.`,
 		}
 		return errors.New("give the labels either as --normal FILE... --abnormal FILE... or as --labels KEYS FILE...") //nolint:revive,staticcheck // the dots are syntax
 	}
-	cmd.RunE = work(func(cmd *cobra.Command, _ []string) (err error) {
-		scoring := batch.Scoring{Files: files, Input: options.Options, Window: options.window, Progress: console.counting("scoring")}
-		if scoring.Model, err = model.Load(*path); err != nil {
+	cmd.RunE = work(func(cmd *cobra.Command, _ []string) error {
+		scoring, err := job.scoring(files)
+		if err != nil {
 			return err
 		}
 		scores, warnings, err := batch.ScoreLabelled(scoring, labels)
@@ -58,10 +58,7 @@ separate files, or list the abnormal keys in a file, one on each line.`,
 			return err
 		}
 		console.warn(warnings...)
-		result := report.Evaluation{
-			Normal: len(scores.Normal), Abnormal: len(scores.Abnormal), Threshold: *threshold, NormalWeight: weight,
-			Metrics: measure.Scores(scores.Normal, scores.Abnormal, *threshold, weight),
-		}
+		result := report.Evaluate(scores, *threshold, weight)
 		if output == "json" {
 			return result.WriteJSON(cmd.OutOrStdout())
 		}

@@ -67,13 +67,14 @@ func newRoot(console *console) *cobra.Command {
 normal sequences, and scores new ones against it. Its models are those of the
 grammar_anomaly processor for the OpenTelemetry Collector.`,
 		Example: `  grammaranomaly train --group-by request.id -o checkout.model normal.jsonl
+  grammaranomaly incidents --model checkout.model today.jsonl
   grammaranomaly score --model checkout.model today.jsonl`,
 		Version:       buildVersion(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
 	root.SetFlagErrorFunc(suggestFlag)
-	root.AddCommand(newTrain(console), newScore(console), newEvaluate(console), newInspect(), newTemplates(console))
+	root.AddCommand(newTrain(console), newIncidents(console), newScore(console), newEvaluate(console), newInspect(), newTemplates(console))
 	return root
 }
 

@@ -31,25 +31,38 @@ func TestScripts(t *testing.T) {
 	})
 }
 
-// shop [flags] FILE writes synthetic logs, and their faulty keys to FILE.keys.
+// shop [flags] FILE writes synthetic logs, their faulty keys to FILE.keys, and
+// those with their kinds to FILE.kinds.
 func shop(ts *testscript.TestScript, _ bool, args []string) {
 	var options synthetic.Options
 	flags := flag.NewFlagSet("shop", flag.ContinueOnError)
 	flags.Uint64Var(&options.Seed, "seed", 1, "")
 	flags.IntVar(&options.Requests, "requests", 1200, "")
 	flags.BoolVar(&options.Deployed, "deployed", false, "")
+	morning := flags.Bool("morning", false, "")
+	flags.BoolVar(&options.Realistic, "realistic", false, "")
 	flags.Func("fault", "", func(fault string) error {
 		options.Faults = append(options.Faults, synthetic.Fault(fault))
 		return nil
 	})
 	ts.Check(flags.Parse(args))
 
-	log := synthetic.Generate(options)
-	var text, keys bytes.Buffer
-	ts.Check(log.WriteText(&text))
-	for key := range log.Faulty {
-		keys.WriteString(key + "\n")
+	if *morning {
+		options = synthetic.Morning()
 	}
+
+	log := synthetic.Generate(options)
+	var text, keys, kinds bytes.Buffer
+	write := log.WriteText
+	if strings.HasSuffix(flags.Arg(0), ".jsonl") {
+		write = log.WriteJSONL
+	}
+	ts.Check(write(&text))
+	for key, fault := range log.Faulty {
+		keys.WriteString(key + "\n")
+		kinds.WriteString(key + "\t" + string(fault) + "\n")
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(flags.Arg(0)+".kinds"), kinds.Bytes(), 0o600))
 	ts.Check(os.WriteFile(ts.MkAbs(flags.Arg(0)), text.Bytes(), 0o600))
 	ts.Check(os.WriteFile(ts.MkAbs(flags.Arg(0)+".keys"), keys.Bytes(), 0o600))
 }

@@ -6,18 +6,16 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/report"
-	"github.com/grammaranomaly/grammaranomaly/internal/model"
 )
 
 func newScore(console *console) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "score [flags] --model MODEL FILE...",
 		Short: "Score logs against a model",
-		Long: `Score each sequence of the files. The table shows the highest by score, by
-information and by density; the other outputs have every sequence. Input flags
-default to those that the model was trained with.`,
+		Long: `Score each sequence of the files. The table groups the detections by cause, and
+shows the highest by information and by density; the other outputs have every
+sequence. Input flags default to those that the model was trained with.`,
 		Example: `  grammaranomaly score --model checkout.model today.log
   grammaranomaly score --model checkout.model --by density --top 5 today.log
   grammaranomaly score --model checkout.model --output html logs/ > report.html
@@ -26,7 +24,7 @@ default to those that the model was trained with.`,
 	}
 	var scores report.Scores
 	output := "table"
-	path := addModelFlag(cmd)
+	job := scoreJob{console: console, model: addModelFlag(cmd)}
 	addChoice(cmd, &output, "output", "`KIND` of output", "table", "jsonl", "csv", "html")
 	cmd.Flags().Var(&checked{set: func(text string) (err error) {
 		scores.Ranked = true
@@ -37,24 +35,17 @@ default to those that the model was trained with.`,
 	}}, "top", "show only the `N` highest, or with 0 rank all (a table shows 10)")
 	addChoice(cmd, (*string)(&scores.By), "by", "`MEASURE` to rank by", "score", "info", "density")
 	threshold := addThresholdFlag(cmd)
-	options := addInputFlags(cmd, console)
+	job.input = addInputFlags(cmd, console)
 
-	cmd.RunE = work(func(cmd *cobra.Command, files []string) (err error) {
-		scoring := batch.Scoring{Files: files, Input: options.Options, Window: options.window, Progress: console.counting("scoring")}
-		if scoring.Model, err = model.Load(*path); err != nil {
-			return err
-		}
+	cmd.RunE = work(func(cmd *cobra.Command, files []string) error {
+		scores.Threshold = *threshold
 		if output == "html" {
-			if scoring.Spool, err = batch.NewSpool(); err != nil {
-				return err
-			}
-			defer scoring.Spool.Close()
+			return job.writeHTML(cmd.OutOrStdout(), files, scores)
 		}
-		var warnings []string
-		if scores.Sequences, warnings, err = batch.Score(scoring); err != nil {
+		warnings, err := job.score(files, nil, &scores)
+		if err != nil {
 			return err
 		}
-		scores.Threshold, scores.Partitioned = *threshold, scoring.Model.Settings().PartitionBy != ""
 		if scores.By != "" && !scores.Ranked && (output == "jsonl" || output == "csv") {
 			warnings = append(warnings, "--by has no effect on "+output+" without --top; --top 0 ranks all")
 		}
@@ -65,8 +56,6 @@ default to those that the model was trained with.`,
 			return scores.WriteJSONL(out)
 		case "csv":
 			return scores.WriteCSV(out)
-		case "html":
-			return scores.WriteHTML(out, report.Page{Model: *path, Files: files, Warnings: warnings, Spool: scoring.Spool})
 		default:
 			return scores.WriteTable(out)
 		}

@@ -49,7 +49,7 @@ func openReport(t *testing.T, layout input.Layout, normal, today string) page {
 	t.Cleanup(cancel)
 
 	p := page{t, ctx}
-	p.do(chromedp.EmulateViewport(1560, 780), chromedp.Navigate("file://"+path))
+	p.do(chromedp.EmulateViewport(1560, 860), chromedp.Navigate("file://"+path))
 	return p
 }
 
@@ -64,7 +64,10 @@ func writeReport(t *testing.T, w io.Writer, layout input.Layout, normal, today s
 	sequences, warnings, err := batch.Score(batch.Scoring{Files: stdin, Input: input.Options{Stdin: strings.NewReader(today)}, Model: m, Spool: spool})
 	require.NoError(t, err)
 	scores := report.Scores{Sequences: sequences, Threshold: verdict.DefaultThreshold}
-	require.NoError(t, scores.WriteHTML(w, report.Page{Model: "shop.model", Files: []string{"synthetic.log"}, Warnings: warnings, Spool: spool}))
+	require.NoError(t, scores.WriteHTML(w, report.Page{
+		Model: "shop.model", Files: []string{"today.log"}, Warnings: warnings, Spool: spool,
+		History: batch.Replay(sequences, nil),
+	}))
 }
 
 func (p page) do(steps ...chromedp.Action[chromedp.Void]) {

@@ -17,8 +17,13 @@ import (
 // scored scores sequences lines against a model of others.
 func scored(t *testing.T, normal, today string) (Scores, Page) {
 	t.Helper()
+	return scoredAs(t, input.Layout{Format: input.Sequences}, normal, today)
+}
+
+func scoredAs(t *testing.T, layout input.Layout, normal, today string) (Scores, Page) {
+	t.Helper()
 	from := func(content string) input.Options {
-		return input.Options{Named: input.Layout{Format: input.Sequences}, Stdin: strings.NewReader(content)}
+		return input.Options{Named: layout, Stdin: strings.NewReader(content)}
 	}
 	m, _, err := batch.Train(t.Context(), batch.Training{Files: []string{"-"}, Input: from(normal)})
 	require.NoError(t, err)
@@ -27,7 +32,7 @@ func scored(t *testing.T, normal, today string) (Scores, Page) {
 	t.Cleanup(func() { spool.Close() })
 	sequences, _, err := batch.Score(batch.Scoring{Files: []string{"-"}, Input: from(today), Model: m, Spool: spool})
 	require.NoError(t, err)
-	return Scores{Sequences: sequences, Threshold: verdict.DefaultThreshold}, Page{Spool: spool}
+	return Scores{Sequences: sequences, Threshold: verdict.DefaultThreshold}, Page{Spool: spool, History: batch.Replay(sequences, nil)}
 }
 
 func TestLogTextCannotLeaveThePagesData(t *testing.T) {
@@ -48,7 +53,7 @@ func TestALongSequenceIsShownAroundItsCulprit(t *testing.T) {
 	require.NoError(t, err)
 	run := data.Runs[0]
 	require.Len(t, run.Events, maxShownEvents)
-	require.Len(t, data.Lines[0], maxShownEvents)
+	require.Len(t, data.Details[0].Lines, maxShownEvents)
 	require.NotEmpty(t, run.Culprits)
 	assert.Equal(t, 2*maxShownEvents, run.From+run.Culprits[0])
 	assert.Contains(t, data.Names[run.Events[run.Culprits[0]]], "crash")
@@ -72,7 +77,7 @@ func (fullDisk) Write([]byte) (int, error) { return 0, errFull }
 func TestAFailedWriteIsReported(t *testing.T) {
 	scores, page := scored(t, "a,open close\n", "b,open\n")
 	html := func(w io.Writer) error { return scores.WriteHTML(w, page) }
-	for _, write := range []func(io.Writer) error{scores.WriteTable, scores.WriteJSONL, scores.WriteCSV, html} {
+	for _, write := range []func(io.Writer) error{scores.WriteTable, scores.WriteJSONL, scores.WriteCSV, html, Incidents{History: page.History}.WriteTable} {
 		assert.ErrorIs(t, write(fullDisk{}), errFull)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"text/tabwriter"
 )
@@ -21,6 +22,13 @@ func (o *output) printf(format string, args ...any) { fmt.Fprintf(o, format, arg
 
 // table aligns rows of cells, which it escapes.
 func (o *output) table(rows [][]string) {
+	for _, line := range align(rows) {
+		o.printf("%s\n", line)
+	}
+}
+
+// align returns a line for each row.
+func align(rows [][]string) (lines []string) {
 	var aligned strings.Builder
 	columns := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
 	for _, row := range rows {
@@ -31,8 +39,22 @@ func (o *output) table(rows [][]string) {
 	}
 	columns.Flush()
 	for line := range strings.Lines(aligned.String()) {
-		o.printf("%s\n", strings.TrimRight(line, " \n"))
+		lines = append(lines, strings.TrimRight(line, " \n"))
 	}
+	return lines
+}
+
+// withoutEmptyColumns drops the columns that have nothing under their heading.
+func withoutEmptyColumns(rows [][]string) [][]string {
+	for column := len(rows[0]) - 1; column >= 0; column-- {
+		if slices.ContainsFunc(rows[1:], func(row []string) bool { return row[column] != "" }) {
+			continue
+		}
+		for i := range rows {
+			rows[i] = slices.Delete(rows[i], column, column+1)
+		}
+	}
+	return rows
 }
 
 // json writes a value on one line, or indented.

@@ -8,10 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
-	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 )
 
 // Measure is what sequences are ranked by.
@@ -24,7 +22,7 @@ const (
 	ByDensity Measure = "density"
 )
 
-func (m Measure) of(s batch.Sequence) float64 {
+func (m Measure) of(s *batch.Sequence) float64 {
 	switch m {
 	case ByInfo:
 		return float64(s.Info)
@@ -72,10 +70,10 @@ func (s Scores) countPartial() int {
 
 // startTime tells apart the sequences of a key that is split, if they have dates.
 func startTime(sequence batch.Sequence) string {
-	if sequence.Number == 0 || logrecord.PrecisionOf(sequence.Start) != logrecord.Dated {
+	if sequence.Number == 0 {
 		return ""
 	}
-	return time.Unix(0, sequence.Start).UTC().Format(time.RFC3339Nano)
+	return rfc3339(sequence.Start)
 }
 
 // qualifiers follow a key where people read it.
@@ -96,14 +94,28 @@ func (s Scores) reason(sequence batch.Sequence) string {
 	return sequence.Explain().Reason
 }
 
-// highest ranks the sequences. Ties keep their order of appearance.
-func (s Scores) highest(by Measure, top int) []batch.Sequence {
-	ranked := slices.Clone(s.Sequences)
-	slices.SortStableFunc(ranked, func(a, b batch.Sequence) int { return cmp.Compare(by.of(b), by.of(a)) })
-	if top > 0 && top < len(ranked) {
-		return ranked[:top]
+// ranking returns the indexes of the sequences, highest first. Ties keep their order of appearance.
+func (s Scores) ranking(by Measure) []int {
+	order := upTo(len(s.Sequences))
+	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(by.of(&s.Sequences[b]), by.of(&s.Sequences[a])), a-b) })
+	return order
+}
+
+func upTo(n int) []int {
+	numbers := make([]int, n)
+	for i := range numbers {
+		numbers[i] = i
 	}
-	return ranked
+	return numbers
+}
+
+// highest returns the top of the ranking. A top of 0 means all.
+func (s Scores) highest(by Measure, top int) []batch.Sequence {
+	highest := make([]batch.Sequence, min(cmp.Or(top, len(s.Sequences)), len(s.Sequences)))
+	for rank, i := range s.ranking(by)[:len(highest)] {
+		highest[rank] = s.Sequences[i]
+	}
+	return highest
 }
 
 func (s Scores) listed() []batch.Sequence {
@@ -115,43 +127,58 @@ func (s Scores) listed() []batch.Sequence {
 
 const (
 	defaultTableRows = 10
+	defaultCauses    = 20
 	maxKeyInTable    = 100
 )
 
-// WriteTable writes the highest sequences by score and, as the paper's report
-// does, by information and by density.
+func keyInTable(sequence batch.Sequence) string {
+	return shorten(sequence.Key, maxKeyInTable) + qualifiers(sequence)
+}
+
+// WriteTable writes the detections by cause and then, as the paper's report does,
+// the highest sequences by information and by density. The highest by score stand
+// between the two if they are asked for, or if nothing was detected.
 func (s Scores) WriteTable(w io.Writer) error {
-	out := newOutput(w)
-	out.printf("%s, %d detected (score %g or more)\n", count(len(s.Sequences), "sequence"), s.countDetected(), s.Threshold)
+	out, detected := newOutput(w), s.countDetected()
+	out.printf("%s, %d detected (score %g or more)\n", count(len(s.Sequences), "sequence"), detected, s.Threshold)
 	if partial := s.countPartial(); partial > 0 {
 		out.printf("%d cut by the start or end of the input, and judged as partial\n", partial)
 	}
-	measures, top := []Measure{ByScore, ByInfo, ByDensity}, defaultTableRows
-	if s.By != "" {
-		measures = []Measure{s.By}
-	}
+	top, topCauses := defaultTableRows, defaultCauses
 	if s.Ranked {
-		top = s.Top
+		top, topCauses = s.Top, s.Top
 	}
-	for _, by := range measures {
-		// A reason explains the score, so the other rankings need not repeat it.
-		withReasons := by == measures[0]
-		rows := [][]string{withPartition(s.Partitioned, "PART", "KEY", "LENGTH", "INFO", "DENSITY", "SCORE", "DETECTED")}
-		if withReasons {
-			rows[0] = append(rows[0], "REASON")
-		}
-		for _, sequence := range s.highest(by, top) {
-			row := withPartition(s.Partitioned, sequence.Partition, shorten(sequence.Key, maxKeyInTable)+qualifiers(sequence), strconv.Itoa(sequence.Length),
-				strconv.Itoa(sequence.Info), fmt.Sprintf("%.3f", sequence.Density), fmt.Sprintf("%.2f", sequence.Score), yesOrNo(s.detected(sequence)))
-			if withReasons {
-				row = append(row, s.reason(sequence))
-			}
-			rows = append(rows, row)
-		}
-		out.printf("\nTop %d by %s:\n", len(rows)-1, by)
-		out.table(rows)
+	if s.By != "" {
+		s.writeRanking(out, s.By, top, true)
+		return out.close()
 	}
+	if detected > 0 {
+		s.writeCauses(out, topCauses)
+	}
+	if detected == 0 || s.Ranked {
+		s.writeRanking(out, ByScore, top, true)
+	}
+	// A reason explains the score, so the other rankings need not repeat it.
+	s.writeRanking(out, ByInfo, top, false)
+	s.writeRanking(out, ByDensity, top, false)
 	return out.close()
+}
+
+func (s Scores) writeRanking(out *output, by Measure, top int, withReasons bool) {
+	rows := [][]string{withPartition(s.Partitioned, "PART", "KEY", "LENGTH", "INFO", "DENSITY", "SCORE", "DETECTED")}
+	if withReasons {
+		rows[0] = append(rows[0], "REASON")
+	}
+	for _, sequence := range s.highest(by, top) {
+		row := withPartition(s.Partitioned, sequence.Partition, keyInTable(sequence), strconv.Itoa(sequence.Length),
+			strconv.Itoa(sequence.Info), fmt.Sprintf("%.3f", sequence.Density), fmt.Sprintf("%.2f", sequence.Score), yesOrNo(s.detected(sequence)))
+		if withReasons {
+			row = append(row, s.reason(sequence))
+		}
+		rows = append(rows, row)
+	}
+	out.printf("\nTop %d by %s:\n", len(rows)-1, by)
+	out.table(rows)
 }
 
 func yesOrNo(yes bool) string {

@@ -1,0 +1,45 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/report"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+)
+
+func newIncidents(console *console) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "incidents [flags] --model MODEL FILE...",
+		Short: "Find when many sequences went wrong in the same way",
+		Long: `Replay the sequences of the files in time order, and list the incidents that a
+collector would have reported, the most serious first. Input flags default to
+those that the model was trained with.`,
+		Example: `  grammaranomaly incidents --model checkout.model today.log
+  grammaranomaly incidents --model checkout.model --source-field k8s.pod.name --output jsonl logs/
+  grammaranomaly incidents --model checkout.model --output html logs/ > report.html`,
+		Args: needFiles,
+	}
+	output := "table"
+	job := scoreJob{console: console, model: addModelFlag(cmd)}
+	addChoice(cmd, &output, "output", "`KIND` of output", "table", "jsonl", "html")
+	job.input = addInputFlags(cmd, console)
+
+	cmd.RunE = work(func(cmd *cobra.Command, files []string) error {
+		scores, out := report.Scores{Threshold: verdict.DefaultThreshold}, cmd.OutOrStdout()
+		if output == "html" {
+			return job.writeHTML(out, files, scores)
+		}
+		warnings, err := job.score(files, nil, &scores)
+		if err != nil {
+			return err
+		}
+		incidents := report.Incidents{History: batch.Replay(scores.Sequences, console.counting("replaying")), Partitioned: scores.Partitioned}
+		console.warn(warnings...)
+		if output == "jsonl" {
+			return incidents.WriteJSONL(out)
+		}
+		return incidents.WriteTable(out)
+	})
+	return cmd
+}
