@@ -65,7 +65,7 @@ func writeReport(t *testing.T, w io.Writer, layout input.Layout, normal, today s
 	require.NoError(t, err)
 	scores := report.Scores{Sequences: sequences, Threshold: verdict.DefaultThreshold}
 	require.NoError(t, scores.WriteHTML(w, report.Page{
-		Model: "shop.model", Files: []string{"today.log"}, Warnings: warnings, Spool: spool,
+		Model: "shop.model", Files: []string{"today.jsonl"}, Warnings: warnings, Spool: spool,
 		History: batch.Replay(sequences, nil),
 	}))
 }

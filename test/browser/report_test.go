@@ -1,10 +1,8 @@
 package browser
 
 import (
-	"flag"
 	"fmt"
 	"maps"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -17,8 +15,6 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
 )
-
-var screenshot = flag.String("screenshot", "", "save a picture of the synthetic shop's report to this file")
 
 func asText(t *testing.T, log synthetic.Log) string {
 	t.Helper()
@@ -35,7 +31,7 @@ func TestReportOfTheSyntheticShop(t *testing.T) {
 
 	detected := p.texts("#rows .alarm .key")
 	require.Subset(t, detected, slices.Collect(maps.Keys(today.Faulty)))
-	assert.Equal(t, []string{fmt.Sprintf("%d of 500 sequences detected", len(detected))}, p.texts("h1"))
+	assert.Equal(t, []string{fmt.Sprintf("No incident %d of 500 sequences detected", len(detected))}, p.texts("h1"))
 	assert.Equal(t, []string{"threshold 3"}, p.texts("#histogram text.alarm"))
 	assert.Equal(t, 500, evaluate[int](p, `[...document.querySelectorAll("#histogram title")].reduce((sum, bar) => sum + parseInt(bar.textContent), 0)`))
 	assert.Zero(t, evaluate[int](p, `performance.getEntriesByType("resource").length`))
@@ -46,18 +42,15 @@ func TestReportOfTheSyntheticShop(t *testing.T) {
 		p.click(fmt.Sprintf("#rows tr:nth-child(%d)", row+1))
 	}
 	open(synthetic.Skipped)
-	assert.Contains(t, p.texts(".missing td:last-child"), "receipt sent")
+	assert.Contains(t, p.texts(".missing .event"), "receipt sent")
 	open(synthetic.NewError)
-	culprits := p.texts(".culprit td:nth-child(2)")
+	culprits := p.texts(".culprit [open] .line")
 	require.Len(t, culprits, 1)
 	assert.Regexp(t, `^2026-\S+ ERROR \[req-\w+\] ledger write failed: connection reset$`, culprits[0])
 
+	p.click("#all-lines")
 	open(synthetic.Repeated)
-	if *screenshot != "" {
-		picture, err := chromedp.Run(p.ctx, chromedp.CaptureScreenshot())
-		require.NoError(t, err)
-		require.NoError(t, os.WriteFile(*screenshot, picture, 0o644))
-	}
+	assert.Equal(t, p.texts(".line"), p.texts("[open] .line"))
 
 	p.click("#rows tr:first-child")
 	p.do(chromedp.KeyEvent(kb.ArrowDown))
@@ -72,7 +65,7 @@ func TestLogTextStaysText(t *testing.T) {
 	p := openReport(t, input.Layout{KeyPattern: `^\S+`}, strings.Repeat("a <i>opened</i>\nb <i>opened</i>\n", 2), line+" \u202e\n")
 
 	assert.Equal(t, []string{key}, p.texts("#rows .key"))
-	assert.Contains(t, p.texts(".lines td"), line+` \u202e`)
+	assert.Contains(t, p.texts(".line"), line+` \u202e`)
 	assert.Empty(t, p.texts("img, b, i"))
 	assert.Contains(t, evaluate[string](p, "document.title"), "of 1 sequences")
 }
@@ -102,5 +95,5 @@ func TestAHundredThousandSequences(t *testing.T) {
 	assert.Equal(t, []string{"job-0", "job-7"}, p.texts("#rows .key")[:2])
 	p.do(chromedp.SendKeys(chromedp.CSS("#search"), "99995"))
 	assert.Equal(t, []string{"job-99995"}, p.texts("#rows .key"))
-	assert.Equal(t, []string{"open", "read", "close"}, p.texts(".lines td:nth-child(2)"))
+	assert.Equal(t, []string{"open", "read", "close"}, p.texts(".event"))
 }

@@ -81,3 +81,14 @@ func TestAFailedWriteIsReported(t *testing.T) {
 		assert.ErrorIs(t, write(fullDisk{}), errFull)
 	}
 }
+
+func TestALongSequenceThatIsNotDetectedIsShownAroundItsIncident(t *testing.T) {
+	half := strings.Repeat("read write ", maxShownEvents)
+	scores, page := scored(t, strings.Repeat(half+half+"\n", 100), strings.Repeat(half+"crash "+half+"\n", 20))
+	scores.Threshold = 1000
+	data, err := scores.pageData(page)
+	require.NoError(t, err)
+	require.Len(t, data.Incidents, 1)
+	run := data.Runs[0]
+	assert.Contains(t, data.Names[run.Events[data.Incidents[0].At[0]-run.From]], "crash")
+}

@@ -81,14 +81,18 @@ func (s Scores) pageData(page Page) (*pageData, error) {
 
 	listed, rowOf := b.list(affected, axis)
 	var urgent []int
+	marked := map[int]int{} // by row, the step that shows its most serious incident
 	for i, in := range page.History.Incidents {
 		b.data.Incidents = append(b.data.Incidents, newPageIncident(in, affected[i], rowOf, axis))
 		rows := b.data.Incidents[i].Rows
+		for n, row := range rows {
+			marked[row] = cmp.Or(marked[row], b.data.Incidents[i].At[n])
+		}
 		urgent = append(urgent, rows[:min(len(rows), firstOfIncidents)]...)
 	}
 	b.data.RunOf = slices.Repeat([]int{-1}, len(listed))
 	for _, row := range slices.Concat(urgent, upTo(len(listed))) {
-		if err := b.fill(row, s.Sequences[listed[row]]); err != nil {
+		if err := b.fill(row, s.Sequences[listed[row]], marked[row]); err != nil {
 			return nil, err
 		}
 	}
@@ -131,11 +135,11 @@ func (b *pageBuilder) list(affected [][]batch.Affected, axis axis) (listed, rowO
 }
 
 // fill gives a row as much of its sequence as the limits allow, unless it has that already.
-func (b *pageBuilder) fill(row int, sequence batch.Sequence) (err error) {
+func (b *pageBuilder) fill(row int, sequence batch.Sequence, marked int) (err error) {
 	if b.data.RunOf[row] >= 0 {
 		return nil
 	}
-	b.data.RunOf[row] = b.addRun(sequence)
+	b.data.RunOf[row] = b.addRun(sequence, marked)
 	if run := b.data.Runs[b.data.RunOf[row]]; b.text < maxPageText && len(run.Events) > 0 {
 		b.data.Details[row], err = b.detail(sequence, run.From, run.From+len(run.Events))
 	}
@@ -147,16 +151,19 @@ type runKey struct {
 	partition, reason string
 	events            uint64 // a hash
 	score             float64
+	from              int
 }
 
 var runSeed = maphash.MakeSeed()
 
-func (b *pageBuilder) addRun(sequence batch.Sequence) int {
+// addRun shows a long sequence from just before its first culprit, else its marked step.
+func (b *pageBuilder) addRun(sequence batch.Sequence, marked int) int {
+	before := func(at int) int { return max(min(at-maxShownEvents/10, sequence.Length-maxShownEvents), 0) }
 	run := pageRun{
 		Length: sequence.Length, Info: sequence.Info, Score: math.Round(sequence.Score*1e4) / 1e4,
-		Detected: b.detected(sequence), Reason: Escape(b.reason(sequence)),
+		Detected: b.detected(sequence), Reason: Escape(b.reason(sequence)), From: before(marked),
 	}
-	key := runKey{partition: sequence.Partition, reason: run.Reason, score: run.Score}
+	key := runKey{partition: sequence.Partition, reason: run.Reason, score: run.Score, from: run.From}
 	for _, step := range sequence.Records.Steps {
 		key.events = maphash.Comparable(runSeed, [2]uint64{key.events, uint64(step.Event)})
 	}
@@ -165,8 +172,8 @@ func (b *pageBuilder) addRun(sequence batch.Sequence) int {
 	}
 	if b.events < maxPageEvents {
 		explanation := sequence.Explain()
-		if run.Detected && len(explanation.Culprits) > 0 && run.Length > maxShownEvents {
-			run.From = min(max(slices.Min(explanation.Culprits)-maxShownEvents/10, 0), run.Length-maxShownEvents)
+		if run.Detected && len(explanation.Culprits) > 0 {
+			run.From = before(slices.Min(explanation.Culprits))
 		}
 		run.Events = b.window(sequence, sequence.Records.Events(), run.From)
 		run.Nearest = b.window(sequence, explanation.Nearest, run.From)

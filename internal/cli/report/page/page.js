@@ -15,4 +15,4 @@ drawTimeline();
 byId("distribution").open = incidents.length === 0;
 if (!clock) document.querySelector('th[data-by="place"] button').textContent = "Order";
 // Whoever asked for the highest few wants to see those first.
-choose(data.listed < data.total ? null : incidents[0] ?? null);
+choose(data.listed < data.total ? everything : incidents[0] ?? everything);

@@ -1,6 +1,6 @@
 // The ranking draws rows as they are scrolled to, so its cost does not grow
 // with the number of sequences.
-const ranking = { by: data.by, incident: null, order: [], selected: -1 };
+const ranking = { by: data.by, chosen: null, order: [], selected: -1 };
 const rowsAtOnce = 100;
 
 function rank() {
@@ -8,7 +8,7 @@ function rank() {
   const onlyDetected = byId("only-detected").checked;
   const matches = (text) => text?.toLowerCase().includes(query);
   const measure = (sequence) => (ranking.by === "place" ? -data.places[sequence] : runOf(sequence)[ranking.by]);
-  ranking.order = (ranking.incident?.rows ?? [...Array(data.listed).keys()])
+  ranking.order = ranking.chosen.rows
     .filter((sequence) => !onlyDetected || runOf(sequence).detected)
     .filter((sequence) => !query || matches(title(sequence)) || matches(runOf(sequence).reason))
     .sort((a, b) => measure(b) - measure(a));
@@ -41,7 +41,7 @@ function select(position) {
   rows[ranking.selected]?.classList.remove("selected");
   ranking.selected = position;
   rows[position]?.classList.add("selected");
-  if (position < rows.length) drawDetail(ranking.order[position], ranking.incident);
+  if (position < rows.length) drawDetail(ranking.order[position], ranking.chosen.steps?.get(ranking.order[position]));
   else byId("detail").replaceChildren(element("p", "verdict quiet", "No sequence matches."));
 }
 

@@ -1,27 +1,44 @@
-// The time line has a lane for all traffic and one for each incident. Choosing a
-// lane lists its sequences.
+// The time line has a lane for each incident, one for the other detections and one
+// for all traffic. Choosing a lane lists the sequences in its rows.
 const lanes = new Map();
+const everything = { rows: [...Array(data.listed).keys()] };
 
-function choose(incident) {
-  ranking.incident = incident;
-  for (const [own, lane] of lanes) lane.ariaPressed = String(own === incident);
-  byId("search").placeholder = incident ? "Filter this incident's sequences" : "Filter by key or reason";
+function choose(chosen) {
+  ranking.chosen = chosen;
+  for (const [own, lane] of lanes) lane.ariaPressed = String(own === chosen);
   rank();
 }
 
 function drawTimeline() {
+  for (const incident of incidents) addLane(byId("incidents"), incident, describe(incident), strip([incident.bins, incident.kind]));
+  if (incidents.length > 0) drawOtherDetections();
   const { all, detected } = data.timeline;
   const listed = data.listed < data.total ? `The ${number(data.listed)} highest sequences` : "All sequences";
-  const legend = element("span", "quiet", element("span", "swatch"), `${number(data.total)} in all`, element("span", "swatch alarm"), `${number(data.detected)} detected`);
-  addLane(byId("traffic"), null, [element("span", "headline", element("strong", "", listed), legend)], strip([all, ""], [detected, "alarm"]));
-  for (const incident of incidents) addLane(byId("incidents"), incident, describe(incident), strip([incident.bins, incident.kind]));
+  const legend = [element("span", "swatch"), `${number(data.total)} in all`, element("span", "swatch alarm"), `${number(data.detected)} detected`];
+  addLane(byId("traffic"), everything, plainLabel(listed, ...legend), strip([all, ""], [detected, "alarm"]));
   drawTicks();
 }
 
-function addLane(parent, incident, label, chart) {
+function drawOtherDetections() {
+  const explained = new Set(incidents.flatMap((incident) => incident.rows));
+  const rows = everything.rows.filter((sequence) => runOf(sequence).detected && !explained.has(sequence));
+  if (rows.length === 0) return;
+  const bins = data.timeline.all.map(() => 0);
+  for (const sequence of rows) {
+    const bin = Math.floor(data.places[sequence] / data.timeline.step);
+    if (bin in bins) bins[bin]++;
+  }
+  addLane(byId("others"), { rows }, plainLabel("Detected outside incidents", count(rows.length, "sequence")), strip([bins, "alarm"]));
+}
+
+function plainLabel(name, ...remarks) {
+  return [element("span", "headline", element("strong", "", name), element("span", "quiet", ...remarks))];
+}
+
+function addLane(parent, choice, label, chart) {
   const lane = parent.appendChild(element("button", "lane", element("span", "label", ...label), chart));
-  lane.addEventListener("click", () => choose(incident));
-  lanes.set(incident, lane);
+  lane.addEventListener("click", () => choose(choice));
+  lanes.set(choice, lane);
 }
 
 function describe(incident) {
