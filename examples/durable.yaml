@@ -18,6 +18,7 @@ processors:
     sequence:
       group_by: [request.id]
       end_when: ['IsMatch(log.body, "request done")']
+    incidents: {}
     storage: file_storage
 
 exporters:

@@ -29,8 +29,9 @@ processors:
       path: checkout.model
     sequence:
       group_by: [request.id]
-      # Leave this out if one key's records come through several producers: they may overtake each other.
+      # If one key's records come through several producers, add an end_grace longer than one can lag behind another.
       end_when: ['IsMatch(log.body, "request done")']
+    incidents: {}
     storage: file_storage
 
 exporters:

@@ -1,4 +1,4 @@
-# Keep every line of a detected sequence and drop the normal ones.
+# Keep every line of a sequence that is detected or in an incident, and drop the normal ones.
 receivers:
   otlp:
     protocols:
@@ -12,10 +12,13 @@ processors:
     sequence:
       group_by: [request.id]
       end_when: ['IsMatch(log.body, "request done")']
+    incidents: {}
   filter:
-    # Records without a verdict, and sequences that were seen only in part, are kept too.
+    # Records without a verdict, such as reports of incidents, and partial sequences are kept too.
     log_conditions:
-      - log.attributes["anomaly.detected"] == false and log.attributes["anomaly.partial"] == nil
+      - >-
+        log.attributes["anomaly.detected"] == false and log.attributes["anomaly.incident.id"] == nil
+        and log.attributes["anomaly.partial"] == nil
 
 exporters:
   otlp_http:

@@ -1,4 +1,4 @@
-# Score the pod logs of one node, as a DaemonSet, with a grammar for each container name.
+# Score the requests in the pod logs of one node, as a DaemonSet, with a grammar for each container name.
 # Mount the node's /var/log/pods read-only, and a hostPath that the collector may write at /var/lib/otelcol.
 # Pod logs are root's, and the image's own user cannot read them. Give the container
 #   securityContext: {runAsUser: 0, capabilities: {drop: [ALL]}}
@@ -30,6 +30,7 @@ processors:
         partition_by: k8s.container.name
     sequence:
       key_pattern: 'req-[0-9a-f]+'
+    incidents: {source: k8s.container.name}
     storage: file_storage
 
 exporters:

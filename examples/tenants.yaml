@@ -12,6 +12,7 @@ processors:
     sequence:
       group_by: [request.id]
       end_when: ['IsMatch(log.body, "request done")']
+    incidents: {}
     metadata_keys: [X-Scope-OrgID]
   # The header is still there after the processor. The end of this file shows how to send it on.
   transform/tenant:

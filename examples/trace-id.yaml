@@ -15,6 +15,7 @@ processors:
       # Services send on their own schedules, so a trace's last line need not arrive last.
       # Wait longer than their export interval, and do not use end_when.
       idle_timeout: 30s
+    incidents: {}
 
 exporters:
   otlp_http:

@@ -2,14 +2,18 @@ VICTORIALOGS_VERSION := v1.52.2
 VICTORIALOGS := $(TOOLS)/victorialogs-$(VICTORIALOGS_VERSION)/victoria-logs
 RELEASE := grammaranomaly-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 
+# The commit of the last release, and where it is built.
+PREVIOUS ?= 0fd63bd
+PREVIOUS_DIR := build/release-$(PREVIOUS)
+
 # Most of these tests wait for other processes, so more run at once than there are cores.
 # ARGS adds flags, as in: make e2e ARGS='-run Kafka'
 E2E = go -C test test ./e2e -count 1 -v -parallel 4
 
-.PHONY: e2e soak bench-binary install-check dist
+.PHONY: e2e soak bench-binary install-check upgrade-check dist
 
 e2e: build $(VICTORIALOGS) ## Test the built programs, with VictoriaLogs and a stand-in for Kafka
-	$(E2E) -skip '^TestInstall' -bin $(CURDIR)/bin -victorialogs $(VICTORIALOGS) $(ARGS)
+	$(E2E) -skip '^Test(Install|Upgrade)' -bin $(CURDIR)/bin -victorialogs $(VICTORIALOGS) $(ARGS)
 
 soak: build ## Run the long form of the load and crash tests
 	$(E2E) -timeout 20m -run 'UnderLoad|AcrossRestarts|Outage|Tenants|MemoryCap' -bin $(CURDIR)/bin -soak $(ARGS)
@@ -19,6 +23,16 @@ bench-binary: build ## Measure the built collector's CPU time a record
 
 install-check: dist $(TOOLS)/builder ## Install from a git URL and from the archive, and run the result
 	$(E2E) -run '^TestInstall' -builder $(TOOLS)/builder -archive $(CURDIR)/dist/$(RELEASE).tar.gz $(ARGS)
+
+upgrade-check: build $(PREVIOUS_DIR)/bin/otelcol-grammaranomaly ## Carry on from the last release's model and storage (needs git history)
+	$(E2E) -run '^TestUpgrade' -bin $(CURDIR)/bin -previous $(CURDIR)/$(PREVIOUS_DIR) $(ARGS)
+
+$(PREVIOUS_DIR)/bin/otelcol-grammaranomaly: | $(TOOLS)/builder
+	rm -rf $(PREVIOUS_DIR)
+	mkdir -p $(PREVIOUS_DIR)
+	git archive --output $(PREVIOUS_DIR)/source.tar $(PREVIOUS)
+	tar -xf $(PREVIOUS_DIR)/source.tar -C $(PREVIOUS_DIR)
+	$(MAKE) -C $(PREVIOUS_DIR) build TOOLS=$(TOOLS) --assume-old $(TOOLS)/builder
 
 dist: build ## Pack both programs, the manual and the examples into dist/
 	rm -rf build/$(RELEASE)

@@ -2,16 +2,21 @@
 groups:
   - name: grammaranomaly
     rules:
-      - alert: AnomalousLogSequences
-        # The inner sum has one series for each request, so requests are counted and not lines.
-        # Held records keep their own timestamps: the range must exceed the processor's max_age.
+      - alert: LogIncident
+        # An open incident is reported every minute, so the alert ends within three of its last report.
+        # Several collectors report one cause under one id: let Alertmanager group by anomaly_incident_id.
+        # A `change` is only new lines, and pages nobody.
         expr: |
-          count by (service_name) (
-            sum by (service_name, request_id) (
-              count_over_time({service_name=~".+"} | anomaly_detected="true" | keep service_name, request_id [15m])
+          sum by (anomaly_incident_id, anomaly_incident_kind, anomaly_incident_source, reason) (
+            count_over_time(
+              {service_name=~".+"}
+                | anomaly_incident_state=~"open|ongoing" | anomaly_incident_kind=~"fault|slow"
+                | label_format reason="{{__line__}}"
+                | keep anomaly_incident_id, anomaly_incident_kind, anomaly_incident_source, reason
+              [3m]
             )
-          ) >= 5
+          ) > 0
         labels:
-          severity: warning
+          severity: critical
         annotations:
-          summary: '{{ $value }} requests of {{ $labels.service_name }} left normal behaviour in 15 minutes'
+          summary: '{{ $labels.anomaly_incident_kind }} in {{ or $labels.anomaly_incident_source "the logs" }}: {{ $labels.reason }}'

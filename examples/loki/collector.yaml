@@ -12,6 +12,7 @@ processors:
     sequence:
       group_by: [request.id]
       end_when: ['IsMatch(log.body, "request done")']
+    incidents: {}
 
 exporters:
   otlp_http:

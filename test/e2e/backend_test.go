@@ -125,3 +125,8 @@ func (b *backend) reported() []incident {
 	defer b.mu.Unlock()
 	return slices.Clip(b.incidents)
 }
+
+// opened returns each incident's first report.
+func (b *backend) opened() []incident {
+	return where(b.reported(), func(i incident) bool { return i.State == "open" })
+}

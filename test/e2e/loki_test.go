@@ -7,31 +7,39 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 )
 
-// Loki itself is not run. These tests cover the collector's side, and keep the
+// Loki itself is not run. This covers the collector's side, and keeps the
 // queries in step with the attributes.
-
-func TestLokiRecipePostsToLokisOTLPPath(t *testing.T) {
+func TestLokiRecipeSendsWhatTheQueriesName(t *testing.T) {
 	t.Parallel()
 	bin := built(t)
 	backend := startBackend(t)
-	c := newCollector(t, bin.collector, nil, recipe(t, "loki/collector.yaml"), noTimeouts).withModel(shopModel(t, bin.cli))
-	c.hosts["loki:3100"] = backend.address
-	log := faultyLog(2, 200)
-	sent := records(log, 0)
+	c := newCollector(t, bin.collector, backend, recipe(t, "loki/collector.yaml"), noTimeouts).withEveryHost(backend).withModel(shopModel(t, bin.cli))
+	sent := records(synthetic.Generate(synthetic.Options{Seed: 2, Requests: 200, Outage: synthetic.Span{From: 100, To: 200}}), 0)
 
 	c.start().send(sent)
-	backend.await(len(sent))
-	c.stop()
+	c.finish(len(sent))
 
 	requireExactlyOnce(t, sent, backend.all())
-	requireFaultsFound(t, log, backend.all())
 	require.Equal(t, map[string]bool{"/otlp/v1/logs": true}, backend.paths)
+	require.NotEmpty(t, where(backend.all(), func(d delivery) bool { return d.Culprit && d.Score > 0 && d.Reason != "" && d.IncidentID != "" }))
+	labels := []string{"anomaly_culprit", "anomaly_score", "anomaly_reason"}
+	require.Len(t, backend.opened(), 1)
+	for name := range backend.opened()[0].Attributes {
+		labels = append(labels, strings.ReplaceAll(name, ".", "_"))
+	}
+	for _, query := range logQLQueries(t) {
+		names := regexp.MustCompile(`\banomaly_\w+`).FindAllString(query, -1)
+		require.NotEmpty(t, names, query)
+		require.Subset(t, labels, names)
+	}
 }
 
-func TestLogQLNamesOnlyDocumentedAttributes(t *testing.T) {
-	t.Parallel()
+func logQLQueries(t *testing.T) []string {
+	t.Helper()
 	var dashboard struct {
 		Panels []struct{ Targets []struct{ Expr string } }
 	}
@@ -42,13 +50,5 @@ func TestLogQLNamesOnlyDocumentedAttributes(t *testing.T) {
 		require.Len(t, panel.Targets, 1)
 		queries = append(queries, panel.Targets[0].Expr)
 	}
-
-	reference := readFile(t, checkout, "processor/grammaranomaly/README.md")
-	for _, query := range queries {
-		names := regexp.MustCompile(`\banomaly_\w+`).FindAllString(query, -1)
-		require.NotEmpty(t, names, query)
-		for _, name := range names {
-			require.Contains(t, reference, "`"+strings.Replace(name, "_", ".", 1)+"`")
-		}
-	}
+	return queries
 }

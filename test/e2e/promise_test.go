@@ -14,7 +14,7 @@ import (
 
 func TestRecipesLeaveTheExportersQueueOff(t *testing.T) {
 	t.Parallel()
-	for _, name := range recipeNames(t) {
+	for _, name := range recipeNames(t, checkout) {
 		_, exporters, _ := strings.Cut(recipe(t, name), "\nexporters:")
 		if strings.Contains(exporters, "endpoint:") || strings.Contains(exporters, "brokers:") {
 			require.Contains(t, exporters, "\n    sending_queue: {enabled: false}\n", name)

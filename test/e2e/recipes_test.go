@@ -16,9 +16,9 @@ import (
 
 // The Kubernetes, tenants, durable, Kafka, Loki and VictoriaLogs recipes run in those subjects' files.
 
-func recipeNames(t *testing.T) []string {
+func recipeNames(t *testing.T, root string) []string {
 	t.Helper()
-	paths, err := filepath.Glob(filepath.Join(checkout, "examples", "*.yaml"))
+	paths, err := filepath.Glob(filepath.Join(root, "examples", "*.yaml"))
 	require.NoError(t, err)
 	names := []string{"loki/collector.yaml"}
 	for _, path := range paths {
@@ -39,9 +39,12 @@ func TestRecipesValidateAndAreListed(t *testing.T) {
 	t.Parallel()
 	bin := built(t)
 	backend := startBackend(t)
-	for _, name := range recipeNames(t) {
+	for _, name := range recipeNames(t, checkout) {
 		t.Run(name, func(t *testing.T) {
 			require.Contains(t, recipe(t, "README.md"), "("+name+")")
+			if strings.Contains(recipe(t, name), "grammar_anomaly:") {
+				require.Contains(t, recipe(t, name), "\n    incidents:")
+			}
 			run(t, newCollector(t, bin.collector, backend, recipe(t, name)).withEveryHost(backend).command("validate"))
 		})
 	}
@@ -126,6 +129,32 @@ func TestTraceIDRecipe(t *testing.T) {
 	requireFaultsFound(t, log, got)
 }
 
+func TestRecipesReportAnOutageAsOneIncident(t *testing.T) {
+	t.Parallel()
+	bin := built(t)
+	m := shopModel(t, bin.cli)
+	log := synthetic.Generate(synthetic.Options{Seed: 2, Requests: 300, Outage: synthetic.Span{From: 200, To: 300}})
+	sent := records(log, 0)
+
+	for _, name := range []string{"durable.yaml", "keep-detected.yaml", "tenants.yaml"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			backend := startBackend(t)
+			c := newCollector(t, bin.collector, backend, recipe(t, name), noTimeouts).withEveryHost(backend).withModel(m).start()
+			to := c.sender()
+			to.tenant = "north"
+
+			require.NoError(t, to.send(t.Context(), sent))
+			c.finish(len(sent))
+
+			opened := backend.opened()
+			require.Len(t, opened, 1)
+			require.Equal(t, "fault", opened[0].Kind)
+			require.NotEmpty(t, where(backend.all(), func(d delivery) bool { return d.IncidentID == opened[0].ID }))
+		})
+	}
+}
+
 func TestKeepDetectedRecipe(t *testing.T) {
 	t.Parallel()
 	bin := built(t)
@@ -138,6 +167,7 @@ func TestKeepDetectedRecipe(t *testing.T) {
 	unfinished := record{ID: len(sent) + 1, Key: "req-0", Level: "INFO", Body: "search started from 192.0.2.1"}
 
 	c.send(append(sent, keyless, unfinished))
+	c.waitFor("the whole requests to close", func() bool { return c.ownMetric("open_sequences") == 1 })
 	c.stop()
 
 	detected := where(sent, func(r record) bool { return verdicts[r.Key].Detected })

@@ -49,7 +49,7 @@ func records(log synthetic.Log, firstID int) []record {
 	out := make([]record, len(log.Records))
 	for i, r := range log.Records {
 		out[i] = record{
-			ID: firstID + i, Key: r.RequestID, Service: "checkout",
+			ID: firstID + i, Key: r.RequestID, Service: cmp.Or(r.Service, "checkout"),
 			Level: r.Level, Body: r.Message, Time: pcommon.NewTimestampFromTime(r.Time),
 		}
 	}
@@ -143,31 +143,6 @@ func deliveries(logs plog.Logs) []delivery {
 					d.setAttribute(name, value)
 				}
 				out = append(out, d)
-			}
-		}
-	}
-	return out
-}
-
-const incidentEvent = "grammar_anomaly.incident"
-
-// incident is a record that reports one.
-type incident struct{ ID, Kind, State, Source, Reason string }
-
-func incidents(logs plog.Logs) []incident {
-	var out []incident
-	for _, resource := range logs.ResourceLogs().All() {
-		for _, scope := range resource.ScopeLogs().All() {
-			for _, log := range scope.LogRecords().All() {
-				if log.EventName() != incidentEvent {
-					continue
-				}
-				attributes := log.Attributes().AsRaw()
-				text := func(name string) string {
-					value, _ := attributes["anomaly.incident."+name].(string)
-					return value
-				}
-				out = append(out, incident{text("id"), text("kind"), text("state"), text("source"), log.Body().Str()})
 			}
 		}
 	}

@@ -71,37 +71,61 @@ func numbers(t *testing.T, values []string) []float64 {
 	return parsed
 }
 
-func sum(values []float64) (total float64) {
-	for _, value := range values {
-		total += value
-	}
-	return total
-}
-
-func TestDocumentedLogsQLFindsTheFaultsInVictoriaLogs(t *testing.T) {
+func TestDocumentedLogsQLLeadsFromAnIncidentToItsCulpritLines(t *testing.T) {
 	t.Parallel()
 	bin := built(t)
-	store, m := startVictoriaLogs(t), shopModel(t, bin.cli)
+	store := startVictoriaLogs(t)
+	m := train(t, bin.cli, "--group-by", synthetic.KeyField,
+		otlpFile(t, records(synthetic.Generate(synthetic.Options{Seed: 1, Requests: trainingRequests, Realistic: true}), 0)))
 	c := newCollector(t, bin.collector, nil, recipe(t, "victorialogs.yaml"), noTimeouts).withModel(m)
 	c.hosts["victorialogs:9428"] = store.address
-	log := faultyLog(2, 1000)
+	log := synthetic.Generate(synthetic.Options{
+		Seed: 2, Requests: 1000, Realistic: true,
+		Outage: synthetic.Span{From: 300, To: 400}, Faults: everyFault, FaultsFrom: 600,
+	})
 	sent := endingAt(time.Now().Add(-time.Second), records(log, 0))
 
 	c.start().send(sent)
-	c.stop()
-	store.waitFor("every record to be stored", func() bool {
-		return slices.Equal(column(store.query("* | stats count() n"), "n"), []string{strconv.Itoa(len(sent))})
+	c.finish(len(sent))
+	store.waitFor("every record and the incident to be stored", func() bool {
+		return len(store.query("record.id:* | fields _time")) == len(sent) && len(store.query("anomaly.incident.state:=open")) > 0
 	})
 
 	detected := m.scoreRecords(sent)
 	maps.DeleteFunc(detected, func(_ string, v verdict) bool { return !v.Detected })
-	require.Subset(t, detected, slices.Collect(maps.Keys(log.Faulty)))
-	require.LessOrEqual(t, len(detected), len(log.Faulty)+5)
+	// The first few requests have left before the incident opens.
+	requireMostOfTheOutage := func(t *testing.T, rows []map[string]string) {
+		keys := slices.Compact(slices.Sorted(slices.Values(column(rows, synthetic.KeyField))))
+		require.Subset(t, log.Failed, keys)
+		require.Greater(t, len(keys), len(log.Failed)-10)
+	}
+	const cause = "gateway connection refused"
 
 	// Each block opens with a comment, which names its check.
 	checks := map[string]func(t *testing.T, rows []map[string]string){
+		"# Incidents, as last reported": func(t *testing.T, rows []map[string]string) {
+			require.Len(t, rows, 1, "one cause is one incident, and a lone fault is none")
+			require.Equal(t, "fault", rows[0]["anomaly.incident.kind"])
+			require.Equal(t, synthetic.Payments, rows[0]["anomaly.incident.source"])
+			require.Contains(t, rows[0]["_msg"], cause)
+		},
+		"# The culprit lines of the latest fault": func(t *testing.T, rows []map[string]string) {
+			requireMostOfTheOutage(t, rows)
+			require.Contains(t, column(rows, "_msg"), cause)
+			require.NotContains(t, column(rows, "_msg"), "cart loaded")
+		},
+		"# Every line of its requests": func(t *testing.T, rows []map[string]string) {
+			requireMostOfTheOutage(t, rows)
+			key := rows[0][synthetic.KeyField]
+			var want []string
+			for _, r := range where(sent, func(r record) bool { return r.Key == key }) {
+				want = append(want, r.Body)
+			}
+			require.Equal(t, want, column(rows, "_msg")[:len(want)])
+		},
 		"# Detected requests, strangest first": func(t *testing.T, rows []map[string]string) {
 			require.ElementsMatch(t, slices.Collect(maps.Keys(detected)), column(rows, synthetic.KeyField))
+			require.Subset(t, column(rows, synthetic.KeyField), slices.Collect(maps.Keys(log.Faulty)))
 			scores := numbers(t, column(rows, "score"))
 			for i, row := range rows {
 				want := detected[row[synthetic.KeyField]]
@@ -109,37 +133,6 @@ func TestDocumentedLogsQLFindsTheFaultsInVictoriaLogs(t *testing.T) {
 				require.InDelta(t, want.Score, scores[i], 1e-9)
 				require.LessOrEqual(t, scores[i], scores[max(0, i-1)])
 			}
-		},
-		"# The lines where they went wrong": func(t *testing.T, rows []map[string]string) {
-			require.Subset(t, column(rows, synthetic.KeyField), slices.Collect(maps.Keys(log.Faulty)))
-			require.Subset(t, detected, column(rows, synthetic.KeyField))
-			require.Contains(t, column(rows, "_msg"), "ledger write failed: connection reset")
-			require.NotContains(t, column(rows, "_msg"), "cart loaded")
-		},
-		"# Every line of the strangest request": func(t *testing.T, rows []map[string]string) {
-			require.NotEmpty(t, rows)
-			key := rows[0][synthetic.KeyField]
-			for _, v := range detected {
-				require.LessOrEqual(t, v.Score, detected[key].Score)
-			}
-			var want []string
-			for _, r := range where(sent, func(r record) bool { return r.Key == key }) {
-				want = append(want, r.Body)
-			}
-			require.Equal(t, want, column(rows, "_msg"))
-		},
-		"# The commonest reasons": func(t *testing.T, rows []map[string]string) {
-			require.EqualValues(t, len(detected), sum(numbers(t, column(rows, "requests"))))
-			for _, v := range detected {
-				require.Contains(t, column(rows, "anomaly.reason"), v.Reason)
-			}
-		},
-		"# Detections over time": func(t *testing.T, rows []map[string]string) {
-			// A request that spans two buckets counts in both.
-			total := int(sum(numbers(t, column(rows, "requests"))))
-			require.GreaterOrEqual(t, total, len(detected))
-			require.LessOrEqual(t, total, 2*len(detected))
-			require.NotContains(t, column(rows, "_time"), "")
 		},
 	}
 	queries := codeBlocks(t, "docs/querying.md", "logsql")
