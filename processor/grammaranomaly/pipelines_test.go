@@ -2,6 +2,7 @@ package grammaranomaly
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -9,6 +10,8 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"github.com/grammaranomaly/grammaranomaly/evaluation/dataset"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -143,5 +146,33 @@ func TestLearningWaitsForTheGrace(t *testing.T) {
 		learned := must(model.Load(config.Model.Path)).Partition("")
 		assert.Equal(t, len(lines), learned.Stats().Records)
 		assert.Positive(t, learned.LongestWait())
+	})
+}
+
+// Its background work logs just after "request completed".
+func TestEndWhenChangesNoVerdictOfARealProgram(t *testing.T) {
+	read := func(name string) (lines []line) {
+		for i, text := range must(dataset.Lines(dataset.Path(t, name))) {
+			var fields struct {
+				ReqID string
+				Time  int64
+			}
+			require.NoError(t, json.Unmarshal([]byte(text), &fields))
+			at := time.UnixMilli(fields.Time)
+			lines = append(lines, line{at: at, observed: at.Add(time.Duration(i + 1)), key: fields.ReqID, text: text})
+		}
+		return lines
+	}
+	pino, lines := trainWithTimes(model.Settings{}, read("recorded/node-pino/train.log.gz")), read("recorded/node-pino/healthy.log.gz")
+	synctest.Test(t, func(t *testing.T) {
+		config := newConfig(t, withSummaries, withModel(pino))
+		ending := *config
+		ending.Sequence.EndWhen = []string{`IsMatch(log.body, "request completed")`}
+		idling, ended := start(t, config), start(t, &ending)
+		idling.send(lines...)
+		ended.live(lines)
+		pass(idle)
+		assert.Equal(t, wholeVerdicts(t, idling), wholeVerdicts(t, ended))
+		assert.Equal(t, 3000, ended.closedBy("end_when"))
 	})
 }

@@ -96,7 +96,7 @@ func New(limits Limits) *Buffer {
 		closedLedger: ledger{users: map[*origin.Origin]int{}},
 		streams:      newStreams(),
 		closedKeys: closedKeys{
-			keys:      generations[agedKey]{capacity: max(limits.Sequences, minClosedKeys)},
+			keys:      recent[agedKey]{capacity: max(limits.Sequences, minClosedKeys)},
 			retention: max(limits.MaxAge, limits.IdleTimeout, minRetention),
 			epoch:     time.Now(),
 		},

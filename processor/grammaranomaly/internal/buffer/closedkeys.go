@@ -3,6 +3,7 @@ package buffer
 import (
 	"cmp"
 	"math/bits"
+	"slices"
 	"time"
 )
 
@@ -68,6 +69,9 @@ func (k *ClosedKey) inherit(previous *ClosedKey) {
 
 // divide returns the items that the closed sequence covers, and the others.
 func (k *ClosedKey) divide(items []*Item, reopened, rereading bool) (old, rest []*Item) {
+	if !slices.ContainsFunc(items, func(item *Item) bool { return k.covers(&item.Step, reopened, rereading) }) {
+		return nil, items
+	}
 	for _, item := range items {
 		if k.covers(&item.Step, reopened || len(rest) > 0, rereading) {
 			old = append(old, item)
@@ -103,7 +107,7 @@ func (k *ClosedKey) covers(step *Step, reopened, rereading bool) bool {
 type closedKeys struct {
 	retention time.Duration
 	epoch     time.Time
-	keys      generations[agedKey]
+	keys      recent[agedKey]
 }
 
 type agedKey struct {
@@ -116,8 +120,8 @@ func (c *closedKeys) add(key ClosedKey, now time.Time) {
 }
 
 func (c *closedKeys) find(hash uint64, now time.Time) (ClosedKey, bool) {
-	found, ok := c.keys.get(hash)
-	if !ok || !found.Cut && now.Sub(c.epoch)-found.at > c.retention {
+	found, _ := c.keys.find(hash)
+	if found == nil || !found.Cut && now.Sub(c.epoch)-found.at > c.retention {
 		return ClosedKey{}, false
 	}
 	return found.ClosedKey, true

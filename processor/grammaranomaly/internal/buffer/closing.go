@@ -18,7 +18,7 @@ func (b *Buffer) close(o *openKey, cause Cause) { b.closeKey(o, cause, false) }
 func (b *Buffer) closeKey(o *openKey, cause Cause, early bool) {
 	o.arrange()
 	from := b.closeSpans(o, len(o.Steps), early)
-	if from == len(o.Steps) {
+	if !o.isOpen {
 		return
 	}
 	s := b.take(o, from, len(o.Steps))

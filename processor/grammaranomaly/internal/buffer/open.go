@@ -29,7 +29,8 @@ type openKey struct {
 	Sequence
 	isOpen bool
 
-	// firstSource spares most sequences an allocation.
+	// These spare most sequences two allocations.
+	firstOrigin [1]*origin.Origin
 	firstSource [1]string
 	lastOrigin  *origin.Origin
 	memory      int // Bytes, if storage took no room
@@ -63,7 +64,7 @@ func newOpenKey(owner *tenantState, chunk *Chunk) *openKey {
 	o.Identity, o.Tenant, o.owner = chunk.Identity, owner.id, owner
 	// Both may be small pieces of a large body.
 	o.Key, o.PartitionName = strings.Clone(o.Key), strings.Clone(o.PartitionName)
-	o.Origins, o.Sources = []*origin.Origin{chunk.Items[0].Origin}, o.firstSource[:0]
+	o.Origins, o.Sources = append(o.firstOrigin[:0], chunk.Items[0].Origin), o.firstSource[:0]
 	o.memory = openKeyBytes + len(o.Key) + len(o.PartitionName)
 	return o
 }

@@ -55,6 +55,12 @@ func TestReplays(t *testing.T) {
 		r.pass(graced)
 		r.expect(words)
 	})
+	run(t, "may be cut short by shutdown", func(_ *testing.T, r *rig) {
+		r.send(lines(0, "open read write done")...)
+		r.send(lines(0, "open read write done")...)
+		r.closed = r.CloseAll()
+		r.expect("open read write done")
+	})
 	run(t, "of a closed sequence get no second verdict", func(t *testing.T, r *rig) {
 		sent := lines(0, "open read write done")
 		r.send(sent...)

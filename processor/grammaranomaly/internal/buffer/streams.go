@@ -46,12 +46,12 @@ const (
 )
 
 type streams struct {
-	all    generations[*stream]
-	topics generations[*topic]
+	all    recent[*stream]
+	topics recent[*topic]
 }
 
 func newStreams() streams {
-	return streams{all: generations[*stream]{capacity: maxStreams}, topics: generations[*topic]{capacity: maxStreams}}
+	return streams{all: recent[*stream]{capacity: maxStreams}, topics: recent[*topic]{capacity: maxStreams}}
 }
 
 // kafkaMessage is what the Kafka receiver says of a batch.

@@ -46,17 +46,17 @@ func (e Entry) Match(settings buffer.ReadSettings) bool {
 func (e Entry) encode() []byte {
 	chunk := e.Chunk
 	w := newValue(e.roughSize())
-	writeString(w, string(e.Tenant))
-	writeString(w, e.EventAttribute)
-	writeString(w, e.PartitionBy)
+	w.String(string(e.Tenant))
+	w.String(e.EventAttribute)
+	w.String(e.PartitionBy)
 	w.Int(int(chunk.Kind))
 	writeUint64(w, chunk.Hash)
-	writeString(w, chunk.Key)
-	writeString(w, chunk.PartitionName)
-	writeUint64(w, uint64(chunk.Window.Start))
-	writeUint64(w, uint64(chunk.Window.Length))
-	writeUint64(w, e.serial)
-	writeUint64(w, uint64(chunk.Batch))
+	w.String(chunk.Key)
+	w.String(chunk.PartitionName)
+	w.Uint64(uint64(chunk.Window.Start))
+	w.Uint64(uint64(chunk.Window.Length))
+	w.Uint64(e.serial)
+	w.Uint64(uint64(chunk.Batch))
 	w.Int(chunk.Offset)
 	w.Bool(chunk.Late)
 
@@ -66,7 +66,7 @@ func (e Entry) encode() []byte {
 		for n < len(items) && items[n].Origin.Encoded() == items[0].Origin.Encoded() {
 			n++
 		}
-		writeString(w, items[0].Origin.Encoded())
+		w.String(items[0].Origin.Encoded())
 		if chunk.Kind.KeepsRecords() {
 			w.Bytes(encodeRecords(items[:n]))
 		} else {
@@ -111,22 +111,22 @@ func writeMessages(w *wire.Writer, items []*buffer.Item) {
 	w.Int(len(items))
 	for _, item := range items {
 		w.Int(int(item.Message.Level))
-		writeString(w, item.Message.Text)
-		writeString(w, item.Message.Exception)
+		w.String(item.Message.Text)
+		w.String(item.Message.Exception)
 	}
 }
 
 func writeSteps(w *wire.Writer, items []*buffer.Item) {
 	var source string
 	for _, item := range items {
-		writeUint64(w, uint64(item.Time))
-		writeUint64(w, uint64(item.Observed))
-		writeUint64(w, uint64(item.Fingerprint))
+		w.Uint64(uint64(item.Time))
+		w.Uint64(uint64(item.Observed))
+		w.Uint64(uint64(item.Fingerprint))
 		w.Int(int(item.Flags))
 		w.Bool(item.Source != source)
 		if item.Source != source {
 			source = item.Source
-			writeString(w, source)
+			w.String(source)
 		}
 	}
 }
@@ -138,18 +138,18 @@ func decodeEntry(value []byte, origins *origin.Cache, sourceField string) (Entry
 		return Entry{}, err
 	}
 	chunk := &buffer.Chunk{StoredBytes: len(value), Restored: true}
-	e := Entry{Tenant: tenant.ID(readString(r)), EventAttribute: readString(r), PartitionBy: readString(r), Chunk: chunk}
+	e := Entry{Tenant: tenant.ID(r.String()), EventAttribute: r.String(), PartitionBy: r.String(), Chunk: chunk}
 	chunk.Kind = buffer.Kind(r.Int(int(buffer.Unscored)))
-	chunk.Hash, chunk.Key, chunk.PartitionName = readUint64(r), readString(r), readString(r)
+	chunk.Hash, chunk.Key, chunk.PartitionName = readUint64(r), r.String(), r.String()
 	if version == 1 {
 		e.readFormat1(r, origins, sourceField)
 		return e, r.Close()
 	}
 
-	chunk.Window = buffer.Window{Start: int64(readUint64(r)), Length: time.Duration(readUint64(r))}
-	e.serial, chunk.Batch, chunk.Offset, chunk.Late = readUint64(r), uint32(readUint64(r)), r.Int(maxOffset), r.Bool()
+	chunk.Window = buffer.Window{Start: int64(r.Uint64()), Length: time.Duration(r.Uint64())}
+	e.serial, chunk.Batch, chunk.Offset, chunk.Late = r.Uint64(), uint32(r.Uint64()), r.Int(maxOffset), r.Bool()
 	readItems(r, chunk, origins, func(item *buffer.Item) {
-		item.Message = logtext.Message{Level: logtext.Level(r.Int(int(logtext.Fatal))), Text: readString(r), Exception: readString(r)}
+		item.Message = logtext.Message{Level: logtext.Level(r.Int(int(logtext.Fatal))), Text: r.String(), Exception: r.String()}
 	})
 	if chunk.Kind != buffer.Unscored {
 		readSteps(r, chunk.Items)
@@ -199,10 +199,10 @@ func readRecords(r *wire.Reader, items []*buffer.Item, from *origin.Origin) []*b
 func readSteps(r *wire.Reader, items []*buffer.Item) {
 	var source string
 	for _, item := range items {
-		item.Time, item.Observed, item.Fingerprint = int64(readUint64(r)), int64(readUint64(r)), uint32(readUint64(r))
+		item.Time, item.Observed, item.Fingerprint = int64(r.Uint64()), int64(r.Uint64()), uint32(r.Uint64())
 		item.Flags = buffer.Flags(r.Int(int(buffer.Resumes<<1 - 1)))
 		if r.Bool() {
-			source = readString(r)
+			source = r.String()
 		}
 		item.Source = source
 	}

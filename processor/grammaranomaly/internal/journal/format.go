@@ -50,17 +50,11 @@ func verify(value []byte) (r *wire.Reader, version byte, err error) {
 	return wire.NewReader(value[prefixBytes:]), value[0], nil
 }
 
-func writeString(w *wire.Writer, text string) {
-	w.Int(len(text))
-	w.Data = append(w.Data, text...)
-}
-
+// writeUint64 gives a number a length, as format 1 did with all. Later fields go without.
 func writeUint64(w *wire.Writer, n uint64) {
 	w.Int(8)
 	w.Data = binary.LittleEndian.AppendUint64(w.Data, n)
 }
-
-func readString(r *wire.Reader) string { return string(r.Bytes()) }
 
 func readUint64(r *wire.Reader) uint64 {
 	b := r.Bytes()
@@ -103,9 +97,9 @@ func (c closing) encode() []byte {
 		w.Bool(key.Ended)
 		writeUint64(w, uint64(key.Time))
 		w.Bool(key.Cut)
-		writeUint64(w, uint64(key.Observed))
+		w.Uint64(uint64(key.Observed))
 		for _, word := range key.Records {
-			writeUint64(w, word)
+			w.Uint64(word)
 		}
 	}
 	return addChecksum(w)
@@ -120,7 +114,7 @@ func decodeClosing(value []byte) (closing, error) {
 	for range r.Len() {
 		key := buffer.ClosedKey{Hash: readUint64(r), Ended: r.Bool(), Time: int64(readUint64(r)), Cut: r.Bool()}
 		if version > 1 {
-			key.Observed, key.Records = int64(readUint64(r)), buffer.Filter{readUint64(r), readUint64(r), readUint64(r), readUint64(r)}
+			key.Observed, key.Records = int64(r.Uint64()), buffer.Filter{r.Uint64(), r.Uint64(), r.Uint64(), r.Uint64()}
 		}
 		c.keys = append(c.keys, key)
 	}

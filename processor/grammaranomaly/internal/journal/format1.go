@@ -16,7 +16,7 @@ func (e *Entry) readFormat1(r *wire.Reader, origins *origin.Cache, sourceField s
 	readItems(r, chunk, origins, func(item *buffer.Item) {
 		// This is the timestamp or the observed time, so it may order steps but not measure them.
 		item.Observed = int64(readUint64(r))
-		item.Message = logtext.Message{Level: logtext.Level(r.Int(int(logtext.Fatal))), Text: readString(r)}
+		item.Message = logtext.Message{Level: logtext.Level(r.Int(int(logtext.Fatal))), Text: r.String()}
 		item.Fingerprint = uint32(xxhash.Sum64String(item.Message.Text) + uint64(item.Observed))
 		item.Source = item.Origin.With(plog.NewLogRecord()).Field(sourceField)
 	})
