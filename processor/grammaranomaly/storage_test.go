@@ -272,24 +272,36 @@ func TestStorageMustBeThereAndUnshared(t *testing.T) {
 	assert.NoError(t, create(t, factory, config).Start(t.Context(), newDisk()), "as after a config reload")
 }
 
-// The file is what a crash left of tenant "t": the first five records of the
-// checkouts "held" and "summarized", a record without key, and the mark of "cut".
-// It must never be regenerated.
-func TestStorageFormat1(t *testing.T) {
-	for key, withMode := range map[string]func(*Config){"held": func(*Config) {}, "summarized": withSummaries} {
-		bubble(t, key, func(t *testing.T) {
-			disk := newDisk()
-			require.NoError(t, json.Unmarshal(must(os.ReadFile("testdata/storage-format-1.json")), &disk.values))
-			r, lines := startOn(t, newConfig(t, withMode, withStorage, withTenants), disk), checkout(key)
-			require.NoError(t, r.offer("t", logsOf(append(lines[5:], checkout("cut")[5:]...))))
-			pass(idle)
+// storedCheckout is the same in every run.
+func storedCheckout(key string) []line {
+	lines := checkout(key)
+	for i := range lines {
+		lines[i].id, lines[i].at = int64(i), time.Date(2000, time.January, 1, 0, 0, 0, i*1000, time.UTC)
+	}
+	return lines
+}
 
-			assert.Zero(t, r.metric("storage_errors"))
-			requireWhole(t, shopModel(), lines, withKey(key, r.verdicts()))
-			requireQuietPartial(t, withKey("cut", r.verdicts()))
-			require.Len(t, withKey("", r.records()), 1)
-			assert.Equal(t, "t", withKey("", r.records())[0].tenant)
-		})
+// Each file is what a crash left of tenant "t": the first five records of the
+// checkouts "held" and "summarized", a record without key, and the closed key "cut".
+// That of a released format must never be regenerated.
+func TestStoredFormats(t *testing.T) {
+	// Format 2 has the fingerprints that show the first records to be repeats.
+	for file, resumeAt := range map[string]int{"storage-format-1.json": 5, "storage-format-2.json": 3} {
+		for key, withMode := range map[string]func(*Config){"held": func(*Config) {}, "summarized": withSummaries} {
+			bubble(t, file+" "+key, func(t *testing.T) {
+				disk := newDisk()
+				require.NoError(t, json.Unmarshal(must(os.ReadFile("testdata/"+file)), &disk.values))
+				r, lines := startOn(t, newConfig(t, withMode, withStorage, withTenants), disk), storedCheckout(key)
+				require.NoError(t, r.offer("t", logsOf(append(lines[resumeAt:], checkout("cut")[5:]...))))
+				pass(idle)
+
+				assert.Zero(t, r.metric("storage_errors"))
+				requireWhole(t, shopModel(), lines, withKey(key, r.verdicts()))
+				requireQuietPartial(t, withKey("cut", r.verdicts()))
+				require.Len(t, withKey("", r.records()), 1)
+				assert.Equal(t, "t", withKey("", r.records())[0].tenant)
+			})
+		}
 	}
 }
 

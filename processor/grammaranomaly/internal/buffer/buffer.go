@@ -157,6 +157,7 @@ func (b *Buffer) add(owner *tenantState, chunk *Chunk) {
 		b.openers.tally = nil
 	} else if !split && !o.followsEnd && !o.Cut.Start {
 		b.openers.count(&o.Identity, o.Steps[0].Event, o.Steps[steps:], steps == 0)
+		b.openers.notePauses(o.Steps[max(steps-1, 0):])
 	}
 }
 

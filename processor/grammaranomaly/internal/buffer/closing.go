@@ -121,7 +121,7 @@ func (b *Buffer) take(o *openKey, from, to int) *Sequence {
 // reach is how long a sequence can be silent.
 func (b *Buffer) reach(s *Sequence) time.Duration {
 	if s.Partition == nil {
-		return b.limits.IdleTimeout
+		return cmp.Or(min(2*b.openers.longestWait, b.limits.IdleTimeout), b.limits.IdleTimeout)
 	}
 	return cmp.Or(s.Partition.LongestWait(), b.limits.IdleTimeout)
 }

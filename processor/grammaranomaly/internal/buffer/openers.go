@@ -1,6 +1,8 @@
 package buffer
 
 import (
+	"time"
+
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
@@ -9,6 +11,8 @@ import (
 type openers struct {
 	round int32
 	tally map[opener]int
+	// longestWait is the longest pause within a sequence so far.
+	longestWait time.Duration
 }
 
 type opener struct {
@@ -28,10 +32,18 @@ func (op *openers) votes(id *Identity, event template.ID) int {
 	return 0
 }
 
+// notePauses takes the last steps of a sequence.
+func (op *openers) notePauses(steps []Step) {
+	for i := 1; i < len(steps); i++ {
+		pause, _ := elapsed(steps[i-1].Time, steps[i].Time)
+		op.longestWait = max(op.longestWait, pause)
+	}
+}
+
 // count takes the votes of steps of a sequence that began with first.
 func (op *openers) count(id *Identity, first template.ID, steps []Step, fromItsStart bool) {
 	if op.tally == nil || op.round != id.Round {
-		op.round, op.tally = id.Round, map[opener]int{}
+		*op = openers{round: id.Round, tally: map[opener]int{}}
 	}
 	for i := range steps {
 		voted := opener{id.PartitionName, steps[i].Event}

@@ -127,7 +127,7 @@ func (s *scopeReader) read(ctx context.Context) {
 
 // assign reads a record into item, and returns its group, or else why it has none.
 func (s *scopeReader) assign(record logrecord.Record, item *Item) (*group, Skip) {
-	if name := record.Log.EventName(); name == "grammar_anomaly.sequence" || name == "grammar_anomaly.incident" {
+	if record.IsOwn() {
 		return nil, OwnRecord
 	}
 	key := s.key(record)

@@ -133,12 +133,13 @@ func TestOpenersAreLearnedFromTheTraffic(t *testing.T) {
 			}
 		}
 		r.send(lines(0, "open read write done mail search read")...)
+		r.send(line{text: "done", key: "one line", at: time.Second})
 		r.pass(graced)
 		got := map[string]int{}
 		for _, s := range r.closed {
 			got[s.Key] = len(s.Steps)
 			assert.Equal(t, s.Key == "0", s.Partial(), "only the request that was under way")
 		}
-		assert.Equal(t, map[string]int{"0": 3, "1": 4, "2": 5, "3": 3, "k": 5}, got)
+		assert.Equal(t, map[string]int{"0": 3, "1": 4, "2": 5, "3": 3, "k": 5, "one line": 1}, got)
 	})
 }
