@@ -24,6 +24,7 @@ is needed. With --output jsonl, print each input line's event, in order.`,
 	options := addInputFlags(cmd, console)
 
 	cmd.RunE = work(func(cmd *cobra.Command, files []string) error {
+		options.LineByLine = output == "jsonl"
 		mined, warnings, err := batch.Mine(files, options.Options, *masks)
 		if err != nil {
 			return err

@@ -1,6 +1,10 @@
 package logrecord
 
 import (
+	"strconv"
+	"strings"
+
+	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
@@ -8,8 +12,8 @@ import (
 
 // Message returns what the record's event is made from: the named field, or
 // the body and level if eventAttribute is "". It reports false if the field is
-// absent. A map body is given as JSON, which the event package takes apart as
-// it does a JSON line. A record with no body is known by its event name.
+// absent. A map body is given as JSON, which is then taken apart as
+// a JSON line is. A record with no body is known by its event name.
 func (r Record) Message(eventAttribute string) (logtext.Message, bool) {
 	if eventAttribute != "" {
 		value := r.Field(eventAttribute)
@@ -19,12 +23,21 @@ func (r Record) Message(eventAttribute string) (logtext.Message, bool) {
 	if text == "" {
 		text = r.Log.EventName()
 	}
-	return logtext.Message{Text: text, Level: r.level()}, true
+	message := logtext.Message{Text: text, Level: r.severity()}
+	// Without a severity, the level is where a parser leaves it.
+	needsLevel := message.Level == 0 && r.Log.SeverityText() == ""
+	for name, value := range r.Log.Attributes().All() {
+		switch {
+		case needsLevel && (name == "level" || name == "severity" || name == "log.level"):
+			message.Level, needsLevel = logtext.ParseLevel(textOf(value)), false
+		case message.Exception == "" && (strings.HasPrefix(name, "exc") || strings.HasPrefix(name, "err")):
+			message.Exception = r.exception()
+		}
+	}
+	return message, true
 }
 
-// level also looks where a parser leaves the level when nothing is configured
-// to turn it into a severity.
-func (r Record) level() logtext.Level {
+func (r Record) severity() logtext.Level {
 	const numbersPerLevel = 4
 	if n := r.Log.SeverityNumber(); plog.SeverityNumberTrace <= n && n <= plog.SeverityNumberFatal4 {
 		return logtext.Trace + logtext.Level((n-plog.SeverityNumberTrace)/numbersPerLevel)
@@ -32,10 +45,23 @@ func (r Record) level() logtext.Level {
 	if text := r.Log.SeverityText(); text != "" {
 		return logtext.ParseLevel(text)
 	}
-	for name, value := range r.Log.Attributes().All() {
-		if name == "level" || name == "severity" || name == "log.level" {
-			return logtext.ParseLevel(value.AsString())
+	return 0
+}
+
+// exception returns the type of exception that the attributes name, if any.
+func (r Record) exception() string {
+	for _, name := range logtext.ExceptionFields {
+		if text := lookup(r.Log.Attributes(), name); text != "" {
+			return text
 		}
 	}
-	return 0
+	return ""
+}
+
+// textOf is AsString, which is slow on the floats that a JSON parser makes of levels.
+func textOf(value pcommon.Value) string {
+	if whole, ok := wholeNumber(value); ok {
+		return strconv.FormatInt(whole, 10)
+	}
+	return value.AsString()
 }

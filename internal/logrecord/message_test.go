@@ -76,3 +76,15 @@ func TestMessageFromAttribute(t *testing.T) {
 	_, ok = r.Message("absent")
 	assert.False(t, ok)
 }
+
+func TestTheExceptionComesFromTheAttributes(t *testing.T) {
+	for _, attributes := range []map[string]any{
+		{"error.type": "500", "exception.type": "a.BException"},
+		{"err": map[string]any{"type": "a.BException"}},
+	} {
+		r := Record{Log: plog.NewLogRecord()}
+		require.NoError(t, r.Log.Attributes().FromRaw(attributes))
+		message, _ := r.Message("")
+		assert.Equal(t, "a.BException", message.Exception)
+	}
+}

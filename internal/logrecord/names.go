@@ -15,9 +15,6 @@ var TimeFields = []string{
 	"event_time", "time_millis", "time_local", "time_iso8601", "TimeCreated", "TimeGenerated",
 }
 
-// MessageFields are the names that loggers usually give the message, the likeliest first.
-var MessageFields = []string{"message", "msg", "body", "log", "short_message", "textPayload", "content", "text", "line", "@m", "@mt"}
-
 // SameName compares field names without regard to case or separators, so that
 // trace_id, traceId and "Trace ID" are one name.
 func SameName(a, b string) bool {

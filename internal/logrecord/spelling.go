@@ -10,11 +10,11 @@ import (
 // impossible, such as one in the year 1754, is zero and ok.
 func ParseTime(text string) (at int64, ok bool) {
 	s := speller{text: text}
-	if at, ok = s.sinceEpoch(); ok && s.at == len(text) {
+	if at, ok := s.sinceEpoch(); ok && s.at == len(text) {
 		return at, true
 	}
 	s = speller{text: text}
-	if at, ok = s.time(); ok && s.at == len(text) {
+	if at, ok := s.time(); ok && s.at == len(text) {
 		return at, true
 	}
 	return 0, false
@@ -94,15 +94,23 @@ func (s *speller) fraction(unit int64) (nanos int64) {
 	return nanos
 }
 
-// sinceEpoch reads seconds, milliseconds, microseconds or nanoseconds since
-// 1970. Only the numbers of digits that this century has tell the unit.
+// unitSinceEpoch tells by its size whether a number counts seconds, milliseconds,
+// microseconds or nanoseconds from 1970 to this century. It is 0 if none of them.
+func unitSinceEpoch(number int64) int64 {
+	for unit, least := int64(1e9), int64(1e9); unit > 0; unit, least = unit/1000, least*1000 {
+		if least <= number && number < 4*least {
+			return unit
+		}
+	}
+	return 0
+}
+
 func (s *speller) sinceEpoch() (int64, bool) {
-	first := s.peek(0)
 	value, digits := s.number()
-	if digits < 10 || digits > 19 || digits%3 != 1 || first < '1' || first > '3' {
+	unit := unitSinceEpoch(value)
+	if unit == 0 || digits > 19 {
 		return 0, false
 	}
-	unit := [...]int64{1e9, 1e6, 1e3, 1}[(digits-10)/3]
 	if s.skip('.') {
 		return value*unit + s.fraction(unit), true
 	}
@@ -207,7 +215,7 @@ func (s *speller) yearAndClock() bool {
 	end := s.at
 	s.skip(' ')
 	// A number after syslog's time is a year only in ctime's spelling, which has a weekday.
-	if year, digits = s.number(); digits == 4 && s.year == weekdayRead {
+	if year, digits := s.number(); digits == 4 && s.year == weekdayRead {
 		s.year = int(year)
 		return true
 	}

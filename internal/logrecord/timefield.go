@@ -1,15 +1,18 @@
 package logrecord
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
 
 // A time field outranks the header of a message field.
-var timeSources = newNameList(slices.Concat(TimeFields, MessageFields))
+var timeSources = newNameList(slices.Concat(TimeFields, logtext.MessageFields))
 
 // A timeSearch keeps the best source of a time among the fields of one record.
 // Their order must not matter, since a map body has none.
@@ -35,6 +38,11 @@ func (t *timeSearch) offer(rank int, value string) {
 	} else if at, ok := ParseTime(value); ok {
 		t.timeRank, t.at = rank, at
 	}
+}
+
+// isSettled saves reading the rest of most lines: only "timestamp" outranks "time".
+func (t timeSearch) isSettled(rest string) bool {
+	return t.timeRank == 1 || t.timeRank == 2 && !strings.Contains(rest, "tamp") && !strings.Contains(rest, "TAMP")
 }
 
 func (t timeSearch) isField() bool { return t.timeRank != 0 }
@@ -70,18 +78,25 @@ func timeAmong(fields pcommon.Map) (search timeSearch) {
 
 // numberAsTime reads a number by its digits, to get what its JSON would give.
 func numberAsTime(value pcommon.Value) (int64, bool) {
-	var buffer [32]byte
-	digits := buffer[:0]
-	switch value.Type() {
-	case pcommon.ValueTypeInt:
-		digits = strconv.AppendInt(digits, value.Int(), 10)
-	case pcommon.ValueTypeDouble:
-		digits = strconv.AppendFloat(digits, value.Double(), 'f', -1, 64)
-	default:
+	if whole, ok := wholeNumber(value); ok {
+		unit := unitSinceEpoch(whole)
+		return whole * unit, unit != 0
+	}
+	if value.Type() != pcommon.ValueTypeDouble {
 		return 0, false
 	}
-	s := speller{text: string(digits)}
+	var buffer [32]byte
+	s := speller{text: string(strconv.AppendFloat(buffer[:0], value.Double(), 'f', -1, 64))}
 	return s.sinceEpoch()
+}
+
+// wholeNumber also takes a float, which is what a JSON parser makes of any number.
+func wholeNumber(value pcommon.Value) (int64, bool) {
+	if value.Type() == pcommon.ValueTypeInt {
+		return value.Int(), true
+	}
+	number := value.Double()
+	return int64(number), value.Type() == pcommon.ValueTypeDouble && number == math.Trunc(number) && math.Abs(number) < 1<<53
 }
 
 // mongoDate wraps a time in MongoDB's JSON: {"t": {"$date": "..."}}.
@@ -91,7 +106,7 @@ const mongoDate = "$date"
 // so a line that is cut short still has its time.
 func timeInJSON(object string) int64 {
 	var search timeSearch
-	for at, depth := 0, 0; at < len(object) && search.timeRank != 1; at++ {
+	for at, depth := 0, 0; at < len(object); at++ {
 		switch object[at] {
 		case '{', '[':
 			depth++
@@ -105,6 +120,9 @@ func timeInJSON(object string) int64 {
 			}
 			if rank := search.rank(object[start:at]); rank != 0 {
 				search.offer(rank, memberValue(object[at+1:]))
+				if search.isSettled(object[at:]) {
+					return search.at
+				}
 			}
 		}
 	}
@@ -149,7 +167,7 @@ func memberValue(text string) string {
 // timeInLogfmt looks at name=value pairs, as far as the text is made of them.
 func timeInLogfmt(text string) int64 {
 	var search timeSearch
-	for at := 0; at < len(text) && search.timeRank != 1; {
+	for at := 0; at < len(text); {
 		end := at
 		for end < len(text) && (inToken[text[end]] || text[end] == '-') {
 			end++
@@ -160,6 +178,9 @@ func timeInLogfmt(text string) int64 {
 		value, rest := logfmtValue(text[end+1:])
 		if rank := search.rank(text[at:end]); rank != 0 {
 			search.offer(rank, value)
+			if search.isSettled(rest) {
+				break
+			}
 		}
 		at = len(text) - len(strings.TrimLeft(rest, " \t,"))
 	}

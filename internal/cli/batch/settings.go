@@ -45,7 +45,7 @@ func withDefaults(options input.Options, m *model.Model) (input.Options, error) 
 	}
 	options.EventField = cmp.Or(options.EventField, settings.Event.Attribute)
 	options.PartitionBy = settings.PartitionBy
-	options.Untimed = m.Version() == 1
+	options.Format1 = m.Version() == 1
 	options.Trained = input.Layout{
 		Format:       input.Format(settings.Input.Format),
 		GroupBy:      settings.Input.GroupBy,

@@ -64,8 +64,11 @@ var numericDate = regexp.MustCompile(`^(\d\d?)([/.-])(\d\d?)[/.-](\d{4}|\d\d),?(
 
 func (c *clock) parse(text string) (stamp, bool) {
 	const maxLength = 64
-	if len(text) > maxLength {
+	if len(text) > maxLength || !strings.ContainsAny(text, digits) {
 		return stamp{}, false
+	}
+	if inner, ok := strings.CutPrefix(text, "/Date("); ok { // as PowerShell writes JSON
+		return parseNumber(strings.TrimSuffix(inner, ")/"))
 	}
 	if len(text) > 2 && strings.ContainsAny(text[1:3], "/.-") {
 		if date := numericDate.FindStringSubmatch(text); date != nil {

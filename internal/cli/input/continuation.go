@@ -16,11 +16,11 @@ import (
 // if the key is the file, each frame of a stack trace would be a step, and if a
 // logger spreads most records over several lines, only one of them has the key.
 func (r *reader) textRecords(head []headLine) iter.Seq[string] {
-	if r.EveryLine {
+	if r.LineByLine {
 		return r.lines.all
 	}
 	style := r.styleOf(head)
-	if !r.layout.KeyedByFile() && (r.Untimed || !style.spread) {
+	if !r.layout.KeyedByFile() && (r.Format1 || !style.spread) {
 		return r.lines.unsplit
 	}
 	return func(yield func(string) bool) {
@@ -54,10 +54,13 @@ type joined struct {
 	line int
 	// headed is set if its first line starts with a time or a level.
 	headed bool
+	// inTrace is set once a line of a stack trace has come.
+	inTrace bool
 }
 
 // add drops what passes the limit of a record. Events come from its start.
 func (j *joined) add(line string) {
+	j.inTrace = j.inTrace || traceLine.MatchString(line)
 	if len(j.text)+len(line) < maxRecordBytes {
 		j.text = append(append(j.text, '\n'), line...)
 	}
@@ -110,6 +113,8 @@ func (s textStyle) continues(open *joined, line string) bool {
 	switch {
 	case logrecord.HeaderTime(line) != 0:
 		return false
+	case open.inTrace && (isIndented(line) || withinTrace.MatchString(line)):
+		return true
 	case open.headed && (s.timed || isIndented(line)) && !startsWithLevel(line):
 		return true
 	}
@@ -119,6 +124,9 @@ func (s textStyle) continues(open *joined, line string) bool {
 // traceLine matches the lines of a stack trace in Java, .NET, JavaScript, Python, Ruby, Go and PHP.
 var traceLine = regexp.MustCompile(`^(?:\s+(?:at |from \S+:\d|File "|\.\.\. \d+ |--- |Suppressed: |\S+\.go:\d)|Caused by: |Traceback \(|` +
 	`goroutine \d+ \[|#\d+ \S|\s*(?:[\w$]+\.)*[\w$]+(?:Exception|Error)(?::|$))`)
+
+// withinTrace matches the other lines that such a trace has at the margin.
+var withinTrace = regexp.MustCompile(`^(?:[\w./*()-]+\(.*\)$|created by |During handling of |The above exception |\w+(?:\.\w+)+(?::|$))`)
 
 func isIndented(line string) bool {
 	return strings.HasPrefix(line, " ") || strings.HasPrefix(line, "\t")

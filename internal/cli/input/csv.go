@@ -3,57 +3,64 @@ package input
 import (
 	"encoding/json"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
-)
 
-// roundedNumber is what a spreadsheet leaves of a long numeric id.
-var roundedNumber = regexp.MustCompile(`^-?\d[.,]\d+E\+\d\d$`)
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+)
 
 func (r *reader) readCSV(head []headLine) error {
 	header, ok := r.findHeader(head)
 	if !ok {
-		if header, ok = guessHeader(head); !ok {
-			return fmt.Errorf("%s: found no CSV header among the first %d lines; add a row that names the columns", r.lines.name, maxTitleLines)
-		}
+		header, ok = guessHeader(head)
+	}
+	if !ok {
+		return fmt.Errorf("%s: found no CSV header among the first %d lines; add a row that names the columns", r.lines.name, maxTitleLines)
 	}
 	for r.lines.number < header.line && r.lines.next() { //nolint:revive // titles are only skipped
 	}
+	s, read := r.newStructured(nil), (*structured).readDirectiveRows
+	if !header.directives {
+		s, read = r.newStructured(slices.Concat(logtext.MessageFields, r.exportFields(exportMessageFields))), (*structured).readRows
+		header = header.withUnnamedMessage(head)
+		s.messageFields, s.levelFields = header.among(s.messageFields), header.among(s.levelFields)
+		s.exceptionFields, s.times.names = header.among(s.exceptionFields), header.among(s.times.names)
+	}
+	if err := read(s, header); err != nil {
+		return err
+	}
+	return s.finish()
+}
 
-	s := r.newStructured(usualMessageFields)
-	s.messageFields, s.levelFields, s.timeFields = header.among(s.messageFields), header.among(s.levelFields), header.among(s.timeFields)
-	row := make(fields, len(header.names))
-	whole := func() string { return rowAsJSON(row) }
+func (s *structured) readRows(h header) error {
+	row := make(fields, len(h.names))
 	var cells []string
-	for r.lines.next() {
+	for s.lines.next() {
 		var err error
-		cells, err = r.lines.row(header.separator, cells[:0])
+		cells, err = s.lines.row(h.separator, cells[:0])
 		if err != nil {
 			return err
 		}
 		cells = trimEmpty(cells)
 		// Joined files repeat their header.
-		if len(cells) == 0 || slices.Equal(cells, header.names) {
+		if len(cells) == 0 || slices.Equal(cells, h.names[:h.written]) {
 			continue
 		}
-		if len(cells) > header.width {
-			return r.lines.errorf("the row has %d cells but the header at line %d has %d; put quotes around a cell that holds %q",
-				len(cells), header.line, header.width, header.separator)
+		if len(cells) > h.width {
+			return s.lines.errorf("the row has %d cells but the header at line %d has %d; put quotes around a cell that holds %q",
+				len(cells), h.line, h.width, h.separator)
 		}
-		for i, name := range header.names {
-			if row[i] = (field{name: name}); i < len(cells) {
+		for i, name := range h.names {
+			row[i] = field{name: name}
+			if i < len(cells) {
 				row[i].value = cells[i]
 			}
 		}
-		if err := s.take(row, whole); err != nil {
+		if err := s.take(entry{fields: row}); err != nil {
 			return err
 		}
-		if key := r.record.Key; strings.Contains(key, "E+") && roundedNumber.MatchString(key) {
-			return r.lines.errorf("the key %s was rounded by a spreadsheet; export its column as text", quote(key))
-		}
 	}
-	return s.finish()
+	return nil
 }
 
 func trimEmpty(cells []string) []string {
@@ -99,11 +106,13 @@ func (l *lines) row(separator string, cells []string) ([]string, error) {
 				}
 				return nil, l.errorf("a quoted cell is never closed")
 			}
-			if size += len(l.text) + 1; size > l.limit {
+			size += len(l.text) + 1
+			if size > l.limit {
 				return nil, l.errorf("the row is longer than the limit of %d MiB; is a quote left open?", l.limit>>20)
 			}
 			cell.WriteByte('\n')
-			if end = closingQuote(l.text); end < 0 {
+			end = closingQuote(l.text)
+			if end < 0 {
 				cell.WriteString(l.text)
 			}
 		}
@@ -136,7 +145,8 @@ func splitCells(line, separator string, cells []string) (_ []string, open string
 				cell, rest, more = unquoteCell(inner[:end]), after, found
 			}
 		}
-		if cells = append(cells, strings.TrimSpace(cell)); !more {
+		cells = append(cells, strings.TrimSpace(cell))
+		if !more {
 			return cells, "", false
 		}
 		line = rest

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
 
 // maxTitleLines is how far down a file its CSV header may be.
@@ -21,6 +22,9 @@ type header struct {
 	separator string
 	names     []string
 	width     int // counts unnamed columns at the end too
+	written   int // of the names, those that the line has
+	// directives is set if it is a line such as "#Fields: a b c".
+	directives bool
 }
 
 // possibleHeaders lists each way to read one of the first lines as a header.
@@ -36,7 +40,7 @@ func possibleHeaders(head []headLine) []header {
 				}
 			}
 			if !isOpen && 2*plausible > len(names) {
-				headers = append(headers, header{line.number, separator, names, len(cells)})
+				headers = append(headers, header{line: line.number, separator: separator, names: names, width: len(cells), written: len(names)})
 			}
 		}
 	}
@@ -46,8 +50,13 @@ func possibleHeaders(head []headLine) []header {
 // findHeader returns the line that names the most columns that we look for.
 // The lines below must be rows like it, or it is just a message with a comma.
 func (r *reader) findHeader(head []headLine) (best header, ok bool) {
+	for _, line := range head[:min(len(head), maxTitleLines)] {
+		if h, ok := directiveHeader(line); ok {
+			return h, true
+		}
+	}
 	named := slices.Concat(r.layout.GroupBy, []string{r.layout.MessageField, r.layout.TimeField, r.EventField, r.PartitionBy})
-	usual := slices.Concat(usualMessageFields, usualTimeFields, usualLevelFields, []string{"event"})
+	usual := slices.Concat(allMessageFields, logrecord.TimeFields, logtext.LevelFields, []string{"event"})
 	bestRank := 0
 	for _, h := range possibleHeaders(head) {
 		rank := 2*len(h.among(named)) + len(h.among(usual))
@@ -82,7 +91,26 @@ func (h header) among(wanted []string) []string {
 
 // fits is true if at least half of the rows below have the header's columns.
 func (h header) fits(head []headLine) bool {
-	rows, wide, inQuotes := 0, 0, false
+	rows, wide := h.countRows(head, func(cells []string, isOpen bool) bool { return isOpen || len(cells) >= len(h.names) })
+	return 2*wide >= rows && (rows > 0 || h.line == head[0].number)
+}
+
+// withUnnamedMessage takes a last column without a name for the message, as
+// Windows' Event Viewer writes it, if most rows fill it and no other is the message.
+func (h header) withUnnamedMessage(head []headLine) header {
+	rows, filled := h.countRows(head, func(cells []string, isOpen bool) bool {
+		return isOpen && len(cells) == len(h.names) || !isOpen && len(trimEmpty(cells)) == len(h.names)+1
+	})
+	if 2*filled > rows && len(h.among(allMessageFields)) == 0 {
+		h.names = append(slices.Clone(h.names), logtext.MessageFields[0])
+		h.width = max(h.width, len(h.names))
+	}
+	return h
+}
+
+// countRows counts the rows below the header, and those whose first line matches.
+func (h header) countRows(head []headLine, match func(cells []string, isOpen bool) bool) (rows, matching int) {
+	inQuotes := false
 	for _, line := range head {
 		if line.number <= h.line {
 			continue
@@ -93,9 +121,10 @@ func (h header) fits(head []headLine) bool {
 		}
 		var cells []string
 		cells, _, inQuotes = splitCells(line.text, h.separator, nil)
-		if rows++; inQuotes || len(cells) >= len(h.names) {
-			wide++
+		rows++
+		if match(cells, inQuotes) {
+			matching++
 		}
 	}
-	return 2*wide >= rows && (rows > 0 || h.line == head[0].number)
+	return rows, matching
 }

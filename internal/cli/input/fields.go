@@ -2,6 +2,7 @@ package input
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
@@ -55,7 +56,7 @@ func (all fields) findWithin(name string, depth int) (found field, ok bool, err 
 		}
 		for _, f := range all {
 			if logrecord.SameName(f.name, name[:dot]) {
-				if found, ok, err = f.members().findWithin(name[dot+1:], depth-1); ok || err != nil {
+				if found, ok, err := f.members().findWithin(name[dot+1:], depth-1); ok || err != nil {
 					return found, ok, err
 				}
 			}
@@ -64,9 +65,31 @@ func (all fields) findWithin(name string, depth int) (found field, ok bool, err 
 	return field{}, false, nil
 }
 
+// exact returns the first field that is spelled as one of the names.
+func (all fields) exact(names ...string) field {
+	for _, f := range all {
+		if slices.Contains(names, f.name) {
+			return f
+		}
+	}
+	return field{}
+}
+
+// hasAny does not look into nested objects.
+func (all fields) hasAny(names []string) bool {
+	return slices.ContainsFunc(all, func(f field) bool { return isAmong(f.name, names) })
+}
+
+func isAmong(name string, names []string) bool {
+	return slices.ContainsFunc(names, func(other string) bool { return logrecord.SameName(name, other) })
+}
+
 // members returns the fields of a nested object, also of one that a container
 // runtime or a CSV export has wrapped in a string.
 func (f field) members() fields {
+	if !strings.Contains(f.value, "{") {
+		return nil
+	}
 	members, _ := parseObject(f.text(), nil)
 	return members
 }

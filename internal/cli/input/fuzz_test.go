@@ -45,12 +45,24 @@ func FuzzText(f *testing.F) {
 	fuzzRead(f, inFormat(Text), `at=1 id="a\"b" done`, `F {"id": 4}`, "\x1b[1mid\x1b[0m=caf\xe9")
 }
 
+func FuzzTextByFile(f *testing.F) {
+	fuzzRead(f, Options{Named: Layout{Format: Text, GroupBy: []string{fileNameField}}},
+		"10:00:00 failed\na.BException: c\n\tat d\n", "info: a\n  b\n", "2026-03-14T10:00:00Z stdout P a\n2026-03-14T10:00:00Z stdout F b\n")
+}
+
+func FuzzKeySuggestions(f *testing.F) {
+	fuzzRead(f, Options{Named: Layout{Format: Text}}, "a[12]: 4F2A91BC00: b id=1\n*7 req-1f (x_1.2)\n")
+}
+
 func FuzzJSONL(f *testing.F) {
-	fuzzRead(f, inFormat(JSONL), `{"id":1.0,"a":{"b":[1]},"time":"2026-03-14 15:04:05"}`, "[{\n\"id\":\"\\u00e9\"},{}]")
+	fuzzRead(f, inFormat(JSONL), `{"id":1.0,"a":{"b":[1]},"time":"2026-03-14 15:04:05"}`, "[{\n\"id\":\"\\u00e9\"},{}]",
+		`{"hits":{"hits":[{"_source":{"id":1,"msg":"a","n":NaN}}]}}`, `{"results":[[{"field":"id","value":"1"}]]}`,
+		`{"tables":[{"columns":[{"name":"id"},"at"],"rows":[[1,"/Date(1773500645000)/"]]}]}`, `{"id":1,"MESSAGE":[97],"t":{"$date":1773500645000}}`,
+		`{"log":"a","stream":"stdout","id":1}`+"\n"+`{"log":"b\n","stream":"stdout","id":1}`, `{"id":1,"m{"id":2}`)
 }
 
 func FuzzCSV(f *testing.F) {
-	fuzzRead(f, inFormat(CSV), "Title\nid,time,msg\n1,14.03.2026 10:00,\"a\n\"\"b\"\n", "id\ta\n1\t{\"b\":2}\n")
+	fuzzRead(f, inFormat(CSV), "Title\nid,time,msg\n1,14.03.2026 10:00,\"a\n\"\"b\"\n", "id\ta\n1\t{\"b\":2}\n", "#Fields: date time id\n2026-03-14 10:00:00 1\n", "id,level\n1,info,text\n")
 }
 
 func FuzzOTLP(f *testing.F) { fuzzRead(f, inFormat(OTLP), otlpLine("a", "b")) }
@@ -70,6 +82,9 @@ func FuzzObjectAgreesWithTheStandardLibrary(f *testing.F) {
 		var want map[string]json.RawMessage
 		wantErr := json.Unmarshal([]byte(text), &want)
 		all, err := parseObject(text, nil)
+		if withoutNaN(text) != text {
+			return
+		}
 		require.Equal(t, wantErr != nil || want == nil, err != nil)
 		if err == nil {
 			got := map[string]json.RawMessage{}

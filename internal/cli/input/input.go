@@ -28,9 +28,12 @@ type Options struct {
 	PartitionBy string
 	// EveryLine delivers records without a key too, and blank lines of text.
 	EveryLine bool
-	// Untimed reads text as models of format 1 were trained on it: line by
-	// line, and in file order whatever times the lines have.
-	Untimed bool
+	// LineByLine makes a record of each line of text, and joins none.
+	LineByLine bool
+	// Format1 makes the events and the order that models of that format were
+	// trained on: text is read line by line and stays in file order, and the
+	// field names of exports mean nothing.
+	Format1 bool
 
 	// Stdin is the file "-".
 	Stdin io.Reader
@@ -247,7 +250,7 @@ func (r *reader) deliverIfWhole(all func() fields) error {
 	case r.record.Key == "" && !r.EveryLine:
 		r.keyless.add(r.lines)
 		if r.delivered == 0 && r.eventless.count == 0 && r.survey.wantsMore() {
-			r.survey.add(r.record.Line, all())
+			r.survey.add(&r.record, all())
 		}
 	case r.record.Verbatim && r.record.Message.Text == "" && !r.record.Blank:
 		r.eventless.add(r.lines)

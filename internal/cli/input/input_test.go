@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -16,8 +17,14 @@ var byID = Options{Named: Layout{GroupBy: []string{"id"}}}
 
 func byPattern(pattern string) Options { return Options{Named: Layout{KeyPattern: pattern}} }
 
-// read reads content as standard input.
-func read(content string, options Options) (records []Record, warnings []string, err error) {
+// read reads content as standard input. Most tests' records have no time, so
+// it leaves out the warning about that.
+func read(content string, options Options) ([]Record, []string, error) {
+	records, warnings, err := readWithEveryWarning(content, options)
+	return records, slices.DeleteFunc(warnings, func(warning string) bool { return strings.HasPrefix(warning, "found no time") }), err
+}
+
+func readWithEveryWarning(content string, options Options) (records []Record, warnings []string, err error) {
 	options.Stdin = strings.NewReader(content)
 	warnings, err = Read([]string{"-"}, options, func(r *Record) error {
 		records = append(records, *r)
@@ -63,14 +70,14 @@ func TestInputWithoutKeysSuggestsSome(t *testing.T) {
 		fmt.Fprintf(&text, "10:00:%02d job-%04x step, user=u%d\n", i, i/3, i/5)
 	}
 	for content, advice := range map[string]string{
-		jsonl.String(): `--group-by: "http.requestId"`,
-		csv.String():   `--group-by: "session"`,
-		text.String():  `--group-by: "user"` + "\n" + `patterns that look like keys, for --key-pattern: 'job-[0-9a-f]+'`,
+		jsonl.String(): "--group-by http.requestId",
+		csv.String():   "--group-by session",
+		text.String():  "--key-pattern 'job-[0-9a-f]+'",
 	} {
 		for _, options := range []Options{{}, byID, byPattern("absent")} {
 			_, _, err := read(content, options)
 			require.Error(t, err)
-			assert.True(t, strings.HasSuffix(err.Error(), advice), err)
+			assert.True(t, strings.HasSuffix(err.Error(), "first:\n"+advice+" makes 10 sequences, usually of 3 records, from 100% of the records"), err)
 		}
 	}
 }
@@ -123,25 +130,6 @@ func TestReadKeys(t *testing.T) {
 	got, err := ReadKeys("-", strings.NewReader("\ufeffa\r\n\r\n# note\r\n b \r\n#1"))
 	require.NoError(t, err)
 	assert.Equal(t, map[string]bool{"a": true, "b": true, "#1": true}, got)
-}
-
-func TestTheErrorForMissingKeysOnlySaysWhatHelps(t *testing.T) {
-	errorFor := func(line func(i int) string) string {
-		var content strings.Builder
-		for i := range 120 {
-			content.WriteString(line(i) + "\n")
-		}
-		_, _, err := read(content.String(), Options{})
-		require.Error(t, err)
-		_, advice, _ := strings.Cut(err.Error(), "\n")
-		return advice
-	}
-	assert.Equal(t, `patterns that look like keys, for --key-pattern: '\b[0-9A-Fa-f]{10}\b'`,
-		errorFor(func(i int) string { return fmt.Sprintf("%d mail[7]: 4F2A1B%04X: queued", 1773500645+i/4, i/3) }))
-	assert.Equal(t, `fields that look like keys, for --group-by: "req.id"`,
-		errorFor(func(i int) string { return fmt.Sprintf(`{"pid":7,"req":{"id":%d},"msg":"a b"}`, i/3) }))
-	assert.Contains(t, errorFor(func(int) string { return "Mar 14 15:04:05 job 7: it began" }),
-		"--format pairs\n"+`the first record is "Mar 14 15:04:05 job 7: it began"`)
 }
 
 func TestAPatternThatCutsIdsShortIsReported(t *testing.T) {

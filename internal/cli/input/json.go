@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
@@ -20,7 +21,10 @@ func parseObject(text string, into fields) (fields, error) {
 		return into, errNotObject
 	}
 	if err := checkJSON(text); err != nil {
-		return into, err
+		text = withoutNaN(text)
+		if checkJSON(text) != nil {
+			return into, err
+		}
 	}
 	for at := skipSpace(text, 1); text[at] == '"'; {
 		nameEnd := stringEnd(text, at)
@@ -33,6 +37,34 @@ func parseObject(text string, into fields) (fields, error) {
 		at = skipSpace(text, end+len(","))
 	}
 	return into, nil
+}
+
+// parseArray returns the items of an array that is part of valid JSON.
+func parseArray(text string) (items []string, ok bool) {
+	if !strings.HasPrefix(text, "[") {
+		return nil, false
+	}
+	for at := skipSpace(text, 1); at < len(text) && text[at] != ']'; {
+		end := valueEnd(text, at)
+		items = append(items, strings.TrimSpace(text[at:end]))
+		at = skipSpace(text, end+len(","))
+	}
+	return items, true
+}
+
+var stringOrNaN = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|\bNaN\b|-?\bInfinity\b`)
+
+// withoutNaN puts null for the numbers that Python writes and JSON lacks.
+func withoutNaN(text string) string {
+	if !strings.Contains(text, "NaN") && !strings.Contains(text, "Infinity") {
+		return text
+	}
+	return stringOrNaN.ReplaceAllStringFunc(text, func(match string) string {
+		if match[0] == '"' {
+			return match
+		}
+		return "null"
+	})
 }
 
 // checkJSON says what is wrong with text as JSON.
@@ -69,7 +101,7 @@ func stringEnd(text string, start int) int {
 	return -1
 }
 
-// valueEnd returns the index of the comma or brace that follows a member's
+// valueEnd returns the index of the comma or bracket that follows a
 // value, in valid JSON.
 func valueEnd(text string, at int) int {
 	for depth := 0; ; at++ {

@@ -1,9 +1,13 @@
 package input
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
 
 var (
@@ -27,18 +31,26 @@ func (r *reader) isJSONRecord(line string) bool {
 		return ok
 	}
 	return slices.ContainsFunc(r.layout.GroupBy, has) || has(r.layout.MessageField) ||
-		slices.ContainsFunc(usualMessageFields, has) && slices.ContainsFunc(usualTimeFields, has)
+		slices.ContainsFunc(logtext.MessageFields, has) && slices.ContainsFunc(logrecord.TimeFields, has)
 }
+
+// listStart matches the start of a line that may hold a whole reply.
+var listStart = regexp.MustCompile(`^\s*\{.{0,1000}?":\s*\[\s*[[{]`)
 
 func (r *reader) readJSONL(head []headLine) error {
 	// The whole object is the message, as it is for a collector that reads the
-	// file. The event package finds the usual fields in it.
+	// file. The usual fields are found in it when it becomes an event.
 	s := r.newStructured(nil)
-	read := s.readObjectLines
-	if isSpreadJSON(head) {
-		read = s.readSpreadObjects
+	if listStart.MatchString(head[0].text) {
+		r.lines.limit = maxBatchBytes
 	}
-	if err := read(); err != nil {
+	var err error
+	if isSpreadJSON(head) {
+		err = s.readSpreadObjects()
+	} else {
+		err = s.readObjectLines(isFromDocker(head))
+	}
+	if err != nil {
 		return err
 	}
 	return s.finish()
@@ -46,52 +58,57 @@ func (r *reader) readJSONL(head []headLine) error {
 
 // readObjectLines takes a line that is not JSON as plain text, since programs
 // print panics between their JSON logs, and a collector passes those on too.
-func (s *structured) readObjectLines() error {
+func (s *structured) readObjectLines(fromDocker bool) error {
 	var (
 		all    fields
 		broken tally
 		cause  error
 	)
+	pieces := dockerPieces{}
 	for s.lines.next() {
 		line := strings.TrimSpace(s.lines.text)
 		if line == "" {
 			continue
 		}
 		var err error
-		if all, err = parseObject(strings.TrimSuffix(line, ","), all[:0]); err == nil {
-			err = s.take(all, func() string { return line })
-		} else {
-			if broken.add(s.lines); broken.count == 1 {
-				cause = err
-			}
-			err = s.takeBrokenLine(line)
-		}
+		all, err = parseObject(strings.TrimSuffix(line, ","), all[:0])
+		e := entry{fields: all, text: line}
 		if err != nil {
+			broken.add(s.lines)
+			e, cause = afterTornObject(line), cmp.Or(cause, err)
+		}
+		if fromDocker && !pieces.complete(&e) {
+			continue
+		}
+		if err := s.takeObject(e, 0); err != nil {
 			return err
 		}
 	}
 	if broken.count > 0 {
 		s.warn("%s: not valid JSON (%v); %d such lines are not read as JSON", broken.first, cause, broken.count)
 	}
-	return nil
+	return pieces.flush(s.take)
 }
 
-// takeBrokenLine finds no fields in the line, as a collector's parser would not.
-func (s *structured) takeBrokenLine(line string) error {
-	if s.pattern != nil || s.EveryLine || s.layout.KeyedByFile() {
-		return s.takeText(line)
+// afterTornObject returns the object that a program appended to one which it
+// had only half written before a crash, or else the line as plain text.
+func afterTornObject(line string) entry {
+	opening, _, _ := strings.Cut(line, ":")
+	if start := strings.LastIndex(line, opening+":"); start > 0 && looksLikeObject(line) {
+		if all, err := parseObject(line[start:], nil); err == nil {
+			return entry{fields: all, text: line[start:]}
+		}
 	}
-	s.keyless.add(s.lines)
-	return nil
+	return entry{text: line, plain: true}
 }
 
 func (s *structured) readSpreadObjects() error {
 	var all fields
-	return s.lines.eachObject(func(object string) error {
-		var err error
-		if all, err = parseObject(object, all[:0]); err != nil {
+	return s.lines.eachObject(func(object string) (err error) {
+		all, err = parseObject(object, all[:0])
+		if err != nil {
 			return s.lines.errorf("not valid JSON: %w", err)
 		}
-		return s.take(all, func() string { return object })
+		return s.takeObject(entry{fields: all, text: object}, 0)
 	})
 }

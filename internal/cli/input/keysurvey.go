@@ -9,114 +9,244 @@ import (
 	"strings"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
-// keySurvey looks at records without a key, to suggest one.
+// keySurvey keeps the first records without a key, to suggest one. It tries
+// each field and each likely pattern, and looks at the sequences that result.
+//
+// A good key links many records, and its sequences begin and end with events
+// that do little else, such as "request received". A host name or half an id
+// links even more records, but its sequences begin and end anywhere.
 type keySurvey struct {
-	records, bytes   int
-	first            string
-	fields, patterns map[string]*candidate
+	records []surveyed
+	bytes   int
 }
 
-// candidate is a field or a pattern, with the values that it gave.
-type candidate struct {
-	uses   int
-	values map[string]bool
+type surveyed struct {
+	line    string
+	message logtext.Message
+	fields  fields
 }
-
-func (s *keySurvey) wantsMore() bool { return s.records < 2000 && s.bytes < 2<<20 }
 
 const (
-	uuidPattern    = `[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}`
-	traceIDPattern = `[0-9a-f]{32}`
+	maxSurveyRecords = 30_000
+	maxSurveyBytes   = 8 << 20
+	maxSurveyFields  = 200
+	maxSuggestions   = 4
 )
 
-var identifier = regexp.MustCompile(`\b(?:(` + uuidPattern + `)|(` + traceIDPattern + `)|([A-Za-z]+[_-])-?[0-9a-f]{3,}|([0-9A-Fa-f]{8,}))\b`)
+func (s *keySurvey) wantsMore() bool {
+	return len(s.records) < maxSurveyRecords && s.bytes < maxSurveyBytes
+}
 
-func (s *keySurvey) add(text string, all fields) {
-	if s.records++; s.records == 1 {
-		s.first = strings.Clone(text)
-		s.fields, s.patterns = map[string]*candidate{}, map[string]*candidate{}
-	}
-	s.bytes += len(text)
+func (s *keySurvey) add(record *Record, all fields) {
+	s.records = append(s.records, surveyed{record.Line, record.Message, all})
+	s.bytes += len(record.Line)
 	for _, f := range all {
-		s.bytes += len(f.value)
-		note(s.fields, f.name, f.value)
-	}
-	for _, match := range identifier.FindAllStringSubmatch(text, 8) {
-		switch {
-		case match[1] != "":
-			note(s.patterns, uuidPattern, match[0])
-		case match[2] != "":
-			note(s.patterns, traceIDPattern, match[0])
-		case match[4] != "":
-			if strings.Trim(match[4], "0123456789") != "" { // a plain number is likelier a time
-				note(s.patterns, fmt.Sprintf(`\b[0-9A-Fa-f]{%d}\b`, len(match[4])), match[0])
-			}
-		case strings.HasSuffix(match[3], "-"):
-			note(s.patterns, match[3]+"[0-9a-f]+", match[0])
-		default: // a signed number may follow an underscore
-			note(s.patterns, match[3]+"-?[0-9a-f]+", match[0])
-		}
+		s.bytes += len(f.name) + len(f.value)
 	}
 }
 
-func note(candidates map[string]*candidate, name, value string) {
-	if value == "" {
+// A candidate is a field or a pattern, with the sequences that it would make.
+type candidate struct {
+	field, pattern string
+	keys           []string // of each record
+
+	sequences, usualLength, covered int
+	// fit is the share of records that it links to an earlier one, times how
+	// well the ends of its sequences are marked.
+	fit float64
+}
+
+func (c candidate) flag() string {
+	if c.pattern != "" {
+		return "--key-pattern " + shellWord(c.pattern)
+	}
+	return "--group-by " + shellWord(c.field)
+}
+
+var plainWord = regexp.MustCompile(`^[\w.@-]+$`)
+
+func shellWord(text string) string {
+	if plainWord.MatchString(text) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
+// suggestions end the error for input without keys. found is false if no key fits.
+func (s *keySurvey) suggestions(total, files int) (advice string, found bool) {
+	const goodFit = 0.15
+	if len(s.records) == 0 {
+		return "", false
+	}
+	all := s.candidates()
+	var lines []string
+	for _, c := range all {
+		// In a handful of records nothing can show its worth, so the name must do.
+		named := endsWithID(c.field) && (len(s.records) < 100 || c.usualLength > 1 && c.sequences > 1 && 3*c.covered > len(s.records))
+		if fits := c.fit >= max(goodFit, all[0].fit/2); (fits || named) && len(lines) < maxSuggestions {
+			found = found || fits || len(s.records) < 100
+			lines = append(lines, fmt.Sprintf("%s makes %s, usually of %s, from %d%% of the records",
+				c.flag(), counted(c.sequences, "sequence"), counted(c.usualLength, "record"), 100*c.covered/len(s.records)))
+		}
+	}
+	if len(lines) > 0 {
+		heading := "\nkeys that may fit, the best first"
+		if len(s.records) < total {
+			heading += fmt.Sprintf(", in the first %d records", len(s.records))
+		}
+		advice = heading + ":\n" + strings.Join(lines, "\n")
+	}
+	if files > 1 && (!found || 2*all[0].covered < len(s.records)) {
+		advice += fmt.Sprintf("\nif each of the %d files is one run of a job, give --group-by %s", files, filePathField)
+	}
+	if found {
+		return advice, true
+	}
+	return advice + fmt.Sprintf("\nfor logs without a request id, give %s --window 1m", s.lasting(all).flag()), false
+}
+
+func counted(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+var lastingName = regexp.MustCompile(`(?i)(pod|host|container|service|instance|computer|machine|app|unit)[._ -]?(name)?$`)
+
+// lasting returns the field that best names what wrote the records.
+func (s *keySurvey) lasting(all []candidate) candidate {
+	best := candidate{field: filePathField}
+	for _, c := range all {
+		if lastingName.MatchString(c.field) && 10*c.covered >= 9*len(s.records) && c.sequences > best.sequences {
+			best = c
+		}
+	}
+	return best
+}
+
+// candidates are in order of fit.
+func (s *keySurvey) candidates() []candidate {
+	all := s.fieldCandidates()
+	for _, pattern := range likelyPatterns(s.records) {
+		c, find := candidate{pattern: pattern, keys: make([]string, len(s.records))}, mustKeyPattern(pattern)
+		for i, record := range s.records {
+			c.keys[i] = find.Find(record.line)
+		}
+		all = append(all, c)
+	}
+	events := s.events()
+	for i := range all {
+		all[i].measure(events)
+	}
+	slices.SortStableFunc(all, func(a, b candidate) int { return cmp.Compare(b.fit, a.fit) })
+	var distinct []candidate
+	for _, c := range all {
+		if !slices.ContainsFunc(distinct, c.isSameKey) {
+			distinct = append(distinct, c)
+		}
+	}
+	return distinct
+}
+
+// isSameKey is true if the two find the same text, or one a piece of the other's.
+func (c candidate) isSameKey(other candidate) bool {
+	first := slices.IndexFunc(c.keys, func(key string) bool { return key != "" })
+	return first < 0 || c.pattern != "" && c.sequences == other.sequences && c.covered == other.covered && other.keys[first] != "" &&
+		(strings.Contains(c.keys[first], other.keys[first]) || strings.Contains(other.keys[first], c.keys[first]))
+}
+
+func (s *keySurvey) fieldCandidates() (all []candidate) {
+	index := map[string]int{}
+	for i, record := range s.records {
+		for _, f := range record.fields {
+			if _, ok := index[f.name]; !ok && len(index) < maxSurveyFields {
+				index[f.name] = len(all)
+				all = append(all, candidate{field: f.name, keys: make([]string, len(s.records))})
+			}
+			if at, ok := index[f.name]; ok && all[at].keys[i] == "" && !strings.Contains(f.value, " ") {
+				all[at].keys[i] = f.value
+			}
+		}
+	}
+	return slices.DeleteFunc(all, func(c candidate) bool { return isUsualField(c.field) })
+}
+
+// events returns those that training would find.
+func (s *keySurvey) events() []template.ID {
+	miner, _ := template.NewMiner(template.Spec{}) // only masks can be wrong
+	drafts := make([]template.Draft, len(s.records))
+	for i, record := range s.records {
+		drafts[i], _ = miner.Add(record.message) // past the limit, the first draft stands in
+	}
+	_, ids := miner.Freeze()
+	events := make([]template.ID, len(drafts))
+	for i, draft := range drafts {
+		events[i] = ids[draft]
+	}
+	return events
+}
+
+func (c *candidate) measure(events []template.ID) {
+	type sequence struct {
+		first, last template.ID
+		length      int
+	}
+	sequences, uses := map[string]sequence{}, map[template.ID]int{}
+	for i, key := range c.keys {
+		if key == "" {
+			continue
+		}
+		s, ok := sequences[key]
+		if !ok {
+			s.first = events[i]
+		}
+		sequences[key] = sequence{s.first, events[i], s.length + 1}
+		uses[events[i]]++
+		c.covered++
+	}
+	if c.covered == 0 {
 		return
 	}
-	if candidates[name] == nil {
-		candidates[name] = &candidate{values: map[string]bool{}}
+	var lengths []int
+	firsts, lasts := map[template.ID]int{}, map[template.ID]int{}
+	for _, s := range sequences {
+		lengths = append(lengths, s.length)
+		if s.length > 1 {
+			firsts[s.first]++
+			lasts[s.last]++
+		}
 	}
-	candidates[name].uses++
-	candidates[name].values[value] = true
+	// For each end: how often the same event is such an end when it occurs elsewhere.
+	var marked float64
+	for _, ends := range []map[template.ID]int{firsts, lasts} {
+		for _, event := range slices.Sorted(maps.Keys(ends)) {
+			marked += float64(ends[event]*(ends[event]-1)) / float64(max(uses[event]-1, 1))
+		}
+	}
+	slices.Sort(lengths)
+	c.sequences, c.usualLength = len(lengths), lengths[len(lengths)/2]
+	c.fit = float64(c.covered-c.sequences) / float64(len(events)) * marked / float64(2*c.sequences)
 }
 
-// suggestions end the error for input without keys.
-func (s *keySurvey) suggestions() string {
-	var advice string
-	if names := s.likely(s.fields); len(names) > 0 {
-		advice += "\nfields that look like keys, for --group-by: " + quoteAll(names, ", ")
-	}
-	if patterns := s.likely(s.patterns); len(patterns) > 0 {
-		advice += "\npatterns that look like keys, for --key-pattern: '" + strings.Join(patterns, "', '") + "'"
-	}
-	return advice
-}
-
-// sample shows what the records hold, for when there is nothing to suggest.
+// sample shows what the records hold, for when there is no key to suggest.
 func (s *keySurvey) sample() string {
-	if len(s.fields) > 0 || s.first == "" {
-		return listFields(slices.Sorted(maps.Keys(s.fields)))
-	}
-	return fmt.Sprintf("\nthe first record is %.200q", s.first)
-}
-
-// likely ranks the candidates that are named like an id, or that most records
-// have and whose values are single words that both vary and repeat.
-func (s *keySurvey) likely(candidates map[string]*candidate) []string {
-	const most = 5
-	ranks := map[string]int{}
-	for name, c := range candidates {
-		groups := len(c.values) > 1 && 3*len(c.values) <= 2*c.uses && 3*c.uses >= s.records && !isUsualField(name)
-		for value := range c.values {
-			groups = groups && !strings.Contains(value, " ")
-		}
-		if groups {
-			ranks[name] += 2 * s.records
-		}
-		if constant := len(c.values) == 1 && c.uses >= 100; endsWithID(name) && !constant {
-			ranks[name] += 4 * s.records
-		}
-		if ranks[name] > 0 {
-			ranks[name] += min(c.uses, s.records)
+	names := map[string]bool{}
+	for _, record := range s.records {
+		for _, f := range record.fields {
+			names[f.name] = true
 		}
 	}
-	names := slices.SortedFunc(maps.Keys(ranks), func(a, b string) int { return cmp.Or(ranks[b]-ranks[a], cmp.Compare(a, b)) })
-	return names[:min(len(names), most)]
+	if len(names) > 0 || len(s.records) == 0 || s.records[0].line == "" {
+		return listFields(slices.Sorted(maps.Keys(names)))
+	}
+	return fmt.Sprintf("\nthe first record is %.200q", s.records[0].line)
 }
 
 func isUsualField(name string) bool {
-	return slices.ContainsFunc(slices.Concat(usualMessageFields, usualLevelFields, usualTimeFields),
-		func(usual string) bool { return logrecord.SameName(usual, name) })
+	return isAmong(name, logtext.MessageFields) || isAmong(name, logtext.LevelFields) || isAmong(name, logrecord.TimeFields)
 }

@@ -135,13 +135,11 @@ func (l *lines) err() error {
 	return nil
 }
 
+// start is the line at which the current record began.
+func (l *lines) start() int { return cmp.Or(l.recordStart, l.number) }
+
 // place is the file and line of the current record.
-func (l *lines) place() string {
-	if l.recordStart != 0 {
-		return fmt.Sprintf("%s:%d", l.name, l.recordStart)
-	}
-	return fmt.Sprintf("%s:%d", l.name, l.number)
-}
+func (l *lines) place() string { return fmt.Sprintf("%s:%d", l.name, l.start()) }
 
 func (l *lines) errorf(format string, args ...any) error {
 	return fmt.Errorf("%s: %w", l.place(), fmt.Errorf(format, args...))

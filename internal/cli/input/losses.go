@@ -1,7 +1,6 @@
 package input
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -14,7 +13,9 @@ type losses struct {
 	eventless       tally
 	eventlessFields []string
 	own, torn       tally
-	warnings        []string
+	// timeless names the files of JSON or CSV in which no time was found.
+	timeless []string
+	warnings []string
 }
 
 // tally counts lines, and remembers where the first was.
@@ -39,7 +40,7 @@ func (r *reader) counted() int { return r.delivered + r.keyless.count + r.eventl
 // conclude reports the losses: as warnings, or as an error if nothing is left.
 func (r *reader) conclude() error {
 	if r.torn.count > 0 {
-		r.warn("skipped %d half-written lines, as a running or crashed collector leaves them (the first is at %s)", r.torn.count, r.torn.first)
+		r.warn("skipped %s, as a running or crashed collector leaves them (the first is at %s)", counted(r.torn.count, "half-written line"), r.torn.first)
 	}
 	if r.delivered == 0 {
 		return errors.New(strings.Join(append([]string{r.whyNothing()}, r.warnings...), "\n"))
@@ -47,6 +48,9 @@ func (r *reader) conclude() error {
 	total := r.counted()
 	if r.keyless.count > 0 {
 		r.warn("skipped %d of %d records without a key (the first is at %s)", r.keyless.count, total, r.keyless.first)
+	}
+	if len(r.timeless) > 0 {
+		r.warn("found no time in %s, so records keep their file order, which must be oldest first; name the time with --time-field", someOf(r.timeless))
 	}
 	if r.start != nil && !r.sawStart {
 		r.warn("no record matches the start pattern '%s', so each key has one sequence", r.start)
@@ -75,19 +79,29 @@ func (r *reader) whyNothing() string {
 		return "the input holds no records"
 	}
 	cause := "no key is named; say what groups records into a sequence with --group-by FIELD or --key-pattern REGEX"
-	suggestions := r.survey.suggestions()
+	suggestions, found := r.survey.suggestions(r.keyless.count, r.files)
 	switch {
 	case r.pattern != nil:
 		cause = fmt.Sprintf("no record has a key: none of the %d matches the pattern '%s'", r.keyless.count, r.layout.KeyPattern)
 	case len(r.layout.GroupBy) > 0:
 		cause = fmt.Sprintf("no record has a key: none of the %d has the field %s", r.keyless.count, quoteAll(r.layout.GroupBy, " with "))
-	case r.sawText && r.Named.Format == Auto && suggestions == "":
-		cause += "\nif the lines hold event names and not messages, give --format sequences or --format pairs"
+	case r.sawText && r.Named.Format == Auto && !found:
+		suggestions += "\nif the lines hold event names and not messages, give --format sequences or --format pairs"
 	}
 	if r.EventField != "" && r.Trained.Format.holdsEvents() {
 		cause += fmt.Sprintf("\nthe model's events are taken from the field %q, not from messages", r.EventField)
 	}
-	return r.keyless.first + ": " + cause + cmp.Or(suggestions, r.survey.sample())
+	if !found {
+		cause += r.survey.sample()
+	}
+	return r.keyless.first + ": " + cause + suggestions
+}
+
+func someOf(files []string) string {
+	if len(files) == 1 {
+		return files[0]
+	}
+	return fmt.Sprintf("%s and %d more files", files[0], len(files)-1)
 }
 
 const maxListedFields = 20

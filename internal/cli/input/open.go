@@ -73,9 +73,9 @@ func (m *meter) Read(p []byte) (int, error) {
 func decode(name string, raw io.Reader) (*textFile, error) {
 	stream, start, err := peek(raw)
 	if err == nil && bytes.HasPrefix(start, []byte("\x1f\x8b")) {
-		var unzipped *gzip.Reader
-		if unzipped, err = gzip.NewReader(stream); err != nil {
-			return nil, damagedGzip(err)
+		unzipped, headerErr := gzip.NewReader(stream)
+		if headerErr != nil {
+			return nil, damagedGzip(headerErr)
 		}
 		stream, start, err = peek(gzipReader{unzipped})
 	}
@@ -89,7 +89,8 @@ func decode(name string, raw io.Reader) (*textFile, error) {
 		return nil, fmt.Errorf("this is %s file; unpack it first (only gzip is read directly)", kind)
 	}
 	if wide := wideEncoding(start); wide != nil {
-		if stream, start, err = peek(wide.NewDecoder().Reader(stream)); err != nil {
+		stream, start, err = peek(wide.NewDecoder().Reader(stream))
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -96,7 +96,7 @@ func (r *reader) takeLogRecord(log logrecord.Record) error {
 	value := func(name string) string { return cmp.Or(log.Field(name), r.fileField(name)) }
 	r.record = Record{
 		Verbatim: r.EventField != "", Line: log.Body(), Source: value(r.sourceField),
-		Time: log.WrittenAt(), Order: int64(min(log.Log.ObservedTimestamp(), math.MaxInt64)), KeepsPlace: r.Untimed && log.Log.Timestamp() == 0,
+		Time: log.WrittenAt(), Order: int64(min(log.Log.ObservedTimestamp(), math.MaxInt64)), KeepsPlace: r.Format1 && log.Log.Timestamp() == 0,
 	}
 	r.record.Message, _ = log.Message(r.EventField)
 	switch {

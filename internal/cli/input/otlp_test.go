@@ -34,7 +34,7 @@ func TestOTLP(t *testing.T) {
 // A looser match would train a model whose key the processor never finds.
 func TestOTLPFieldNamesAreExact(t *testing.T) {
 	_, _, err := read(otlpLine("a", "b"), Options{Named: Layout{GroupBy: []string{"ID"}}})
-	assert.ErrorContains(t, err, `fields that look like keys, for --group-by: "id"`)
+	assert.ErrorContains(t, err, "--group-by id makes 1 sequence")
 }
 
 func TestDamagedOTLP(t *testing.T) {
@@ -57,7 +57,7 @@ func TestHalfWrittenBatchesAreSkipped(t *testing.T) {
 			require.NoError(t, err, content)
 			require.Len(t, records, 2, content)
 			require.Len(t, warnings, 1, content)
-			assert.Contains(t, warnings[0], "skipped 1 half-written lines")
+			assert.Contains(t, warnings[0], "skipped 1 half-written line,")
 		}
 	}
 }

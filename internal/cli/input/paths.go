@@ -61,7 +61,8 @@ func filesOf(arg string) ([]string, error) {
 		if !strings.ContainsAny(arg, "*?[") {
 			return nil, fileError(arg, err)
 		}
-		if matches, err = filepath.Glob(arg); err != nil {
+		matches, err = filepath.Glob(arg)
+		if err != nil {
 			return nil, fileError(arg, err)
 		}
 	}

@@ -36,7 +36,8 @@ func (c *cutKeys) check(text, key string) {
 			whole = key + tail
 		}
 	}
-	if c.cut++; c.cut == 1 {
+	c.cut++
+	if c.cut == 1 {
 		c.key, c.whole = strings.Clone(key), whole
 	}
 }

@@ -1,6 +1,11 @@
 package input
 
-import "strings"
+import (
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+)
 
 // A container runtime writes each line behind "TIME STREAM TAG ". It splits a
 // long line, and tags every piece but the last with P.
@@ -64,4 +69,45 @@ func (l *lines) unsplit(yield func(string) bool) {
 		}
 	}
 	_ = flush(streams["stdout"]) && flush(streams["stderr"])
+}
+
+// isFromDocker is true of the JSON that Docker writes, in which the last piece
+// of each line ends with a line feed.
+func isFromDocker(head []headLine) bool {
+	return countLines(head, dockerLineEnd.MatchString) > 0
+}
+
+var dockerLineEnd = regexp.MustCompile(`^\{"log": ?".*\\n", ?"stream": ?"std(?:out|err)"`)
+
+// dockerPieces holds, for each stream, a line whose last piece has not come.
+type dockerPieces map[string]entry
+
+// complete puts the pieces that came before in front of the entry's, and
+// reports whether the line is now whole.
+func (d dockerPieces) complete(e *entry) bool {
+	stream := e.fields.exact("stream").text()
+	if len(e.fields) == 0 || e.fields[0].name != "log" || e.fields[0].value[0] != '"' || stream != "stdout" && stream != "stderr" {
+		return true
+	}
+	piece := e.fields[0].value
+	if start, ok := d[stream]; ok {
+		start.fields[0].value = strings.TrimSuffix(start.fields[0].value, `"`) + piece[1:]
+		*e = entry{fields: start.fields, text: start.fields.asObject()}
+		delete(d, stream)
+	}
+	if strings.HasSuffix(piece, `\n"`) || len(e.text) > maxRecordBytes {
+		return true
+	}
+	d[stream] = entry{fields: slices.Clone(e.fields), text: e.text}
+	return false
+}
+
+// flush hands on the lines that the end of the file has left open.
+func (d dockerPieces) flush(take func(entry) error) error {
+	for _, stream := range slices.Sorted(maps.Keys(d)) {
+		if err := take(d[stream]); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -3,27 +3,53 @@ package input
 import (
 	"cmp"
 	"fmt"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
 
-// The names that loggers usually give their fields, the likeliest first.
+// Exports have names of their own, which no collector's record has: Splunk's,
+// Azure Monitor's and those of Windows, where Level is a number of another scale.
 var (
-	usualMessageFields = logrecord.MessageFields
-	usualLevelFields   = []string{"level", "severity", "severity_text", "log.level", "levelname", "lvl", "@l"}
-	usualTimeFields    = logrecord.TimeFields
+	exportMessageFields = []string{"_raw", "RenderedDescription", "SyslogMessage", "LogMessage", "LogEntry", "ResultDescription"}
+	exportLevelFields   = []string{"LevelDisplayName", "EventLevelName", "EntryType"}
+
+	allMessageFields = slices.Concat(logtext.MessageFields, exportMessageFields)
 )
 
-// structured makes records of the JSON objects or CSV rows of one file.
+// An entry is a JSON object, a CSV row, or a line of text between JSON objects.
+type entry struct {
+	fields fields
+	// text is the whole entry, or "" for a row that is to be written as JSON.
+	text string
+	line int
+	// exported is set if it came wrapped in an export, whose message is a line of a log.
+	exported bool
+	plain    bool // text only
+}
+
+func (e entry) whole() string {
+	if e.text == "" {
+		return rowAsJSON(e.fields)
+	}
+	return e.text
+}
+
+// structured makes records of the entries of one file.
 type structured struct {
 	*reader
-	messageFields, levelFields, timeFields []string
+	messageFields, levelFields, exceptionFields []string
+	times                                       timeFields
+
+	// sample holds the first entries back until they have shown where the time is.
+	sample      []entry
+	sampleBytes int
+	sampled     bool
 
 	sawMessage, sawTime bool
-	// untimed is set once a guessed time field has proved to be none.
-	untimed bool
 	// firstNames are the fields of the first record, for messages.
 	firstNames []string
 	// failure is the first ambiguity met in the current record.
@@ -32,12 +58,25 @@ type structured struct {
 
 // newStructured looks for the message in the given fields, unless one is named.
 func (r *reader) newStructured(messageFields []string) *structured {
-	return &structured{
-		reader:        r,
-		messageFields: candidates(r.Named.MessageField, r.Trained.MessageField, messageFields),
-		levelFields:   usualLevelFields,
-		timeFields:    candidates(r.Named.TimeField, r.Trained.TimeField, usualTimeFields),
+	s := &structured{
+		reader:          r,
+		messageFields:   candidates(r.Named.MessageField, r.Trained.MessageField, messageFields),
+		levelFields:     slices.Concat(exportLevelFields, logtext.LevelFields),
+		exceptionFields: logtext.ExceptionFields,
+		times:           timeFields{names: candidates(r.Named.TimeField, r.Trained.TimeField, logrecord.TimeFields)},
 	}
+	if r.Format1 {
+		s.levelFields = logtext.LevelFields[:slices.Index(logtext.LevelFields, "@l")+1]
+	}
+	return s
+}
+
+// exportFields returns the names, unless the model's events were made without them.
+func (r *reader) exportFields(names []string) []string {
+	if r.Format1 {
+		return nil
+	}
+	return names
 }
 
 func candidates(named, trained string, usual []string) []string {
@@ -50,62 +89,130 @@ func candidates(named, trained string, usual []string) []string {
 	return usual
 }
 
-// take makes a record of one object. whole returns the object as JSON.
-func (s *structured) take(all fields, whole func() string) error {
-	if s.firstNames == nil {
-		s.firstNames = all.flattened().names()
-	}
-	value := func(name string) string {
-		return cmp.Or(strings.TrimSpace(s.first(all, name).text()), s.fileField(name))
-	}
+const maxSampleEntries = 200
 
+// take makes a record of an entry, now or once the sample is full.
+func (s *structured) take(e entry) error {
+	if s.sampled {
+		return s.takeNow(e)
+	}
+	e.fields, e.line = slices.Clone(e.fields), s.lines.start()
+	s.sample = append(s.sample, e)
+	for _, f := range e.fields {
+		s.sampleBytes += len(f.value)
+	}
+	if len(s.sample) < maxSampleEntries && s.sampleBytes < maxRecordBytes {
+		return nil
+	}
+	return s.takeSample()
+}
+
+func (s *structured) takeSample() error {
+	if s.sampled {
+		return nil
+	}
+	s.sampled = true
+	defer func(start int) { s.lines.recordStart = start }(s.lines.recordStart)
+	s.chooseTime()
+	for _, e := range s.sample {
+		s.lines.recordStart = e.line
+		if err := s.takeNow(e); err != nil {
+			return err
+		}
+	}
+	s.sample = nil
+	return nil
+}
+
+// roundedNumber is what a spreadsheet leaves of a long numeric id.
+var roundedNumber = regexp.MustCompile(`^-?\d[.,]\d+E\+\d\d$`)
+
+func (s *structured) takeNow(e entry) error {
+	if e.plain {
+		return s.takePlain(e.text)
+	}
+	if s.isOwn(e) {
+		s.own.add(s.lines)
+		return nil
+	}
+	if s.firstNames == nil {
+		s.firstNames = e.fields.flattened().names()
+	}
 	s.record = Record{}
-	s.setMessage(all, whole)
+	s.setMessage(e)
+	value := func(name string) string { return s.value(e, name) }
 	if s.pattern == nil {
 		s.record.Key = s.groupKey(value)
 	} else {
-		s.record.Key = s.patternKey(all, whole)
+		s.record.Key = s.patternKey(e)
 	}
 	if s.PartitionBy != "" {
 		s.record.Partition = value(s.PartitionBy)
 	}
-	source, _, _ := all.find(s.sourceField)
+	source, _, _ := e.fields.find(s.sourceField)
 	s.record.Source = cmp.Or(strings.TrimSpace(source.text()), s.fileField(s.sourceField))
 	if s.EventField != "" {
 		s.record.Message, s.record.Verbatim = logtext.Message{Text: value(s.EventField)}, true
 	}
-	if stamp := s.first(all, s.timeFields...); stamp.name != "" {
-		s.sawTime = true
-		if s.record.Key != "" && !s.EveryLine && s.failure == nil {
-			s.failure = s.setTime(stamp)
-		}
+	s.setTime(e)
+	if key := s.record.Key; e.text == "" && strings.Contains(key, "E+") && roundedNumber.MatchString(key) {
+		s.fail(fmt.Errorf("the key %s was rounded by a spreadsheet; export its column as text", quote(key)))
 	}
 	if s.failure != nil {
 		return s.lines.errorf("%w", s.failure)
 	}
-	return s.deliverIfWhole(all.flattened)
+	return s.deliverIfWhole(e.fields.flattened)
+}
+
+func (s *structured) fail(err error) {
+	if s.failure == nil {
+		s.failure = err
+	}
+}
+
+// takePlain finds no fields in the line, as a collector's parser would not.
+func (s *structured) takePlain(line string) error {
+	if s.pattern != nil || s.EveryLine || s.layout.KeyedByFile() {
+		return s.takeText(line)
+	}
+	s.keyless.add(s.lines)
+	return nil
+}
+
+// isOwn is true of a summary or an incident that a backend has exported.
+func (s *structured) isOwn(e entry) bool {
+	return slices.ContainsFunc(e.fields, func(f field) bool {
+		return strings.HasPrefix(strings.TrimPrefix(f.value, `"`), logrecord.OwnEventPrefix) && logrecord.SameName(f.name, "event_name")
+	})
+}
+
+// value returns a field of the entry, else of its file, else of the line that an export holds.
+func (s *structured) value(e entry, name string) string {
+	text := cmp.Or(strings.TrimSpace(s.first(e.fields, name).text()), s.fileField(name))
+	if text == "" && e.exported {
+		return textField(s.first(e.fields, allMessageFields...).text(), name)
+	}
+	return text
 }
 
 // patternKey searches the message, as the processor searches the body. So that
 // a pattern written for text fits too, it then tries the whole record, and the
 // usual message field without its JSON escapes.
-func (s *structured) patternKey(all fields, whole func() string) string {
+func (s *structured) patternKey(e entry) string {
 	if key := s.findKey(s.record.Line); key != "" {
 		return key
 	}
-	if key := s.findKey(whole()); key != "" {
+	if key := s.findKey(e.whole()); key != "" {
 		return key
 	}
-	return s.findKey(s.first(all, usualMessageFields...).text())
+	return s.findKey(s.first(e.fields, logtext.MessageFields...).text())
 }
 
 // first returns the first of the named fields that is present.
 func (s *structured) first(all fields, names ...string) field {
 	for _, name := range names {
 		found, ok, err := all.find(name)
-		if err != nil && s.failure == nil {
-			s.failure = err
-		}
+		s.fail(err)
 		if ok {
 			return found
 		}
@@ -113,62 +220,36 @@ func (s *structured) first(all fields, names ...string) field {
 	return field{}
 }
 
-func (s *structured) setMessage(all fields, whole func() string) {
-	if found := s.first(all, s.messageFields...); found.name != "" {
-		s.sawMessage = true
-		s.record.Line = found.text()
-		s.record.Message.Level = s.level(all)
-	} else {
-		s.record.Line = whole()
+func (s *structured) setMessage(e entry) {
+	found := s.first(e.fields, s.messageFields...)
+	if found.name == "" {
+		s.record.Line = e.whole()
+		s.record.Message.Text = s.record.Line
+		return
 	}
-	s.record.Message.Text = s.record.Line
+	s.sawMessage, s.record.Line = true, found.text()
+	s.record.Message = logtext.Message{Text: s.record.Line, Level: s.level(e.fields)}
+	for _, name := range s.exceptionFields {
+		if exception, _, _ := e.fields.find(name); exception.text() != "" {
+			s.record.Message.Exception = exception.text()
+			break
+		}
+	}
 }
 
 func (s *structured) level(all fields) logtext.Level {
 	for _, name := range s.levelFields {
-		if found, ok, _ := all.find(name); ok {
-			if level := logtext.ParseLevel(strings.TrimSpace(found.text())); level != 0 {
-				return level
-			}
+		found, _, _ := all.find(name)
+		if level := logtext.ParseLevel(found.text()); level != 0 {
+			return level
+		}
+	}
+	for _, f := range all {
+		if slices.Contains(s.exportFields(logtext.OwnLevelFields), f.name) {
+			return logtext.OwnLevel(f.name, f.text())
 		}
 	}
 	return 0
-}
-
-// setTime is strict about a field that the user named or that has held a time,
-// and gives up on a guessed one that does not start with a date.
-func (s *structured) setTime(stamp field) error {
-	text := strings.TrimSpace(stamp.text())
-	if stamp.encoded && text != "" && stamp.value[0] != '"' {
-		text = stamp.value // as a float, the number would lose its last digits
-	}
-	if s.untimed || text == "" || text == "-" {
-		return nil
-	}
-	guessed := s.Named.TimeField == "" && !logrecord.SameName(stamp.name, s.Trained.TimeField)
-	at, ok := s.clock.parse(text)
-	if guessed && !s.clock.started && (!ok || at.counter) {
-		s.untimed = true
-		s.warn("%s: %s in the field %s is not a date and time, so records keep their file order; name the time with --time-field",
-			s.lines.place(), quote(text), quote(stamp.name))
-		return nil
-	}
-	if !ok {
-		return fmt.Errorf("%s in the field %s is not a time; write it like 2006-01-02T15:04:05Z, or name another field with --time-field",
-			quote(text), quote(stamp.name))
-	}
-	if at.nanos == 0 {
-		return nil
-	}
-	err := s.clock.checkComparable(at, text)
-	if at.measures {
-		s.record.Time = at.nanos
-	} else if at.counter {
-		s.record.Order = at.nanos
-	} else {
-		s.record.Order = s.clock.coarse.Place(at.nanos)
-	}
-	return err
 }
 
 // finish refuses a file in which no record has a field that the user named.
@@ -176,13 +257,15 @@ func (s *structured) finish() error {
 	missing := func(flag, name string) error {
 		return fmt.Errorf("%s: no record has the %s %s%s", s.lines.name, flag, quote(name), listFields(s.firstNames))
 	}
-	switch err := s.lines.err(); {
+	switch err := cmp.Or(s.takeSample(), s.lines.err()); {
 	case err != nil || s.firstNames == nil:
 		return err
 	case s.Named.MessageField != "" && !s.sawMessage:
 		return missing("--message-field", s.Named.MessageField)
 	case s.Named.TimeField != "" && !s.sawTime:
 		return missing("--time-field", s.Named.TimeField)
+	case s.times.keyed && !s.times.found:
+		s.timeless = append(s.timeless, s.lines.name)
 	}
 	return nil
 }

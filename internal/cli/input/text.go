@@ -39,7 +39,7 @@ func (r *reader) takeText(text string) error {
 
 func (r *reader) setHeaderTime(text string) {
 	r.record.Time = logrecord.HeaderTime(text)
-	r.record.KeepsPlace = r.Untimed
+	r.record.KeepsPlace = r.Format1
 }
 
 func (r *reader) textKey(text string) string {
