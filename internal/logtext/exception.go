@@ -146,11 +146,11 @@ func (s *Reading) addExceptions() {
 		s.writeMarks(mark, ' ')
 		start := len(s.since(mark))
 		s.write(mark, name)
-		s.words[n] = Word{Hash: hash, roles: outcome | failure, start: uint16(start), end: uint16(start + len(name)), Before: between}
+		s.words[n].set(hash, outcome|failure, start, start+len(name), between)
 		sentence.Hash, between = Chain(sentence.Hash, hash), ValueRun{}
 		n++
 	}
 	sentence.text = s.since(mark)
-	s.words[n] = Word{start: uint16(len(sentence.text)), end: uint16(len(sentence.text)), Before: between}
+	s.words[n].set(0, 0, len(sentence.text), len(sentence.text), between)
 	sentence.Words = s.words[:n+1]
 }

@@ -30,36 +30,38 @@ const (
 //
 //	Jan 2 03:04:05 zeus shop[7]: WARN [pool-3] com.acme.Pay - card declined
 //	value          syslog tag    level bracket source         ^ end
-func (s *Reading) readHeader(text string) header {
-	h := header{rules: s.rules, lastName: len(text), end: s.syslogHeaderEnd(text)}
+func (s *Reading) readHeader(text string) {
+	s.header = header{}
+	h := &s.header
+	h.rules, h.lastName, h.end = s.rules, len(text), s.syslogHeaderEnd(text)
 	if byteAt(text, 0) == '<' && s.does(readsOwnLevels) {
 		h.level = h.level.With(s.syslogLevel(text))
 	}
 	for h.end < maxHeaderBytes {
-		if h.clock && !h.leveled && byteAt(text, h.end) == ' ' && h.does(readsOwnLevels) && h.skipFacility(text) {
+		if h.clock && !h.leveled && byteAt(text, h.end) == ' ' && classes[byteAt(text, h.end+1)]&lower != 0 && h.does(readsOwnLevels) && h.skipFacility(text) {
 			continue
 		}
 		start, end, k := s.nextToken(text, h.end)
 		if open := opening(text, h.end, start); open < start {
 			if text[open] == '{' {
 				h.end, h.fields = open, true
-				return h
+				return
 			}
 			if h.skipBracket(text, open) || k == wordToken && h.skipToLevel(text, start) {
 				h.endValues(text, open)
 				continue
 			}
 			h.end = open
-			return h
+			return
 		}
 		switch k {
 		case endOfText:
 			h.end = end
-			return h
+			return
 		case wordToken:
 			if !h.skipWord(text, start, end) {
 				h.end, h.fields = start, byteAt(text, end) == '='
-				return h
+				return
 			}
 			if h.end != end || classes[byteAt(text, start-2)] != digit || end-start > len("ms") {
 				h.valuesFrom = h.end // it was no unit
@@ -69,13 +71,12 @@ func (s *Reading) readHeader(text string) header {
 				h.fields = h.isLogfmt(text[start:]) // a key such as request.id
 				if h.fields {
 					h.end = start
-					return h
+					return
 				}
 			}
 			h.skipValue(text, start, end)
 		}
 	}
-	return h
 }
 
 // endValues is called after a bracket that opened at text[open]. One with a name or a level in it ends a run of values.
@@ -95,7 +96,7 @@ func opening(text string, from, to int) int {
 
 func (h *header) skipValue(text string, start, end int) {
 	h.end = end
-	h.clock = h.clock || isClock(text, end)
+	h.clock = h.clock || byteAt(text, end) == ':' && isClock(text, end)
 	// klog starts with the level's letter, the date and the time: E0102 03:04:05
 	if end-start == len("E0102") && classes[text[start]]&upper != 0 && byteAt(text, end+3) == ':' && isDigits(text[start+1:end]) {
 		h.setLevel(h.lookUp(text[start : start+1]).level)
@@ -238,7 +239,7 @@ func (h *header) skipField(text string, key *entry, equals int) bool {
 // isSource reports whether a word names a logger, a thread or a process.
 func (r *rules) isSource(text string, start, end int) bool {
 	word, rest := text[start:end], text[end:]
-	if r.hasPID(rest) {
+	if byteAt(rest, 0) == '[' && r.hasPID(rest) {
 		return true
 	}
 	next := skipSpaces(rest, 0)

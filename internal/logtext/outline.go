@@ -1,6 +1,6 @@
 package logtext
 
-// A message's outline is its text with every digit made zero and every long hex
+// A message's outline is its text with every digit made zero and every random
 // id made alike. Programs write few outlines, and hashing one costs a fraction
 // of reading the message, so what was read once can be remembered.
 //
@@ -14,12 +14,23 @@ package logtext
 // A message that agrees in the outline and in those digits takes the same path
 // through the reader, and has the same result.
 
-// maxOutlineBytes spares long messages, which seldom repeat, a second pass.
-const maxOutlineBytes = 1024
+const (
+	// maxOutlineBytes is a little over the lines that container runtimes pass on whole.
+	maxOutlineBytes = 20 << 10
+	// format1OutlineBytes is the longest message in which format 1 makes ids plain.
+	format1OutlineBytes = 1024
 
-// Outline returns a hash of the message's outline, if it has one.
+	// After so many new outlines in a row, only one message in probeEvery is given one.
+	maxNewOutlines, probeEvery = 32, 16
+)
+
+// Recognised tells the reader that the message's outline had been met before.
+func (s *Reading) Recognised() { s.newOutlines = 0 }
+
+// Outline returns a hash of the message's outline, unless it has none or outlines have stopped repeating.
 func (s *Reading) Outline(salt uint64) (hash uint64, ok bool) {
-	if !s.outlined {
+	s.newOutlines++
+	if !s.outlined || s.newOutlines > maxNewOutlines && s.newOutlines%probeEvery != 0 {
 		return 0, false
 	}
 	text := s.prepared
@@ -28,7 +39,7 @@ func (s *Reading) Outline(salt uint64) (hash uint64, ok bool) {
 		hash = hashExactly(hash, s.message.Exception)
 	}
 	for ; len(text) > 16; text = text[16:] {
-		hash = Chain(Chain(hash, zeroDigits(load8(text))), zeroDigits(load8(text[8:16])))
+		hash = Chain(hash, Chain(0, zeroDigits(load8(text)))^zeroDigits(load8(text[8:16])))
 	}
 	if len(text) > 8 {
 		hash, text = Chain(hash, zeroDigits(load8(text))), text[8:]
@@ -36,12 +47,14 @@ func (s *Reading) Outline(salt uint64) (hash uint64, ok bool) {
 	return Chain(hash, zeroDigits(loadUpTo8(text))), true
 }
 
-// Digits are up to eight stretches of a message, each an offset and a length in 16 bits.
+// Digits are up to six stretches of a message, each an offset and a length.
 type Digits [2]uint64
 
 const (
 	lengthBits  = 6
-	stretchBits = 16
+	stretchBits = 21
+	stretchMask = 1<<stretchBits - 1
+	wordMask    = 1<<(3*stretchBits) - 1
 )
 
 // tooManyDigits stands for more stretches than fit.
@@ -56,7 +69,7 @@ func (s *Reading) WithDigits(outline uint64, d Digits) uint64 {
 	for _, stretches := range d {
 		hash = Chain(hash, stretches)
 		for ; stretches != 0; stretches >>= stretchBits {
-			start := min(int(uint16(stretches)>>lengthBits), len(text))
+			start := min(int(stretches&stretchMask>>lengthBits), len(text))
 			hash = hashExactly(hash, text[start:min(start+int(stretches%(1<<lengthBits)), len(text))])
 		}
 	}
@@ -76,10 +89,10 @@ func (s *Reading) examine(text string) string {
 	}
 	stretch, d := uint64(offset<<lengthBits|len(text)), &s.examined
 	switch {
-	case len(text) >= 1<<lengthBits, d[1]>>(64-stretchBits) != 0:
+	case len(text) >= 1<<lengthBits, d[1]>>(2*stretchBits) != 0:
 		*d = tooManyDigits
-	case uint64(uint16(d[0])) != stretch:
-		d[0], d[1] = d[0]<<stretchBits|stretch, d[1]<<stretchBits|d[0]>>(64-stretchBits)
+	case d[0]&stretchMask != stretch:
+		d[0], d[1] = d[0]<<stretchBits&wordMask|stretch, d[1]<<stretchBits|d[0]>>(2*stretchBits)
 	}
 	return s.message.Text[offset:][:len(text)]
 }

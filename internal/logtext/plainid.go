@@ -1,6 +1,9 @@
 package logtext
 
-import "strings"
+import (
+	"math/bits"
+	"strings"
+)
 
 // minHexID is the length from which hex characters are surely no word.
 const minHexID = 8
@@ -15,11 +18,102 @@ var hexClasses = func() (table [256]class) {
 	return table
 }()
 
+// withPlainIDs spells each random id as an f and zeros, so that messages that
+// differ in such ids have one outline. An id is found where a letter meets a digit:
+//
+//	order 01HV3K9ZQ8X2 of 123e4567-e89b-12d3-a456-426614174000 took 12ms on http2
+//	order f00000000000 of f00000000000000000000000000000000000 took 12ms on http2
+func (s *Reading) withPlainIDs(text string) string {
+	if !s.does(foldsRandomIDs) {
+		return s.withPlainHexIDs(text)
+	}
+	mark := -1
+	for i := nextMeeting(text, 0); i < len(text); {
+		start, end, ok := s.idAround(text, i)
+		if ok {
+			mark = s.makePlain(mark, text, start, end)
+		}
+		i = nextMeeting(text, end)
+	}
+	if mark < 0 {
+		return text
+	}
+	return s.since(mark)
+}
+
+// makePlain rewrites text[start:end] in the copy of text at mark, which it makes if mark is negative.
+func (s *Reading) makePlain(mark int, text string, start, end int) int {
+	if mark < 0 {
+		mark = s.begin()
+		s.bytes = append(s.bytes, text...)
+	}
+	copy(s.bytes[mark+start:mark+end], plainID)
+	return mark
+}
+
 var plainID = "f" + strings.Repeat("0", maxOutlineBytes)
 
-// withPlainIDs spells each UUID and long hex id as an f and zeros, so that
-// messages that differ in such ids have one outline.
-func (s *Reading) withPlainIDs(text string) string {
+// nextMeeting returns the first index from i on at which a letter and a digit adjoin, or the text's length.
+func nextMeeting(text string, i int) int {
+	rest := text[i:]
+	for len(rest) >= 8 && meetings(load8(rest)) == 0 {
+		rest = rest[7:]
+	}
+	if found := meetings(loadUpTo8(rest)); found != 0 {
+		return len(text) - len(rest) + bits.TrailingZeros64(found)/8
+	}
+	return len(text)
+}
+
+func meetings(eight uint64) uint64 {
+	letters, digits := letterBits(eight), digitBits(eight)
+	return letters&(digits>>8) | digits&(letters>>8)
+}
+
+// idAround returns the letters and digits around text[i], and whether they are
+// a random id: a UUID, a long hex number, or a long run that often changes between the two.
+func (r *rules) idAround(text string, i int) (start, end int, ok bool) {
+	const minRandomID, minChanges = 10, 3
+	start = i
+	for start > 0 && classes[text[start-1]]&(letter|digit) != 0 {
+		start--
+	}
+	if byteAt(text, start-1) == '-' || byteAt(text, start+minHexID) == '-' {
+		for _, group := range [...]int{0, 9, 14, 19, 24} {
+			if first := start - group; first >= 0 && isUUID(text[first:]) && isHexNumber(text[first:first+minHexID]) && !touchesWord(text, first, first+len(uuidShape)) {
+				return first, first + len(uuidShape), true
+			}
+		}
+	}
+	var seen class
+	changes, last := 0, classes[text[start]]&digit
+	for end = start; end < len(text) && classes[text[end]]&(letter|digit) != 0; end++ {
+		c := classes[text[end]]
+		seen, changes, last = seen|c, changes+int((c^last)&digit/digit), c&digit
+	}
+	switch run := text[start:end]; {
+	case len(run) < minHexID, byteAt(text, start-1) == '\\':
+		return start, end, false
+	case seen&notHex == 0:
+		return start, end, true
+	case run[1] == 'x' && classes[run[0]] == digit && isHexNumber(run[2:]):
+		return start + 2, end, len(run)-2 >= minHexID
+	default:
+		return start, end, len(run) >= minRandomID && changes >= minChanges && !r.isOutcomeSegment(run, lastSegment(run), len(run))
+	}
+}
+
+func isHexNumber(text string) bool {
+	for i := range len(text) {
+		if hexClasses[text[i]] == 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// withPlainHexIDs is withPlainIDs as format 1 has it, for UUIDs and hex numbers alone.
+func (s *Reading) withPlainHexIDs(text string) string {
 	mark := -1
 	// Looking at every eighth byte finds every run of eight.
 	for i := uint(minHexID - 1); i < uint(len(text)); i += minHexID {
@@ -34,11 +128,7 @@ func (s *Reading) withPlainIDs(text string) string {
 		if end-start < minHexID || seen&letter == 0 || touchesWord(text, int(start), int(end)) {
 			continue
 		}
-		if mark < 0 {
-			mark = s.begin()
-			s.bytes = append(s.bytes, text...)
-		}
-		copy(s.bytes[mark:][start:end], plainID)
+		mark = s.makePlain(mark, text, int(start), int(end))
 	}
 	if mark < 0 {
 		return text

@@ -25,8 +25,10 @@ func TestPlainIDsAgainstARegularExpression(t *testing.T) {
 			}
 			return "f" + strings.Repeat("0", len(id)-1)
 		})
-		var room Reading
-		require.Equal(t, want, room.withPlainIDs(text), text)
+		require.Equal(t, want, plain(format1Rules(), text), text)
+		if !strings.Contains(text, "DEADBEEF") { // no letter meets a digit in it
+			require.Equal(t, want, plain(currentRules(), text), text)
+		}
 	}
 }
 
@@ -38,7 +40,15 @@ func TestPlainIDsLeaveWordsAlone(t *testing.T) {
 		"0x7fed875eb5d":      "0xf0000000000",
 		"req-1a2b3c4d-added": "req-f0000000-added",
 	} {
-		var room Reading
-		require.Equal(t, want, room.withPlainIDs(text))
+		require.Equal(t, want, plain(format1Rules(), text))
+		require.Equal(t, want, plain(currentRules(), text))
 	}
 }
+
+func TestPlainIDsTakeRandomLettersAndDigits(t *testing.T) {
+	const words = "Base64DecoderError h2c4xStreamFailed 1500millis 2026-01-02T03:04:05Z"
+	require.Equal(t, words, plain(currentRules(), words))
+	require.Equal(t, "ch_f0000000000000 paid", plain(currentRules(), "ch_3MtwBwLk9Iw7x2 paid"))
+}
+
+func plain(r *rules, text string) string { return (&Reading{rules: r}).withPlainIDs(text) }

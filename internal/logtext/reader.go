@@ -69,10 +69,10 @@ func newReader(rules *rules, masks []string) (Reader, error) {
 
 // Sentence reads the message. Call it once; the result is valid until [Reading.Release].
 func (s *Reading) Sentence() *Sentence {
-	text, h := s.withoutWrappers()
+	text, h := s.withoutWrappers(), &s.header
 	if len(s.masks) > 0 {
 		text = s.mask(text)
-		h = s.readHeader(text)
+		s.readHeader(text)
 	}
 	s.leadingValues = text[min(h.valuesFrom, h.end):h.end]
 	s.readBody(text[h.end:])
@@ -88,26 +88,27 @@ func (s *Reading) Sentence() *Sentence {
 	return &s.sentence
 }
 
-// withoutWrappers returns the innermost text and its header, and gathers the level on the way.
-func (s *Reading) withoutWrappers() (string, header) {
-	text := s.prepared
+// withoutWrappers returns the innermost text. It reads its header, and gathers the level on the way.
+func (s *Reading) withoutWrappers() string {
+	text, h := s.prepared, &s.header
 	s.level = Level(0).With(s.message.Level)
 	for wrappers := 0; ; wrappers++ {
 		if strings.IndexByte(text, escape) >= 0 {
 			text = s.withoutColours(text)
 		}
-		h := s.readHeader(text[:min(len(text), maxTextBytes)])
+		s.readHeader(text[:min(len(text), maxTextBytes)])
 		s.level = s.level.With(h.level)
 		if !h.fields || wrappers == maxWrappers {
-			return text, h
+			return text
 		}
 		record, ok := s.unwrap(text[h.end:])
 		if !ok {
-			return text, h
+			return text
 		}
 		text, s.level = record.text, s.level.With(record.level)
 		if !record.hasMessage {
-			return text, header{}
+			*h = header{}
+			return text
 		}
 	}
 }

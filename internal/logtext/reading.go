@@ -2,6 +2,7 @@ package logtext
 
 import (
 	"regexp"
+	"slices"
 	"sync"
 	"unsafe"
 )
@@ -15,6 +16,8 @@ type Reading struct {
 	prepared string // the message's text, with plain ids if it has an outline
 	outlined bool
 	examined Digits
+	// newOutlines counts the messages since an outline was last recognised.
+	newOutlines uint
 
 	bytes  []byte       // rewritten text; only appended to, so strings into it stay valid
 	copies []copiedText // where the digits in bytes came from
@@ -22,6 +25,7 @@ type Reading struct {
 	fields        []field // of the innermost structured record
 	kept          []field
 	level         Level
+	header        header
 	exception     exception
 	leadingValues string // the end of the header, if it is values that the message may own
 	sentence      Sentence
@@ -34,18 +38,19 @@ type copiedText struct {
 	source string
 }
 
-// firstBytes is room for every rewriting of a message that has an outline.
-const firstBytes = 16 * maxOutlineBytes
+// rewritings is how many times its own size a message may take in bytes.
+const rewritings = 12
 
-var readings = sync.Pool{New: func() any { return &Reading{bytes: make([]byte, 0, firstBytes)} }}
+var readings = sync.Pool{New: func() any { return new(Reading) }}
 
 // Begin takes the quick first step of reading a message.
 func (r Reader) Begin(m Message) *Reading {
 	s := readings.Get().(*Reading)
 	s.rules, s.masks, s.message, s.prepared = r.rules, r.masks, m, m.Text
 	// Masks could tell digits apart.
-	s.outlined = len(m.Text) <= maxOutlineBytes && len(r.masks) == 0
+	s.outlined = len(r.masks) == 0 && (len(m.Text) <= format1OutlineBytes || len(m.Text) <= maxOutlineBytes && r.does(foldsRandomIDs))
 	if s.outlined {
+		s.bytes = slices.Grow(s.bytes, rewritings*(len(m.Text)+maxTypeBytes)) // so that origin can follow every copy
 		s.prepared = s.withPlainIDs(m.Text)
 	}
 	return s
@@ -53,10 +58,10 @@ func (r Reader) Begin(m Message) *Reading {
 
 // Release ends a reading, and with it all that the reading returned.
 func (s *Reading) Release() {
-	s.bytes, s.message, s.prepared = s.bytes[:0], Message{}, ""
-	if s.sentence.Words != nil {
+	s.bytes, s.message.Text, s.message.Exception, s.prepared = s.bytes[:0], "", "", ""
+	s.examined, s.exception, s.leadingValues, s.sentence.text = Digits{}, exception{}, "", ""
+	if len(s.copies)+len(s.fields)+len(s.figures) > 0 {
 		s.copies, s.fields, s.kept, s.figures = emptied(s.copies), emptied(s.fields), emptied(s.kept), emptied(s.figures)
-		s.examined, s.exception, s.leadingValues, s.sentence = Digits{}, exception{}, "", Sentence{}
 	}
 	readings.Put(s)
 }

@@ -26,8 +26,9 @@ const (
 	weighsFields                        // see field.weight
 	matchesLoosely                      // see [Reader.MatchesLoosely]
 	readsFigures                        // see [Figure]
+	foldsRandomIDs                      // see [Reading.withPlainIDs]
 
-	allFeatures = readsFigures<<1 - 1
+	allFeatures = foldsRandomIDs<<1 - 1
 )
 
 // rules are all that decides how a message is read, besides masks.

@@ -25,7 +25,8 @@ type scan struct {
 // readWords makes the sentence of a text that has no header or wrapper left.
 func (s *Reading) readWords(text string) {
 	text = text[:min(len(text), maxTextBytes)]
-	c := scan{Reading: s, text: text, hash: LevelHash(s.level)}
+	var c scan
+	c.Reading, c.text, c.hash = s, text, LevelHash(s.level)
 	for at := 0; c.n < MaxWords; {
 		start, end, k := s.nextToken(text, at)
 		if k == endOfText {
@@ -45,8 +46,9 @@ func (s *Reading) readWords(text string) {
 			at = end
 		}
 	}
-	s.words[c.n] = Word{start: uint16(len(text)), end: uint16(len(text)), Before: c.between}
-	s.sentence = Sentence{Level: s.level, Hash: c.hash, Words: s.words[:c.n+1], text: text, rules: s.rules, reading: s}
+	s.words[c.n].set(0, 0, len(text), len(text), c.between)
+	read := &s.sentence
+	read.Level, read.Hash, read.Words, read.text, read.rules, read.reading = s.level, c.hash, s.words[:c.n+1], text, s.rules, s
 	if len(s.kept) > 0 {
 		s.markOptionalWords()
 	}
@@ -77,7 +79,7 @@ func (c *scan) takeWord(start, end int) int {
 		}
 		c.sql = c.sql || roles.has(sqlVerb) && (isCapitals(text[start:end]) || strings.Contains(text[end:], " where "))
 	}
-	c.add(Word{Hash: hash, roles: roles}, start, end)
+	c.add(hash, roles, false, start, end)
 	if after != ' ' && after != 0 || roles.has(password|secret|meaningKey) || c.n > 1 && c.words[c.n-2].roles.has(secretKind) {
 		return c.skipAnnouncedValue(start, end, roles)
 	}
@@ -98,15 +100,15 @@ func (c *scan) takeValue(start, end int, k kind) {
 		start--
 	}
 	c.request = false
-	c.add(Word{Hash: hashWord(c.text, start, end), code: true}, start, end)
+	c.add(hashWord(c.text, start, end), 0, true, start, end)
 }
 
-func (c *scan) add(w Word, start, end int) {
-	if (c.n >= plainWords || c.within.inList(start)) && (!w.IsOutcome() || hasWord(c.words[:c.n], w.Hash)) {
+func (c *scan) add(hash uint64, roles role, code bool, start, end int) {
+	if (c.n >= plainWords || c.within.inList(start)) && (!roles.has(outcome) || hasWord(c.words[:c.n], hash)) {
 		return
 	}
-	w.start, w.end, w.Before = uint16(start), uint16(end), c.between
-	c.words[c.n], c.hash, c.between = w, Chain(c.hash, w.Hash), ValueRun{}
+	c.words[c.n].set(hash, roles, start, end, c.between)
+	c.words[c.n].code, c.hash, c.between = code, Chain(c.hash, hash), ValueRun{}
 	c.n++
 	if start >= c.within.end && end+1 < len(c.text) && (c.text[end] != ' ' || c.text[end+1] == '{') {
 		c.within = c.dumpAfter(c.text, start, end)
@@ -124,7 +126,7 @@ func (c *scan) skipAnnouncedValue(start, end int, roles role) int {
 	for start, stop, k := c.nextToken(c.text[:from], end); k != endOfText && c.n < MaxWords; start, stop, k = c.nextToken(c.text[:from], stop) {
 		if k == wordToken {
 			hash := hashWord(c.text, start, stop)
-			c.add(Word{Hash: hash, roles: c.lookUpHash(hash).roles}, start, stop)
+			c.add(hash, c.lookUpHash(hash).roles, false, start, stop)
 		} else {
 			c.between.add(k)
 		}

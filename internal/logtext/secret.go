@@ -4,6 +4,9 @@ import "strings"
 
 // isSecretNoun reports whether a word could end the name of a secret: api key, smsCode.
 func isSecretNoun(word string) bool {
+	if last := byteAt(word, len(word)-1) | 0x20; last != 'y' && last != 'e' && last != 'r' {
+		return false
+	}
 	return hasSuffixFold(word, "key") || hasSuffixFold(word, "code") || hasSuffixFold(word, "phrase") || hasSuffixFold(word, "answer")
 }
 

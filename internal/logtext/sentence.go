@@ -35,6 +35,12 @@ type Word struct {
 	optional   bool // of a field that may be mere context
 }
 
+// set writes field by field, since copying a word just built stalls the processor.
+func (w *Word) set(hash uint64, roles role, start, end int, before ValueRun) {
+	w.Hash, w.roles, w.start, w.end, w.Before = hash, roles, uint16(start), uint16(end), before
+	w.code, w.secret, w.optional = false, false, false
+}
+
 // IsCode reports whether the word is a status or exit code.
 func (w Word) IsCode() bool { return w.code }
 

@@ -105,7 +105,7 @@ func (r *rules) classify(text string, start, end int, seen class) (int, int, kin
 		return r.classifyAddress(text, start, end, seen)
 	}
 	if seen&dot != 0 && end-start <= maxWordBytes {
-		if i := strings.Index(text[start:end], ".."); i > 0 { // loading...7
+		if i := twoDots(text[start:end]); i > 0 { // loading...7
 			end, seen = start+i, classOf(text[start:start+i])
 		}
 	}
@@ -140,7 +140,7 @@ func (r *rules) classifyAddress(text string, start, end int, seen class) (int, i
 		if slash := strings.IndexByte(text[start:end], '/'); slash > 0 && r.isPair(text[start:start+slash], text[start+slash+1:end]) {
 			return r.nextToken(text[:start+slash], start)
 		}
-	case seen&wide != 0 || strings.Contains(text[start:end], "..."):
+	case seen&wide != 0 || classes[text[end-1]]&letter != 0 && twoDots(text[start:end]) >= 0:
 		return start, r.addressEnd(text, start, end), idToken
 	}
 	return start, end, idToken

@@ -36,6 +36,7 @@ func (v *Vocabulary) readRemembering(r *logtext.Reading) (ID, Value) {
 		key, first, second = recall(wanted)
 	}
 	if key == wanted {
+		r.Recognised()
 		return ID(first), Value(second)
 	}
 

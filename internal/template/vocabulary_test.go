@@ -94,7 +94,7 @@ func TestUnseenEventsFollowTheirWords(t *testing.T) {
 func TestMatchDoesNotAllocate(t *testing.T) {
 	v := train(t, "user alice logged in", "GET /a 200")
 	values := teach(t, newMiner(t, template.Spec{Attribute: "call"}), "open")
-	padding := strings.Repeat(" ", 2000) // too long to be remembered
+	padding := strings.Repeat(" ", 21_000) // too long to be remembered
 	for _, line := range []string{
 		"12:00:01 INFO user zork logged in", "GET /b 500", "job 1a2b3c4d done", "500 GET /b", "never seen", `{"msg":"caf\u00e9","status":200,"ok":true}`,
 		`level=warn msg="a b"`, "\x1b[1mbold", "failed\n\tat a.b(C.java:1)", "订单1成功",

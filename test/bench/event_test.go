@@ -20,10 +20,10 @@ import (
 // defaults and its fastest search, and masks nothing. x-drain3 is how many times
 // as fast we are.
 //
-// Our matcher remembers lines that differ only in digits and hex ids, so each
+// Our matcher remembers lines that differ only in digits and random ids, so each
 // pass starts with a fresh copy of it. In "uuids" every line also ends in a
-// random UUID. In "tokens" it ends in random letters and digits, which leaves
-// nothing to remember.
+// random UUID, and in "tokens" in random letters and digits. In "unique" it ends
+// in a path of random letters, which leaves nothing to remember.
 func BenchmarkMessageToEvent(b *testing.B) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for _, test := range []struct {
@@ -35,6 +35,13 @@ func BenchmarkMessageToEvent(b *testing.B) {
 			return fmt.Sprintf(" %08x-%04x-4%03x-a%03x-%012x", rng.Uint32(), rng.IntN(1<<16), rng.IntN(1<<12), rng.IntN(1<<12), rng.Int64N(1<<48))
 		}},
 		{"tokens", func() string { return " t1" + strconv.FormatUint(rng.Uint64(), 36) }},
+		{"unique", func() string {
+			path := []byte(" /")
+			for range 12 {
+				path = append(path, byte('a'+rng.IntN(26)))
+			}
+			return string(path)
+		}},
 	} {
 		b.Run(test.name, func(b *testing.B) {
 			read := func(name string) []string {
