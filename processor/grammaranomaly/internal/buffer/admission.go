@@ -49,6 +49,9 @@ func (b *Buffer) leave(id tenant.ID, refused, keyed bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	owner := b.tenants[id]
+	if refused {
+		owner.retries = retries{}
+	}
 	owner.clock.answered(refused, keyed, time.Now())
 	b.dropIfUnused(owner)
 }

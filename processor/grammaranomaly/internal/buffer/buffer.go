@@ -73,6 +73,7 @@ type tenantState struct {
 	byActivity  list
 	closedBytes int
 	clock       idleClock
+	retries     retries
 	lastTick    int64   // at the last record
 	graces      []grace // oldest first
 }

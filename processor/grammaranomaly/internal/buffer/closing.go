@@ -43,7 +43,7 @@ func (b *Buffer) closeEnded(o *openKey, early bool) {
 	o.arrange()
 	// What was written before such an end has had at least as long.
 	last := len(o.Steps) - 1
-	for last >= 0 && !(o.Steps[last].is(Ends|Starts) && int16(o.Steps[last].batch-o.gracedThrough) <= 0) {
+	for last >= 0 && !o.hadGrace(&o.Steps[last]) {
 		last--
 	}
 	if last < 0 {

@@ -1,7 +1,6 @@
 package buffer
 
 import (
-	"slices"
 	"time"
 )
 
@@ -74,6 +73,8 @@ func (b *Buffer) closeIdle(owner *tenantState) {
 	idleBefore := clock.ticks - b.ticksIn(b.limits.IdleTimeout)
 	for o := owner.byActivity.front; o != nil && o.lastTick < idleBefore; o = owner.byActivity.front {
 		switch {
+		case o.Window.Length == 0 && owner.retries.stuck(b.limits.IdleTimeout):
+			b.cut(o, Idle)
 		case o.Window.Length == 0:
 			b.close(o, Idle)
 		case o.windowIsOver(b.now, owner.lastTick < idleBefore):
@@ -103,12 +104,15 @@ func (b *Buffer) closeAfterGrace(owner *tenantState, tick int64) {
 		n++
 	}
 	over := owner.takeGraces(n)
-	// The latest first, so that a busy key is put in order once.
-	for _, g := range slices.Backward(over) {
+	// All are noted first, so that a busy key is put in order once.
+	for _, g := range over {
+		g.key.endGrace(g.batch)
+	}
+	for _, g := range over {
 		if g.key.isOpen && g.key.Window.Length > 0 && g.key.lastTick > tick {
 			owner.beginGrace(g.key) // a slower sender is still in this window
 		} else {
-			b.endGrace(g, false)
+			b.closeGraced(g.key, false)
 		}
 	}
 	clear(over)
@@ -120,13 +124,24 @@ func (t *tenantState) takeGraces(n int) []grace {
 	return taken
 }
 
-func (b *Buffer) endGrace(g grace, early bool) {
-	switch o := g.key; {
+func (o *openKey) endGrace(batch uint16) {
+	if int16(batch-o.gracedThrough) > 0 {
+		o.gracedThrough, o.newlyGraced = batch, true
+	}
+}
+
+// hadGrace reports whether a step is an end or a start whose grace is over.
+func (o *openKey) hadGrace(step *Step) bool {
+	return step.is(Ends|Starts) && int16(step.batch-o.gracedThrough) <= 0
+}
+
+func (b *Buffer) closeGraced(o *openKey, early bool) {
+	switch {
 	case !o.isOpen:
 	case o.Window.Length > 0:
 		b.close(o, WindowOver)
-	case int16(g.batch-o.gracedThrough) > 0:
-		o.gracedThrough = g.batch
+	case o.newlyGraced:
+		o.newlyGraced = false
 		b.closeEnded(o, early)
 	}
 }
@@ -139,6 +154,7 @@ func (b *Buffer) makeRoom() {
 		return
 	}
 	taken := oldest.owner.takeGraces(1)
-	b.endGrace(taken[0], true)
+	taken[0].key.endGrace(taken[0].batch)
+	b.closeGraced(taken[0].key, true)
 	clear(taken)
 }

@@ -46,6 +46,7 @@ type openKey struct {
 	// batches numbers the batches with records of the key. The ends that came up to
 	// gracedThrough have had their grace.
 	batches, gracedThrough uint16
+	newlyGraced            bool
 	lastBatch              uint32
 	// restoredThrough is the latest Time that came from storage, and justRestored
 	// is set until a record comes from a sender.

@@ -59,7 +59,7 @@ func (o *openKey) seenBefore(step *Step) int64 {
 
 // orders reports whether a step's Time decides its place.
 func (id *Identity) orders(step *Step) bool {
-	return step.Time != 0 && !(id.ignoresTextTimes && step.is(TimeInText))
+	return step.Time != 0 && (!id.ignoresTextTimes || !step.is(TimeInText))
 }
 
 // isInOrder is the quick answer for records that came as they were written.

@@ -19,6 +19,7 @@ func (b *Buffer) Prepare(id tenant.ID, batch *Batch) {
 		return
 	}
 	owner := b.tenant(id)
+	owner.retries.note(batch.records, b.now)
 	b.replays.mark(owner, batch.records, batch.scopes)
 
 	var apart []Chunk

@@ -24,8 +24,8 @@ const wholeSecond = int64(time.Second)
 // How long after a record its twin may be read. With whole seconds that allows
 // for the second and for a poll of the file.
 const (
-	twinDelayInSeconds      = 2 * time.Second
-	twinDelayInMilliseconds = 50 * time.Millisecond
+	coarseTwinDelay = 2 * time.Second
+	fineTwinDelay   = 50 * time.Millisecond
 )
 
 // sameSighting reports whether two observed times are equal, and too fine for that to be chance.
@@ -43,9 +43,9 @@ func isRepeat(first, second *Step) bool {
 	case first.Observed == 0 || second.Observed == 0:
 		return first.Time%wholeSecond != 0
 	case first.Time%wholeSecond == 0:
-		return delay > twinDelayInSeconds
+		return delay > coarseTwinDelay
 	}
-	return delay > twinDelayInMilliseconds
+	return delay > fineTwinDelay
 }
 
 // markRepeat also puts the repeat beside the first record, wherever that is sorted.

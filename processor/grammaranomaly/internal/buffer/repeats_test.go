@@ -73,3 +73,17 @@ func TestReplays(t *testing.T) {
 		assert.Equal(t, 7, r.repeated)
 	})
 }
+
+func TestASenderThatIsStuckOnAnotherPipeline(t *testing.T) {
+	for want, retries := range map[string]int{"open read": 1, "open read ...": 6} {
+		run(t, want, func(_ *testing.T, r *rig) {
+			r.send(lines(0, "open read")...)
+			for range 1 + retries {
+				r.send(keyed("retried", time.Second, "search read done")...)
+				r.pass(5 * time.Second)
+			}
+			r.pass(idle)
+			r.expect("search read done", want)
+		})
+	}
+}

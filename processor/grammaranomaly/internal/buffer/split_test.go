@@ -49,6 +49,11 @@ func TestGrace(t *testing.T) {
 		r.pass(time.Second / 2)
 		r.expect("open read done mail")
 	})
+	run(t, "ends in the order that it began", func(_ *testing.T, r *rig) {
+		r.send(slices.Concat(keyed("a", 0, "open done"), keyed("b", 0, "search done"))...)
+		r.pass(graced)
+		r.expect("open done", "search done")
+	})
 	run(t, "is each end's own", func(_ *testing.T, r *rig) {
 		sent := lines(0, "open done open read done")
 		r.send(sent[:3]...)
@@ -86,7 +91,7 @@ func TestGrace(t *testing.T) {
 		r.send(line{text: "search", key: "next"})
 		r.expect("open read write done")
 	})
-	run(t, "does not make a busy key too long", func(t *testing.T, r *rig) {
+	run(t, "does not make a busy key too long", func(_ *testing.T, r *rig) {
 		r.limits.Records = 10
 		r.send(lines(0, strings.Repeat("open read write done ", 20))...)
 		r.pass(graced)
@@ -107,7 +112,7 @@ func TestStartWhen(t *testing.T) {
 		r.expect("begin read commit")
 		assert.Equal(t, NextStart, r.closed[0].Cause)
 	})
-	run(t, "a pause or a long life cuts nothing", func(t *testing.T, r *rig) {
+	run(t, "a pause or a long life cuts nothing", func(_ *testing.T, r *rig) {
 		withStarts(r)
 		for i := range 40 {
 			r.send(lines(time.Duration(i)*time.Minute, "begin read commit")...)

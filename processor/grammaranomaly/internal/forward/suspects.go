@@ -3,6 +3,7 @@ package forward
 import (
 	"errors"
 	"net"
+	"slices"
 	"time"
 
 	"google.golang.org/grpc/status"
@@ -90,7 +91,7 @@ func (o *Outbox) watch(q *queue) {
 				tried = append(tried, o.retry(q, s, pace.stopping == nil)...)
 			}
 		}
-		suspects = append(waiting, tried...)
+		suspects = slices.Concat(waiting, tried)
 	}
 }
 
@@ -98,7 +99,7 @@ func (o *Outbox) watch(q *queue) {
 func (o *Outbox) gatherSuspects(q *queue, old []suspect) []suspect {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	all := append(old, q.suspects...)
+	all := slices.Concat(old, q.suspects)
 	q.suspects, q.watched, q.badRecords = nil, len(all) > 0, 0
 	for _, s := range all {
 		q.badRecords += min(s.strikes, 1)
