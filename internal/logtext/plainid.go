@@ -80,7 +80,7 @@ func (r *rules) idAround(text string, i int) (start, end int, ok bool) {
 	}
 	if byteAt(text, start-1) == '-' || byteAt(text, start+minHexID) == '-' {
 		for _, group := range [...]int{0, 9, 14, 19, 24} {
-			if first := start - group; first >= 0 && isUUID(text[first:]) && isHexNumber(text[first:first+minHexID]) && !touchesWord(text, first, first+len(uuidShape)) {
+			if first := start - group; first >= 0 && isWholeUUID(text, first) {
 				return first, first + len(uuidShape), true
 			}
 		}
@@ -101,6 +101,11 @@ func (r *rules) idAround(text string, i int) (start, end int, ok bool) {
 	default:
 		return start, end, len(run) >= minRandomID && changes >= minChanges && !r.isOutcomeSegment(run, lastSegment(run), len(run))
 	}
+}
+
+func isWholeUUID(text string, start int) bool {
+	end := start + len(uuidShape)
+	return isUUID(text[start:]) && isHexNumber(text[start:start+minHexID]) && classes[byteAt(text, end)] != digit && !touchesWord(text, start, end)
 }
 
 func isHexNumber(text string) bool {
