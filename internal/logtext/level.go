@@ -39,16 +39,18 @@ func (l Level) String() string {
 // ParseLevel reads a level's name in any case, its first letter, or its number
 // in syslog (0 to 7) or pino (10 to 60). It returns zero for anything else.
 func ParseLevel(text string) Level {
-	text = strings.TrimSpace(text)
+	return levelsByHash[hashOf(strings.TrimSpace(text))]
+}
+
+var levelsByHash = func() map[uint64]Level {
+	levels := map[uint64]Level{}
 	for level, spellings := range LevelSpellings {
 		for spelling := range strings.FieldsSeq(spellings) {
-			if len(spelling) == len(text) && strings.EqualFold(spelling, text) {
-				return Level(level)
-			}
+			levels[hashOf(spelling)] = Level(level)
 		}
 	}
-	return 0
-}
+	return levels
+}()
 
 // With joins the levels that one record gives in two places. Info says nothing,
 // since it is also what stands in for no level; of the others the graver wins.

@@ -193,6 +193,11 @@ func (e *eventValues) write(w *wire.Writer) {
 			w.Uint64(uint64(c.spelling))
 			w.Int(c.count)
 		}
+		w.Int(len(p.peaks))
+		for _, peak := range p.peaks {
+			w.Uint64(uint64(peak.kind))
+			w.Float(peak.share)
+		}
 	}
 }
 
@@ -214,6 +219,9 @@ func readEventValues(in *wire.Reader) eventValues {
 		for range in.Int(maxSpellings + 1) {
 			c := spellingCount{spelling(in.Uint64() % (1 << spellingBits)), in.Int(left)}
 			p.counts, left = append(p.counts, c), left-c.count
+		}
+		for range in.Int(maxPeaks) {
+			p.peaks = append(p.peaks, peak{Value(in.Uint64()), min(max(in.Float(), 0), 1)})
 		}
 		if p.records == 0 {
 			in.Fail(errors.New("a place of a value has no records"))

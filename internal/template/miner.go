@@ -17,6 +17,7 @@ import (
 // concurrent use.
 type Miner struct {
 	learned Vocabulary
+	before  []eventValues // of the vocabulary that it extends
 	drafts  []draft
 	// eventDrafts has the draft that stands for each learned event met so far.
 	eventDrafts map[ID]Draft
@@ -51,7 +52,7 @@ func NewMiner(spec Spec) (*Miner, error) {
 // Extend returns a miner that starts from v's events. Each keeps its ID and
 // every message that fits it exactly, and messages are read as v reads them. V itself does not change.
 func (v *Vocabulary) Extend() *Miner {
-	return &Miner{learned: v.clone(), eventDrafts: map[ID]Draft{}, forms: map[uint64]*form{}, learnAt: firstLearning}
+	return &Miner{learned: v.clone(), before: v.values, eventDrafts: map[ID]Draft{}, forms: map[uint64]*form{}, learnAt: firstLearning}
 }
 
 // Add learns a message. Its error is [ErrTooManyTemplates], after which the
@@ -173,6 +174,9 @@ func (m *Miner) Freeze() (*Vocabulary, []ID) {
 	}
 	for i := range v.values {
 		v.values[i].decide()
+	}
+	for i := range m.before {
+		v.values[i].addPeaks(&m.before[i])
 	}
 	v.indexValues()
 	return &v, events

@@ -3,9 +3,6 @@ package template
 import (
 	"cmp"
 	"slices"
-	"strings"
-
-	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
 
 // Value is the most unusual value in a message of a known event: its place in
@@ -51,7 +48,8 @@ func (value Value) Kind() Value {
 
 // ValueStats says how unusual a value was in training.
 type ValueStats struct {
-	// Share is that of the event's records that had this kind of value in this place.
+	// Share is that of the event's records that had this kind of value in this place,
+	// in the run of training in which it was commonest.
 	Share float64
 	// Records is how many records the event had.
 	Records int
@@ -70,8 +68,8 @@ func (v *Vocabulary) ValueStats(id ID, value Value) ValueStats {
 	if p == nil {
 		return stats
 	}
-	count := p.countOf(value)
-	stats.Share = float64(count) / float64(max(stats.Records, p.records))
+	count := v.values[id].countOf(p, value)
+	stats.Share = float64(count) / float64(stats.Records)
 	chance := chanceOf(count, p.records)
 	rarer, _ := slices.BinarySearchFunc(v.rarities, chance, func(r rarity, chance float64) int { return cmp.Or(cmp.Compare(r.chance, chance), -1) })
 	if rarer > 0 {
@@ -94,9 +92,11 @@ type rarity struct {
 func (v *Vocabulary) indexValues() {
 	v.rarities = nil
 	for i := range v.values {
-		v.values[i].index()
-		for _, p := range v.values[i].places {
-			for _, count := range p.unusualCounts() {
+		e := &v.values[i]
+		e.index()
+		for _, p := range e.places {
+			for _, kind := range p.unusualKinds() {
+				count := e.countOf(&p, kind)
 				v.rarities = append(v.rarities, rarity{chanceOf(count-1, p.records), count})
 			}
 		}
@@ -142,64 +142,4 @@ func (v *Vocabulary) describeWord(s spelling) string {
 		return "no such word"
 	}
 	return "'" + word + "'"
-}
-
-// A spelling is a short number or code packed into an integer, a character to
-// each digit of base 40. Any other text, and a number long enough to identify
-// someone, is only a hash. All ways to write zero are one spelling.
-type spelling uint64
-
-const (
-	spellingBits          = 45
-	hashedBit    spelling = 1 << (spellingBits - 1)
-	hexBit       spelling = 1 << (spellingBits - 2)
-
-	alphabet         = " 0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ-_."
-	maxSpelled       = 8
-	maxSpelledDigits = 5
-
-	zero spelling = 1
-	one  spelling = 2
-)
-
-func spellingOf(text string) (s spelling) {
-	var hex spelling
-	if len(text) > len("0x") && text[0] == '0' && text[1]|0x20 == 'x' {
-		text, hex = text[len("0x"):], hexBit
-	}
-	if strings.Trim(text, "0.") == "" {
-		return zero
-	}
-	hash, spelled := uint64(0), len(text) <= maxSpelled
-	digits := 0
-	for _, c := range []byte(text) {
-		if 'a' <= c && c <= 'z' {
-			c -= 'a' - 'A'
-		}
-		i := strings.IndexByte(alphabet, c)
-		if '0' <= c && c <= '9' {
-			digits++
-		}
-		s, hash, spelled = s*spelling(len(alphabet))+spelling(max(i, 0)), logtext.Chain(hash, uint64(c)), spelled && i > 0
-	}
-	if !spelled || hex == 0 && digits > maxSpelledDigits {
-		return spellingOfHash(hash)
-	}
-	return s | hex
-}
-
-func spellingOfHash(hash uint64) spelling { return spelling(hash)%hashedBit | hashedBit }
-
-// String returns "" for a hash.
-func (s spelling) String() (text string) {
-	if s&hashedBit != 0 {
-		return ""
-	}
-	for rest := s &^ hexBit; rest != 0; rest /= spelling(len(alphabet)) {
-		text = string(alphabet[rest%spelling(len(alphabet))]) + text
-	}
-	if s&hexBit != 0 {
-		return "0x" + text
-	}
-	return text
 }

@@ -66,15 +66,20 @@ func TestEqualValuesAreEqualInEveryModel(t *testing.T) {
 	assert.Equal(t, few.Kind(), many.Kind())
 }
 
-func TestTeachingAddsToTheCounts(t *testing.T) {
+func TestAValueIsRareOnlyIfRareInEveryRun(t *testing.T) {
 	old := train(t, shopLines()...)
-	taught := teach(t, old.Extend(), slices.Repeat([]string{"Sent 500 in 1ms"}, 250)...)
-	id, value := taught.Read(text("Sent 500 in 2ms"))
-	assert.InDelta(t, 0.2, taught.ValueStats(id, value).Share, 1e-9)
-	assert.Zero(t, old.ValueStats(id, value).Share)
+	shareOf := func(v *template.Vocabulary, line string) float64 { return v.ValueStats(v.Read(text(line))).Share }
+	taught := teach(t, old.Extend(), "Sent 500 in 1ms", "Sent 200 in 1ms")
+	assert.InDelta(t, 0.5, shareOf(taught, "Sent 500 in 2ms"), 0.001)
+	assert.Zero(t, shareOf(old, "Sent 500 in 2ms"))
+
+	again := teach(t, taught.Extend(), slices.Repeat([]string{"Sent 200 in 1ms"}, 3000)...)
+	assert.InDelta(t, 0.5, shareOf(again, "Sent 500 in 2ms"), 0.001, "a later run takes nothing back")
+	assert.InDelta(t, 0.03, shareOf(again, "Sent 404 in 2ms"), 0.001)
+	assert.True(t, isNew(again, "Sent 502 in 2ms"))
 
 	taught = teach(t, old.Extend(), slices.Repeat([]string{`{"msg":"tick","lost":7}`}, 100)...)
-	_, value = taught.Read(text(`{"msg":"tick","lost":9}`))
+	_, value := taught.Read(text(`{"msg":"tick","lost":9}`))
 	assert.Zero(t, value, "the place is no longer mostly zero")
 }
 
