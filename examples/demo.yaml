@@ -29,7 +29,7 @@ exporters:
 service:
   telemetry:
     logs:
-      level: warn
+      level: error
     metrics:
       level: none
   pipelines:

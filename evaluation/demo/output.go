@@ -16,7 +16,7 @@ import (
 
 // output is what the collector wrote.
 type output struct {
-	// incidents has the latest record of each, in the order in which they opened.
+	// incidents has the latest record of each.
 	incidents []plog.LogRecord
 	// requests has the records of each, by its id, and records counts them.
 	requests map[string][]plog.LogRecord

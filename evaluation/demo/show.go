@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"go.opentelemetry.io/collector/pdata/plog"
 
@@ -16,8 +17,12 @@ import (
 
 // showIncidents fails unless they are the deploy and then the outage, each with its source.
 func showIncidents(w io.Writer, incidents []plog.LogRecord) error {
+	began := func(record plog.LogRecord) time.Time {
+		at, _ := time.Parse(time.RFC3339, attribute(record, "anomaly.incident.first_time"))
+		return at
+	}
 	var got []string
-	for _, record := range incidents {
+	for _, record := range slices.SortedStableFunc(slices.Values(incidents), func(a, b plog.LogRecord) int { return began(a).Compare(began(b)) }) {
 		fields := func(names ...string) string {
 			for i, name := range names {
 				names[i] = name + "=" + attribute(record, "anomaly.incident."+name)
@@ -62,7 +67,7 @@ func showRequests(w io.Writer, requests map[string][]plog.LogRecord, planted syn
 			healthy++
 		}
 	}
-	fmt.Fprintf(w, "\nFound %d of %d faulty requests, with %d false alarms among %d healthy ones.\n", found, len(planted.Faulty), falseAlarms, healthy)
+	fmt.Fprintf(w, "\nDetected %d of %d faulty requests, and %d of %d healthy ones.\n", found, len(planted.Faulty), falseAlarms, healthy)
 	if found < len(planted.Faulty) {
 		return errors.New("a faulty request was missed")
 	}

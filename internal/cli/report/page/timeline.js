@@ -11,6 +11,7 @@ function choose(chosen) {
 
 function drawTimeline() {
   for (const incident of incidents) addLane(byId("incidents"), incident, describe(incident), strip([incident.bins, incident.kind]));
+  byId("incidents").classList.toggle("many", incidents.length > 3);
   if (incidents.length > 0) drawOtherDetections();
   const { all, detected } = data.timeline;
   const listed = data.listed < data.total ? `The ${number(data.listed)} highest sequences` : "All sequences";
@@ -47,8 +48,9 @@ function describe(incident) {
   const facts = [count(incident.rows.length, "sequence"), `${incident.share} of those that could show it, normally ${incident.normally}`, when];
   const reason = element("span", "why", incident.reason);
   reason.title = `${incident.reason}\nid ${incident.id}`;
+  const badge = element("span", `badge ${incident.kind}`, incident.kind), size = element("span", "size quiet", `${number(incident.rows.length)}×`);
   return [
-    element("span", "headline", element("span", `badge ${incident.kind}`, incident.kind), where && element("strong", "", where), reason),
+    element("span", "headline", badge, size, where && element("strong", "", where), reason),
     element("span", "quiet", facts.filter(Boolean).join(" · ")),
   ];
 }
