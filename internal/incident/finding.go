@@ -108,10 +108,6 @@ func kindOf(f *verdict.Finding) Kind {
 	return Fault
 }
 
-func isVague(f *verdict.Finding) bool {
-	return f.Kind == verdict.Strange || f.Kind == verdict.Novel || f.Kind == verdict.Sluggish
-}
-
 // tellingness ranks findings by how much they say about the cause.
 func tellingness(f *verdict.Finding) int {
 	const (
@@ -126,7 +122,7 @@ func tellingness(f *verdict.Finding) int {
 		trouble // plus the severity
 	)
 	switch {
-	case isVague(f):
+	case f.Kind.Vague():
 		return vague
 	case f.Kind == verdict.SlowStep:
 		return slowStep

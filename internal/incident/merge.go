@@ -14,6 +14,8 @@ const (
 	minOverlap = 0.8
 	// An incident with more than this share overlaps with anything.
 	widespread = 0.6
+	// Under this share, a slow step is more likely a victim than a cause.
+	sporadic = 0.2
 	// lateHits is how many hits a test may have lacked, and still have begun with an incident.
 	lateHits = 5
 )
@@ -75,6 +77,14 @@ func (t *Tracker) makeRoom(kind Kind) bool {
 // It also reports true while it is too early to tell.
 func (t *Tracker) join(o *Observation, test *test) bool {
 	for _, i := range t.open {
+		if test.finding.Kind.Vague() {
+			// The incident explains much of its evidence. What is left must speak again.
+			if i.mayExplain(&test.finding) && test.overlap(i.tests...) >= minOverlap/2 {
+				test.cusum = cusum{}
+				return true
+			}
+			continue
+		}
 		if !t.belongs(test, i) {
 			continue
 		}
@@ -87,7 +97,19 @@ func (t *Tracker) join(o *Observation, test *test) bool {
 		}
 		return true
 	}
-	return false
+	return t.isEcho(test)
+}
+
+// isEcho reports whether a test only follows from several open incidents, as one
+// error status follows from any of them.
+func (t *Tracker) isEcho(echo *test) bool {
+	var causes []*test
+	for _, i := range t.open {
+		if overlap := echo.overlap(i.specific()...); i.Kind == Fault && !i.ignored && 0 < overlap && overlap < minOverlap {
+			causes = append(causes, i.specific()...)
+		}
+	}
+	return echo.overlap(causes...) >= minOverlap
 }
 
 func (t *Tracker) testsInIncidents() (count int) {
@@ -97,9 +119,11 @@ func (t *Tracker) testsInIncidents() (count int) {
 	return count
 }
 
-func (t *Tracker) belongs(test *test, i *incident) bool {
-	f, kind, run := &test.finding, kindOf(&test.finding), test.best()
-	overlaps := test.overlap(i.specific()...) >= minOverlap
+func (t *Tracker) belongs(joiner *test, i *incident) bool {
+	f, kind, run := &joiner.finding, kindOf(&joiner.finding), joiner.best()
+	// To share only a consequence, such as an error status, is not to share a cause.
+	peers := slices.DeleteFunc(i.specific(), func(other *test) bool { return other != i.lead && tellingness(&other.finding) < tellingness(f) })
+	overlaps := joiner.overlap(peers...) >= minOverlap
 	// Had the test begun with the incident, it would have had this many more hits.
 	lacked := float64(run.firstSerial-i.firstSerial) * float64(run.hits) / float64(t.all.trials-run.firstSerial)
 	// It is about as frequent as the incident: among its own trials, or in all.
@@ -107,28 +131,42 @@ func (t *Tracker) belongs(test *test, i *incident) bool {
 	alike := overlaps && lacked <= lateHits && frequent
 
 	switch {
-	case isVague(f):
-		return overlaps
 	case i.Kind == Change && kind == Change:
 		// One deploy brings many new lines, each in its own kind of request.
-		return alike || test.source() == i.source() && run.firstTime.Sub(i.FirstTime).Abs() <= t.options.ResolveAfter
+		return alike || joiner.source() == i.source() && run.firstTime.Sub(i.FirstTime).Abs() <= t.options.ResolveAfter
 	case i.Kind == Change:
 		return alike && f.Replaced
 	case i.ignored:
 		return alike && tellingness(f) <= tellingness(&i.lead.finding)
-	case i.Kind == Slow && kind == Slow && test.spansSources() && test.source() == i.source():
+	case i.Kind == Slow && kind == Slow && joiner.source() == i.source() && (joiner.spansSources() || joiner.isSlowLike(i)):
 		return true
-	case f.Kind == verdict.SlowSource && test.overlap(i.specific()...) >= minOverlap/2:
+	case (overlaps || i.lead.overlap(joiner) >= minOverlap) && lacked <= lateHits && joiner.spansSources() && joiner.source() == i.source():
+		return true
+	case f.Kind == verdict.SlowSource && joiner.overlap(i.specific()...) >= minOverlap/2:
 		// It sums up steps that are already there.
 		return true
 	}
 	return alike || overlaps && i.Share < widespread
 }
 
+// isSlowLike reports whether a slow step has the cause of a slow incident, where no
+// source tells. It has if it ends the same wait, or if both strike only now and
+// then, as stalls do that can hit any step.
+func (t *test) isSlowLike(i *incident) bool {
+	return t.best().share() < sporadic && i.Share < sporadic ||
+		slices.ContainsFunc(i.tests, func(other *test) bool { return other.finding.After == t.finding.After })
+}
+
+// mayExplain reports whether the incident can account for a vague finding in its
+// sequences. A change accounts for no fault.
+func (i *incident) mayExplain(vague *verdict.Finding) bool {
+	return i.Kind != Change || kindOf(vague) == Change
+}
+
 // specific leaves out the tests that other causes strike too.
 func (i *incident) specific() []*test {
 	return slices.DeleteFunc(slices.Clone(i.tests), func(t *test) bool {
-		return t != i.lead && (isVague(&t.finding) || t.finding.Kind == verdict.SlowSource)
+		return t != i.lead && (t.finding.Kind.Vague() || t.finding.Kind == verdict.SlowSource)
 	})
 }
 

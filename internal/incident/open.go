@@ -47,7 +47,7 @@ func (i *incident) name() {
 		// Which of a service's steps is first seen to be slow is chance.
 		cause = verdict.CauseOf(verdict.SlowSource, i.source())
 	}
-	i.ID = fmt.Sprintf("%012x", uint64(cause)>>16)
+	i.ID = fmt.Sprintf("%012x", uint64(cause.And(0))>>16)
 }
 
 // add takes in a test that has just been struck.
@@ -87,8 +87,12 @@ func (i *incident) affect(o *Observation, t *test, serial int64) {
 	}
 	i.Sequences++
 	i.lastSerial, i.activeAt = serial, o.Now
+	// Senders interleave, so sequences do not close in the order of their times.
 	if o.Time.After(i.LastTime) {
 		i.LastTime = o.Time
+	}
+	if o.Time.Before(i.FirstTime) {
+		i.FirstTime = o.Time
 	}
 	i.addExample(o.Key)
 }

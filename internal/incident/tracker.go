@@ -46,22 +46,7 @@ func (t *Tracker) Observe(o Observation) (id string, kind Kind) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.window = o.Partition.Window
-	t.struck = t.struck[:0]
-	var seen *sighting
-	explained := false
-	for _, vague := range [...]bool{false, true} {
-		for i := range o.Findings.List {
-			f := &o.Findings.List[i]
-			// What an open incident explains says nothing about other causes.
-			if isVague(f) != vague || vague && explained && !t.isInIncident(f.Cause) {
-				continue
-			}
-			if test := t.strike(&o, f, &seen); test != nil {
-				t.struck = append(t.struck, test)
-				explained = explained || t.isActive(test)
-			}
-		}
-	}
+	t.strikeAll(&o)
 	t.countTrial(&o)
 	if len(t.struck) == 0 {
 		return "", ""
@@ -73,12 +58,46 @@ func (t *Tracker) Observe(o Observation) (id string, kind Kind) {
 			t.raise(&o, test)
 		}
 	}
+	return t.affect(&o)
+}
+
+// strikeAll fills struck. The vague findings come last: what an open incident
+// explains says nothing about other causes.
+func (t *Tracker) strikeAll(o *Observation) {
+	t.struck = t.struck[:0]
+	var seen *sighting
+	for _, vague := range [...]bool{false, true} {
+		for i := range o.Findings.List {
+			f := &o.Findings.List[i]
+			if f.Kind.Vague() != vague || vague && t.isExplained(f) {
+				continue
+			}
+			if test := t.strike(o, f, &seen); test != nil {
+				t.struck = append(t.struck, test)
+			}
+		}
+	}
+}
+
+func (t *Tracker) isExplained(vague *verdict.Finding) bool {
+	return !t.isInIncident(vague.Cause) && slices.ContainsFunc(t.struck, func(other *test) bool { return t.isActive(other) && other.incident.mayExplain(vague) })
+}
+
+// affect counts the sequence in its incidents, and returns the gravest.
+func (t *Tracker) affect(o *Observation) (id string, kind Kind) {
+	var fault *incident
 	for _, test := range t.struck {
 		if !t.isActive(test) || kindOf(&test.finding) == Change && test.incident.Kind != Change {
 			continue
 		}
 		i := test.incident
-		i.affect(&o, test, t.all.trials)
+		if fault != nil && fault != i && test != i.lead {
+			continue // a consequence that both can have
+		}
+		if fault == nil && i.Kind == Fault {
+			fault = i
+		}
+		i.affect(o, test, t.all.trials)
 		if !i.ignored && i.Kind.gravity() > kind.gravity() {
 			id, kind = i.ID, i.Kind
 		}

@@ -19,13 +19,13 @@ func TestOneCauseIsOneIncident(t *testing.T) {
 		kind   Kind
 		source string
 	}{
-		`new event "ERROR ledger is unreachable" after "contacting gateway"`: {outage, Fault, "pay"},
-		`"receipt sent" is missing after "card charged"`:                     {skip("receipt sent"), Fault, "mail"},
-		`"card charged" is repeated`:                                         {after("card charged", "card charged"), Fault, "pay"},
-		`"card charged" came 2.0 s after "contacting gateway"`:               {slow("card charged"), Slow, "pay"},
-		`"page rendered" came 2.0 s after "catalog searched"`:                {slow("page rendered"), Slow, "stock"},
-		`new event "feature flags evaluated"`:                                {deploy, Change, "web"},
-		`new event "page drawn"`:                                             {both(after("page rendered", "page drawn"), skip("page rendered")), Change, "web"},
+		`new event "ERROR ledger is unreachable"`:              {outage, Fault, "pay"},
+		`"receipt sent" is missing after "card charged"`:       {skip("receipt sent"), Fault, "mail"},
+		`"card charged" is repeated`:                           {after("card charged", "card charged"), Fault, "pay"},
+		`"card charged" came 2.0 s after "contacting gateway"`: {slow("card charged"), Slow, "pay"},
+		`"page rendered" came 2.0 s after "catalog searched"`:  {slow("page rendered"), Slow, "stock"},
+		`new event "feature flags evaluated"`:                  {deploy, Change, "web"},
+		`new event "page drawn"`:                               {both(after("page rendered", "page drawn"), skip("page rendered")), Change, "web"},
 	} {
 		ids := map[string]bool{}
 		for seed := range uint64(5) {
@@ -98,12 +98,51 @@ func TestTwoCausesAreTwoIncidents(t *testing.T) {
 	}
 }
 
+func TestASharedConsequenceIsNoThirdIncident(t *testing.T) {
+	status := after("request done", "WARN answered with an error page")
+	for seed := range uint64(10) {
+		d := newDay(seed, Options{})
+		d.serve(1000, func(r request) request {
+			if r.at("report begun") >= 0 {
+				return r
+			}
+			return status(after("page rendered", "ERROR cache is corrupt")(after("cart loaded", "ERROR price is stale")(r)))
+		})
+		assert.Len(t, d.inState(Open), 2, "seed %d", seed)
+	}
+}
+
+func TestSlownessWithoutSources(t *testing.T) {
+	anonymous := func(r request) request {
+		for i := range r {
+			r[i].source = ""
+		}
+		return r
+	}
+	stall := func(d *day) fault {
+		return d.sometimes(0.3, func(r request) request { return slow(r[1+d.IntN(len(r)-1)].text)(r) })
+	}
+	for name, c := range map[string]struct {
+		fault     func(*day) fault
+		incidents int
+	}{
+		"one wait with two outcomes": {func(*day) fault { return both(slow("card charged"), slow("WARN card declined")) }, 1},
+		"stalls that hit any step":   {stall, 1},
+		"two slow steps":             {func(*day) fault { return both(slow("card charged"), slow("page rendered")) }, 2},
+	} {
+		d := newDay(1, Options{})
+		d.serve(2000, c.fault(d), anonymous)
+		assert.Len(t, d.inState(Open), c.incidents, name)
+	}
+}
+
 func TestFaultDuringAChange(t *testing.T) {
 	for reason, f := range map[string]fault{
 		"ledger is unreachable":     outage,
 		`"receipt sent" is missing`: skip("receipt sent"),
 		`"cart loaded" is missing`:  skip("cart loaded"), // just where the new line is
 		`"card charged" came`:       slow("card charged"),
+		"is out of order":           both(skip("cart loaded"), after("contacting gateway", "cart loaded")),
 	} {
 		d := newDay(1, Options{})
 		d.serve(500, deploy)
@@ -178,6 +217,8 @@ func TestErrorsThatNeverRepeat(t *testing.T) {
 		return after("request received", fmt.Sprint("ERROR ", word(), " ", word()))(r)
 	})
 	assert.Contains(t, d.only(t).Reason, "in different ways")
+	assert.Regexp(t, "^[0-9a-f]{12}$", d.only(t).ID)
+	assert.NotEqual(t, "000000000000", d.only(t).ID)
 	assert.LessOrEqual(t, len(d.tests), MaxTests)
 	assert.LessOrEqual(t, len(d.contexts), MaxTests)
 }

@@ -93,6 +93,8 @@ func (d *Detector) Describe(s Sequence, f *Finding) string {
 		return q.tellViolation(f.violation).Reason
 	case Strange, Novel:
 		return vagueReason + q.explain(&x.shape).Reason
+	case NewEvent:
+		return "new event " + q.nameNew(q.sequence[f.At])
 	case RareEvent:
 		return q.tellCommoner(q.sequence[f.At])
 	default:

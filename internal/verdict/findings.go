@@ -32,6 +32,9 @@ const (
 	Sluggish   // the same, where a late step made it so
 )
 
+// Vague reports whether findings of the kind have no single cause.
+func (k Kind) Vague() bool { return k == Strange || k == Novel || k == Sluggish }
+
 // A Finding is something odd in one sequence. It need not be odd enough for the
 // sequence to be detected: it may still come far more often than it should.
 type Finding struct {
@@ -52,6 +55,8 @@ type Finding struct {
 	Replaced bool
 	// Delay is how long a slow step took, and Limit what it normally stays under.
 	Delay, Limit time.Duration
+	// After is the event that a slow step came after.
+	After Cause
 
 	violation violation
 	from      int            // the position that a slow step came after
@@ -124,15 +129,13 @@ func (s *shape) add(f Finding) {
 
 func (q *explainer) findInShape(into *shape) {
 	q.findEvents(into)
-	novel := len(into.findings) > 0 && !slices.ContainsFunc(into.findings, func(f Finding) bool {
-		return f.Severity > template.Plain && q.eventScore(q.sequence[f.At]) >= strangeScore
-	}) && slices.ContainsFunc(into.findings, func(f Finding) bool { return f.Severity == template.Plain })
+	events := len(into.findings)
 	q.findViolations(into)
 	if max(into.score, into.failureScore) < strangeScore {
 		return
 	}
 	f := Finding{Kind: Strange, Normal: math.Pow(10, -strangeScore), At: int(q.tally.of[q.rarest].first)}
-	if novel {
+	if q.isOnlyNovel(into.findings[:events]) {
 		f.Kind = Novel
 	}
 	f.Cause, f.Chance = Cause(f.Kind), chance(f.Normal, q.profile.start.seen)
@@ -141,6 +144,20 @@ func (q *explainer) findInShape(into *shape) {
 		f.Chance = max(f.Chance, q.strangeShares[q.rarest])
 	}
 	into.findings = append(into.findings, f)
+}
+
+// isOnlyNovel reports whether plain events account for a high score, given the
+// findings about events. They upset no order among the known ones.
+func (q *explainer) isOnlyNovel(events []Finding) bool {
+	plain := false
+	for _, f := range events {
+		if f.Severity == template.Plain {
+			plain = true
+		} else if q.eventScore(q.sequence[f.At]) >= strangeScore {
+			return false
+		}
+	}
+	return plain && strongest(q.firmest[premature:badStep])-q.calibration.routine.order < routineDecades
 }
 
 func (q *explainer) findEvents(into *shape) {

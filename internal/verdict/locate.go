@@ -105,3 +105,16 @@ func (q *explainer) densestSeams() []int {
 	}
 	return best
 }
+
+// isUsual reports whether the event at a position often follows the one before it.
+func (q *explainer) isUsual(at int) bool {
+	before := &q.profile.start
+	if at > 0 {
+		before = q.profile.of(q.sequence[at-1])
+	}
+	step := before.successor(q.sequence[at])
+	return step != nil && step.mass > q.profile.tolerance()*before.seen
+}
+
+// combinationCulprits returns a position, and those after the seams.
+func (q *explainer) combinationCulprits(at int) []int { return append(q.densestSeams(), at) }

@@ -214,6 +214,11 @@ func (q *explainer) tellNovelty() Explanation {
 	switch {
 	case added == 0 && dropped == 0:
 		return q.tellEvent(q.rarest)
+	case prefix < len(q.sequence) && q.isUsual(prefix):
+		return Explanation{
+			Reason: fmt.Sprintf("usual steps come in a rare combination, from %s %s", q.name(q.sequence[prefix]), q.place(prefix)),
+			Cause:  Cause(Strange), Culprits: q.combinationCulprits(prefix),
+		}
 	case added == 0:
 		return q.tellMissing(nearest[prefix], prefix)
 	case dropped == 0:

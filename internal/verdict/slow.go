@@ -9,11 +9,12 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
+// slowCause leaves out the step before, which differs from path to path.
 func (d *Detector) slowCause(s Sequence, step *lateStep) Cause {
-	return Cause(SlowStep).And(d.causes[s.Steps[step.from].Event]).And(d.causes[s.Steps[step.to].Event])
+	return Cause(SlowStep).And(d.causes[s.Steps[step.to].Event])
 }
 
-// findSlowSteps appends those that lost the most time, each transition once.
+// findSlowSteps appends those that lost the most time, each event once.
 func (d *Detector) findSlowSteps(s Sequence, late []lateStep, list []Finding) []Finding {
 	slices.SortStableFunc(late, func(a, b lateStep) int { return int(b.delay - b.pace.limit - a.delay + a.pace.limit) })
 	before := len(list)
@@ -29,7 +30,7 @@ func (d *Detector) findSlowSteps(s Sequence, late []lateStep, list []Finding) []
 		list = append(list, Finding{
 			Kind: SlowStep, Cause: cause, Context: d.causes[s.Steps[step.to].Event], At: step.to, from: step.from,
 			Normal: step.pace.slowShare, Chance: chance(step.pace.slowShare, float64(step.pace.delays)), Trials: float64(step.pace.delays),
-			Delay: step.delay, Limit: step.pace.limit,
+			Delay: step.delay, Limit: step.pace.limit, After: d.causes[s.Steps[step.from].Event],
 		})
 	}
 	return list
