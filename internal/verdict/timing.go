@@ -157,13 +157,21 @@ func (t *timing) lateSteps(steps []Step, late []lateStep) []lateStep {
 		if from >= 0 && time.Duration(steps[to].Time-steps[from].Time) > t.quick[event] {
 			delay, _ := waited(steps, from, to)
 			step := lateStep{from: from, to: to, delay: delay}
-			if t.judge(&step, grammar.Symbol(steps[from].Event), grammar.Symbol(event)) {
+			own := transition{grammar.Symbol(steps[from].Event), grammar.Symbol(event)}
+			if t.judge(&step, own.from, own.to) && !t.spansReworded(own, &step) {
 				late = append(late, step)
 			}
 		}
 		from = to
 	}
 	return late
+}
+
+// spansReworded reports whether a wait may be that of several steps under new names:
+// its ends never met in training, and it is not slow for each of the steps between.
+func (t *timing) spansReworded(own transition, step *lateStep) bool {
+	hops := time.Duration(step.to - step.from)
+	return hops > 1 && t.paces[own].delays == 0 && step.delay < hops*t.slowFrom(step.pace)
 }
 
 // calibrateTiming returns the tail of the greatest lateness in held-out sequences.

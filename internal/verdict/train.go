@@ -104,7 +104,9 @@ func (d *Detector) calibrate(advance func() error) (*folds, []trial, error) {
 		trials = append(trials, more...)
 	}
 	d.calibration = calibrate(trials, &d.constants)
-	d.lateness = calibrateTiming(d.samples, events, &d.constants)
+	if d.lateness.values == nil { // a refresh hands it down
+		d.lateness = calibrateTiming(d.samples, events, &d.constants)
+	}
 
 	var all, unseen float64
 	masses := make([]float64, events)

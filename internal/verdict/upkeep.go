@@ -18,6 +18,8 @@ type upkeep struct {
 	// young has the events that a refresh added, and that are too rare so far for
 	// their invariants to be trusted.
 	young map[Cause]bool
+	// reworded has the new wording of events whose old one is still in the model.
+	reworded map[Cause]Cause
 }
 
 func (u *upkeep) write(w *wire.Writer) {
@@ -31,16 +33,25 @@ func (u *upkeep) write(w *wire.Writer) {
 	for _, cause := range slices.Sorted(maps.Keys(u.young)) {
 		w.Uint64(uint64(cause))
 	}
+	w.Int(len(u.reworded))
+	for _, was := range slices.Sorted(maps.Keys(u.reworded)) {
+		w.Uint64(uint64(was))
+		w.Uint64(uint64(u.reworded[was]))
+	}
 }
 
 func readUpkeep(r *wire.Reader) upkeep {
-	u := upkeep{size: r.Int(maxStoredCount), absent: map[feature]time.Duration{}, young: map[Cause]bool{}}
+	u := upkeep{size: r.Int(maxStoredCount), absent: map[feature]time.Duration{}, young: map[Cause]bool{}, reworded: map[Cause]Cause{}}
 	for range r.Len() {
 		f := feature(r.Uint64())
 		u.absent[f] = time.Duration(r.Int(math.MaxInt / 2))
 	}
 	for range r.Len() {
 		u.young[Cause(r.Uint64())] = true
+	}
+	for range r.Len() {
+		was := Cause(r.Uint64())
+		u.reworded[was] = Cause(r.Uint64())
 	}
 	return u
 }

@@ -50,7 +50,7 @@ type Config struct {
 type ModelConfig struct {
 	// Path is the model file. It is reloaded when it changes.
 	Path string `mapstructure:"path"`
-	// Learn makes the processor write the file if there is none.
+	// Learn makes the processor write the file if there is none, and can keep it current.
 	Learn configoptional.Optional[LearnConfig] `mapstructure:"learn"`
 
 	_ struct{}
@@ -67,6 +67,8 @@ type LearnConfig struct {
 	Trust bool `mapstructure:"trust"`
 	// Masks are regular expressions. What they match in a message is a value.
 	Masks []string `mapstructure:"masks"`
+	// Refresh, if set, is how often the model learns what is harmless in recent traffic.
+	Refresh time.Duration `mapstructure:"refresh"`
 
 	_ struct{}
 }
@@ -144,6 +146,7 @@ func (c *Config) Validate() error {
 	if learn != nil {
 		require(learn.Sequences >= 0, "model.learn.sequences must not be negative")
 		require(learn.Duration == 0 || learn.Duration >= minDuration, "model.learn.duration %s", durationRule)
+		require(learn.Refresh == 0 || learn.Refresh >= time.Second, "model.learn.refresh must be at least 1s, and needs a unit, as in 24h")
 		_, err := template.NewMiner(template.Spec{Masks: learn.Masks})
 		require(err == nil, "model.learn.masks: %w", err)
 		require(len(learn.Masks) == 0 || c.Event.Attribute == "", "model.learn.masks applies to messages, so it excludes event.attribute")
@@ -176,6 +179,14 @@ func (c *Config) Validate() error {
 	require(sequence.Window == 0 || !sequence.hasBoundaries(), "sequence.window excludes sequence.start_when and sequence.end_when")
 	_, err := sequence.rules(component.TelemetrySettings{Logger: zap.NewNop()})
 	return errors.Join(append(errs, err, c.Incidents.Get().check())...)
+}
+
+// refresh returns zero if it is off.
+func (c *Config) refresh() time.Duration {
+	if learn := c.Model.Learn.Get(); learn != nil {
+		return learn.Refresh
+	}
+	return 0
 }
 
 func (c SequenceConfig) hasBoundaries() bool { return len(c.StartWhen)+len(c.EndWhen) > 0 }

@@ -84,6 +84,9 @@ func (p *logsProcessor) read(ctx context.Context, logs plog.Logs, state *modelso
 	if state.Learner != nil && len(batch.Chunks) > 0 {
 		state.Learner.Draft(batch.Chunks)
 	}
+	if p.sampler != nil {
+		p.sampler.Note(batch.Chunks)
+	}
 	// Until their partition was new, these records went by unnoticed.
 	if recently := time.Now().Add(-p.config.Sequence.IdleTimeout); len(state.NewPartitions) > 0 && state.Since.After(recently) {
 		for i := range batch.Chunks {

@@ -3,6 +3,7 @@ package grammaranomaly
 import (
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/forward"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/scoring"
 )
 
 // dispatch sends closed sequences on their way: to the learner, or through the
@@ -41,7 +42,8 @@ func (p *logsProcessor) score(closed []*buffer.Sequence) {
 	parcels := make([]*forward.Parcel, len(results))
 	for i := range results {
 		result := &results[i]
-		if result.Sequence.Kind != buffer.Unscored {
+		// An outage has its own alarm, and says nothing against the model.
+		if result.Sequence.Kind != buffer.Unscored && !scoring.IsTrouble(result.IncidentKind) {
 			drift.Observe(result.Sequence, result.Detected)
 		}
 		parcels[i] = result.Parcel()

@@ -53,13 +53,17 @@ func (c *Config) sourceField() string {
 	return ""
 }
 
-// newIncidents returns nil if they are off.
+// newIncidents returns nil if nothing needs them. A refresh does, even if they are off.
 func (p *logsProcessor) newIncidents() *scoring.Incidents {
 	config := p.config.Incidents.Get()
-	if config == nil {
+	settings := scoring.IncidentSettings{Silent: config == nil, Metrics: p.metrics, Logger: p.throttled}
+	switch {
+	case config != nil:
+		settings.Options = incident.Options{ResolveAfter: config.ResolveAfter, Ignore: config.Ignore}
+	case p.sampler == nil:
 		return nil
 	}
-	return scoring.NewIncidents(incident.Options{ResolveAfter: config.ResolveAfter, Ignore: config.Ignore}, p.metrics, p.throttled)
+	return scoring.NewIncidents(settings)
 }
 
 func (p *logsProcessor) reportIncidents(ctx context.Context) {
@@ -73,10 +77,19 @@ func (p *logsProcessor) reportIncidents(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-ticker.C:
+			p.distrustTroubles()
 			p.change(func() []*buffer.Sequence {
 				p.outbox.Push(p.scorer.Incidents.Due(p.readSettings(p.models.State()).SourceField))
 				return nil
 			})
+		}
+	}
+}
+
+func (p *logsProcessor) distrustTroubles() {
+	if p.sampler != nil {
+		for partition, causes := range p.scorer.Incidents.Troubles() {
+			p.sampler.Distrust(partition, causes)
 		}
 	}
 }

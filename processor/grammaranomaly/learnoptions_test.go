@@ -77,7 +77,7 @@ func TestLearningCarriesTimesAndSources(t *testing.T) {
 // slowedBy holds up the card in a checkout.
 func slowedBy(delay time.Duration) func([]line) []line {
 	return func(lines []line) []line {
-		for i := slices.IndexFunc(lines, func(l line) bool { return l.text == "card charged" }); i < len(lines); i++ {
+		for i := slices.IndexFunc(lines, func(l line) bool { return l.text == "card charged" }); i >= 0 && i < len(lines); i++ {
 			lines[i].at = lines[i].at.Add(delay)
 		}
 		return lines

@@ -35,6 +35,10 @@ attributes:
     description: Why the records have no verdict.
     type: string
     enum: [no_key, no_event, unknown_part, learning, own_record, repeated]
+  result:
+    description: Whether the refresh made a new model, found nothing to learn from, or failed.
+    type: string
+    enum: [success, unchanged, failure]
 
 telemetry:
   metrics:
@@ -95,6 +99,15 @@ telemetry:
       description: Attempts to load, reload or learn a model.
       unit: "{load}"
       attributes: [outcome]
+      sum:
+        value_type: int
+        monotonic: true
+    processor_grammar_anomaly_model_refreshes:
+      enabled: true
+      stability: alpha
+      description: Refreshes of the model that came due.
+      unit: "{refresh}"
+      attributes: [result]
       sum:
         value_type: int
         monotonic: true

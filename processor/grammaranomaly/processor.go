@@ -41,10 +41,11 @@ type logsProcessor struct {
 	// throttled is for what may happen with every batch.
 	logger, throttled *zap.Logger
 
-	reader *buffer.Reader
-	buffer *buffer.Buffer
-	scorer *scoring.Scorer
-	outbox *forward.Outbox
+	reader  *buffer.Reader
+	buffer  *buffer.Buffer
+	scorer  *scoring.Scorer
+	outbox  *forward.Outbox
+	sampler *learn.Sampler // nil without refresh
 
 	unscored unscoredWatch
 	cuts     cutWatch
@@ -92,11 +93,15 @@ func newProcessor(f *factory, settings processor.Settings, config *Config, next 
 		EndGrace:     config.Sequence.EndGrace,
 		HasStartWhen: len(config.Sequence.StartWhen) > 0,
 	})
+	if config.refresh() > 0 {
+		p.sampler = learn.NewSampler(config.refresh())
+	}
 	p.scorer = scoring.New(scoring.Settings{
 		Threshold:    config.Threshold,
 		KeyIsTraceID: slices.Equal(config.Sequence.GroupBy, []string{"trace_id"}),
 		HasStartWhen: len(config.Sequence.StartWhen) > 0,
 		Incidents:    p.newIncidents(),
+		Sampler:      p.sampler,
 		Metrics:      p.metrics,
 	})
 	p.outbox = forward.New(forward.Settings{
@@ -129,6 +134,9 @@ func (p *logsProcessor) Start(ctx context.Context, host component.Host) error {
 		Path:           p.config.Model.Path,
 		BuiltIn:        p.factory.builtInModel,
 		Learn:          p.learningPlan(),
+		Refresh:        p.config.refresh(),
+		Sampler:        p.sampler,
+		HasIncidents:   p.config.Incidents.HasValue(),
 		EventAttribute: p.config.Event.Attribute,
 		Window:         p.config.Sequence.Window,
 		HasBoundaries:  p.config.Sequence.hasBoundaries(),
@@ -188,7 +196,7 @@ func (p *logsProcessor) levels() (levels metrics.Levels) {
 	} else {
 		levels.StalePartitions = state.Drift.StalePartitions()
 	}
-	if p.scorer.Incidents != nil {
+	if p.config.Incidents.HasValue() {
 		levels.OpenIncidents = p.scorer.Incidents.Open()
 	}
 	return levels

@@ -1,5 +1,4 @@
-// Package drift notices when a model no longer fits the logs. It only says so:
-// retraining by itself would make an incident normal.
+// Package drift notices when a model no longer fits the logs.
 package drift
 
 import (
@@ -53,6 +52,7 @@ type partitionState struct {
 
 // Monitor watches the verdicts of one model. It is safe for concurrent use.
 type Monitor struct {
+	advice string
 	logger *zap.Logger
 
 	mu         sync.Mutex
@@ -60,8 +60,9 @@ type Monitor struct {
 	warned     time.Time
 }
 
-// NewMonitor watches a model that is used with the given threshold.
-func NewMonitor(m *model.Model, threshold float64, logger *zap.Logger) *Monitor {
+// NewMonitor watches a model that is used with the given threshold. Its warning
+// ends with the advice.
+func NewMonitor(m *model.Model, threshold float64, advice string, logger *zap.Logger) *Monitor {
 	partitions := map[*model.Partition]*partitionState{}
 	for _, partition := range m.Partitions() {
 		partitions[partition] = &partitionState{
@@ -70,7 +71,7 @@ func NewMonitor(m *model.Model, threshold float64, logger *zap.Logger) *Monitor 
 			templates:  map[string]int{},
 		}
 	}
-	return &Monitor{logger: logger, partitions: partitions}
+	return &Monitor{advice: advice, logger: logger, partitions: partitions}
 }
 
 // Observe takes the verdict on a sequence. Those of other models do not count.
@@ -94,8 +95,7 @@ func (m *Monitor) Observe(s *buffer.Sequence, detected bool) {
 	}
 	if worst == staleExcess && (m.warned.IsZero() || time.Since(m.warned) >= warningInterval) {
 		m.warned = time.Now()
-		m.logger.Warn("The model is stale: far more sequences are strange than calibration promised. "+
-			"If the software has changed, teach the model as docs/learning.md#teaching says; if this is an incident, do not",
+		m.logger.Warn("The model is stale: far more sequences are strange than calibration promised. "+m.advice,
 			zap.String("part", s.Partition.Name), zap.Strings("new_templates", state.commonest()))
 	}
 }

@@ -35,6 +35,7 @@ type TelemetryBuilder struct {
 	ProcessorGrammarAnomalyLearnedSequences metric.Int64ObservableGauge
 	ProcessorGrammarAnomalyLearning         metric.Int64ObservableGauge
 	ProcessorGrammarAnomalyModelLoads       metric.Int64Counter
+	ProcessorGrammarAnomalyModelRefreshes   metric.Int64Counter
 	ProcessorGrammarAnomalyModelStale       metric.Int64ObservableGauge
 	ProcessorGrammarAnomalyOpenIncidents    metric.Int64ObservableUpDownCounter
 	ProcessorGrammarAnomalyOpenSequences    metric.Int64ObservableUpDownCounter
@@ -218,6 +219,12 @@ func NewTelemetryBuilder(settings component.TelemetrySettings, options ...Teleme
 		"otelcol_processor_grammar_anomaly_model_loads",
 		metric.WithDescription("Attempts to load, reload or learn a model. [Alpha]"),
 		metric.WithUnit("{load}"),
+	)
+	errs = errors.Join(errs, err)
+	builder.ProcessorGrammarAnomalyModelRefreshes, err = builder.meter.Int64Counter(
+		"otelcol_processor_grammar_anomaly_model_refreshes",
+		metric.WithDescription("Refreshes of the model that came due. [Alpha]"),
+		metric.WithUnit("{refresh}"),
 	)
 	errs = errors.Join(errs, err)
 	builder.ProcessorGrammarAnomalyModelStale, err = builder.meter.Int64ObservableGauge(

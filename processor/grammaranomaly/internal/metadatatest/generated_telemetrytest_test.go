@@ -48,6 +48,7 @@ func TestSetupTelemetry(t *testing.T) {
 	tb.ProcessorGrammarAnomalyForwardFailures.Add(context.Background(), 1)
 	tb.ProcessorGrammarAnomalyIncidents.Add(context.Background(), 1)
 	tb.ProcessorGrammarAnomalyModelLoads.Add(context.Background(), 1)
+	tb.ProcessorGrammarAnomalyModelRefreshes.Add(context.Background(), 1)
 	tb.ProcessorGrammarAnomalyRecordsDropped.Add(context.Background(), 1)
 	tb.ProcessorGrammarAnomalyRecordsIn.Add(context.Background(), 1)
 	tb.ProcessorGrammarAnomalyRecordsOut.Add(context.Background(), 1)
@@ -76,6 +77,9 @@ func TestSetupTelemetry(t *testing.T) {
 		[]metricdata.DataPoint[int64]{{Value: 1}},
 		metricdatatest.IgnoreTimestamp())
 	AssertEqualProcessorGrammarAnomalyModelLoads(t, testTel,
+		[]metricdata.DataPoint[int64]{{Value: 1}},
+		metricdatatest.IgnoreTimestamp())
+	AssertEqualProcessorGrammarAnomalyModelRefreshes(t, testTel,
 		[]metricdata.DataPoint[int64]{{Value: 1}},
 		metricdatatest.IgnoreTimestamp())
 	AssertEqualProcessorGrammarAnomalyModelStale(t, testTel,

@@ -119,6 +119,11 @@ func (m *Metrics) ForwardFailed(permanent bool) {
 // StorageFailed counts a failed storage operation or a damaged entry.
 func (m *Metrics) StorageFailed() { m.add(m.builder.ProcessorGrammarAnomalyStorageErrors, 1) }
 
+// ModelRefreshed counts a refresh.
+func (m *Metrics) ModelRefreshed(result string) {
+	m.addWith(m.builder.ProcessorGrammarAnomalyModelRefreshes, 1, attribute.String("result", result))
+}
+
 // ModelLoaded counts an attempt to load or learn a model.
 func (m *Metrics) ModelLoaded(err error) {
 	outcome := "success"

@@ -15,31 +15,40 @@ import (
 func (s *Source) load() error {
 	// Before reading, so that a change meanwhile is noticed next time.
 	s.file, _ = os.Stat(s.Path)
+	had := s.fileChecksum
+	s.fileChecksum = ""
 	m, err := model.Load(s.Path)
 	if err != nil {
 		return err
 	}
-	if state := s.State(); state != nil && state.Model != nil && state.Model.Checksum() == m.Checksum() {
-		s.unsaved = nil
-		return nil
+	// A volume may write the same bytes again, which must not undo an unsaved refresh.
+	state := s.State()
+	isNew := m.Checksum() != had && (state == nil || state.Model == nil || state.Model.Checksum() != m.Checksum())
+	if isNew {
+		err = s.use(m)
 	}
-	if err := s.use(m); err != nil {
+	if err != nil {
 		return fmt.Errorf("model %s: %w", s.Path, err)
 	}
-	s.unsaved = nil
+	s.unsaved, s.fileChecksum = nil, m.Checksum()
 	return nil
 }
 
 // reload polls rather than subscribes, which works through swapped symbolic links
 // and on network file systems alike. Each change is tried, and reported, once.
 func (s *Source) reload() {
-	if now, _ := os.Stat(s.Path); unchanged(s.file, now) {
+	if !s.hasChanged() {
 		return
 	}
 	if err := s.load(); err != nil {
 		s.Metrics.ModelLoaded(err)
 		s.Logger.Error("Cannot reload the model; carrying on as before", zap.Error(err))
 	}
+}
+
+func (s *Source) hasChanged() bool {
+	now, _ := os.Stat(s.Path)
+	return !unchanged(s.file, now)
 }
 
 func unchanged(a, b fs.FileInfo) bool {

@@ -1,5 +1,5 @@
 // Package modelsource provides the model in use: built in, loaded from a file and
-// reloaded when that changes, or learned. One goroutine does all that changes it.
+// reloaded when that changes, learned, or refreshed. One goroutine does all that changes it.
 package modelsource
 
 import (
@@ -27,6 +27,11 @@ type Settings struct {
 	BuiltIn []byte
 	// Learn, if set, applies while there is no file.
 	Learn *learn.Plan
+	// Sampler, if set, has the traffic that the model learns from after each Refresh.
+	Sampler *learn.Sampler
+	Refresh time.Duration
+	// HasIncidents is set if the processor reports them.
+	HasIncidents bool
 	// EventAttribute, if set, is the one that the model must have.
 	EventAttribute string
 	// Window, if set, is the one that the model must have. HasBoundaries is set if
@@ -56,10 +61,13 @@ type Source struct {
 	Settings
 	state atomic.Pointer[State]
 
-	file     fs.FileInfo // as it was when last read
-	rounds   int32
-	reported time.Time    // when progress was last logged
-	unsaved  *model.Model // learned, and not on disk yet
+	file fs.FileInfo // as it was when last read
+	// fileChecksum is that of the model in it, or "" if it has none that can be used.
+	fileChecksum string
+	refreshAt    time.Time
+	rounds       int32
+	reported     time.Time    // when progress was last logged
+	unsaved      *model.Model // learned, and not on disk yet
 }
 
 // Open gets the first State.
@@ -81,6 +89,7 @@ func Open(settings Settings) (*Source, error) {
 	}
 	if err == nil {
 		s.tellIdleMasks()
+		s.refreshAt = s.firstRefresh()
 	}
 	return s, err
 }
@@ -109,6 +118,7 @@ func (s *Source) Run(ctx context.Context) {
 			s.reload()
 			s.save()
 			s.watchLearning()
+			s.refreshIfDue(ctx)
 		}
 	}
 }
@@ -122,7 +132,7 @@ func (s *Source) use(m *model.Model) error {
 	if err := s.check(settings); err != nil {
 		return err
 	}
-	state := &State{Settings: settings, Model: m, Drift: drift.NewMonitor(m, s.Threshold, s.Logger), NewPartitions: map[string]time.Time{}, Since: time.Now()}
+	state := &State{Settings: settings, Model: m, Drift: drift.NewMonitor(m, s.Threshold, s.staleAdvice(), s.Logger), NewPartitions: map[string]time.Time{}, Since: time.Now()}
 	if old := s.State(); old != nil {
 		readAlike := old.Settings.Event.Attribute == settings.Event.Attribute && old.Settings.PartitionBy == settings.PartitionBy && old.Settings.Window == settings.Window
 		for _, partition := range m.Partitions() {
@@ -133,10 +143,25 @@ func (s *Source) use(m *model.Model) error {
 			}
 		}
 	}
+	if old := s.State(); old != nil && old.Model == nil {
+		s.refreshAt = state.Since.Add(s.Refresh)
+	}
 	s.state.Store(state)
 	s.Metrics.ModelLoaded(nil)
 	s.Logger.Info("Model loaded", zap.String("path", s.Path), zap.String("checksum", m.Checksum()), zap.Int("parts", len(m.Partitions())))
 	return nil
+}
+
+func (s *Source) staleAdvice() string {
+	const teach = "teach the model as docs/learning.md#teaching says"
+	advice := "If the software has changed, " + teach + ", or set model.learn.refresh"
+	if s.Sampler != nil {
+		advice = "The next refresh will learn harmless new lines. If failures or missing steps are now normal, " + teach
+	}
+	if !s.HasIncidents {
+		advice += ". It may also be an outage: `incidents: {}` tells the two apart"
+	}
+	return advice
 }
 
 // RenewPartitions makes all partitions count as new. It must come before Run.

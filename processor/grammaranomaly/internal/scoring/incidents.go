@@ -22,12 +22,19 @@ import (
 // partitions. That is about 30 MB, and 180 MB if all keys and sources are of the longest.
 const MaxFollowed = 16_384
 
+// IncidentSettings configure Incidents.
+type IncidentSettings struct {
+	Options incident.Options
+	// Silent incidents make no records, attributes or metrics.
+	Silent  bool
+	Metrics *metrics.Metrics
+	Logger  *zap.Logger
+}
+
 // Incidents has a tracker for each tenant and partition that has lately had a
 // finding. It is safe for concurrent use.
 type Incidents struct {
-	options incident.Options
-	metrics *metrics.Metrics
-	logger  *zap.Logger
+	IncidentSettings
 
 	mu       sync.Mutex
 	trackers map[trackerKey]*tracker
@@ -52,8 +59,8 @@ type tracker struct {
 }
 
 // NewIncidents returns trackers that have seen nothing.
-func NewIncidents(options incident.Options, metrics *metrics.Metrics, logger *zap.Logger) *Incidents {
-	return &Incidents{options: options, metrics: metrics, logger: logger, trackers: map[trackerKey]*tracker{}}
+func NewIncidents(settings IncidentSettings) *Incidents {
+	return &Incidents{IncidentSettings: settings, trackers: map[trackerKey]*tracker{}}
 }
 
 // observe returns the gravest open incident that affects a sequence, if any does.
@@ -71,7 +78,7 @@ func (all *Incidents) observe(s *buffer.Sequence, judged verdict.Sequence, findi
 	}
 
 	if t == nil {
-		t = &tracker{Tracker: incident.NewTracker(all.options), trackerKey: key, resources: map[string]*commonResource{}}
+		t = &tracker{Tracker: incident.NewTracker(all.Options), trackerKey: key, resources: map[string]*commonResource{}}
 		all.trackers[key] = t
 	}
 	if _, last := s.Stamps(); last != 0 {
@@ -79,7 +86,7 @@ func (all *Incidents) observe(s *buffer.Sequence, judged verdict.Sequence, findi
 	}
 	id, kind = t.Observe(o)
 	t.latest = s.Origins[0]
-	if id != "" {
+	if id != "" && !all.Silent {
 		t.resourceOf(id).narrow(s.Origins)
 	}
 	all.measure(t)
@@ -118,7 +125,7 @@ func (all *Incidents) shed() {
 			all.drop(t)
 		}
 	}
-	all.logger.Warn("Too many different findings at once; some tenants or parts start counting anew, so their incidents may come late",
+	all.Logger.Warn("Too many different findings at once; some tenants or parts start counting anew, so their incidents may come late",
 		zap.Int("limit", MaxFollowed), zap.Int("restarted", before-len(all.trackers)))
 }
 
@@ -148,11 +155,14 @@ func (all *Incidents) collect(sourceField string, reports func(*incident.Tracker
 	now := time.Now()
 	for _, t := range all.trackers {
 		for _, report := range reports(t.Tracker, now) {
+			if all.Silent {
+				break
+			}
 			from := t.resourceOf(report.ID).origin(&all.origins, sourceField, report.Source)
 			parcels = append(parcels, forward.OwnRecord(t.tenant, from, incidentRecord(&report, t.partition, now)))
 			switch report.State {
 			case incident.Open:
-				all.metrics.IncidentOpened(report.Kind)
+				all.Metrics.IncidentOpened(report.Kind)
 			case incident.Resolved:
 				delete(t.resources, report.ID)
 			}
@@ -176,6 +186,24 @@ func (all *Incidents) Open() map[incident.Kind]int {
 		}
 	}
 	return counts
+}
+
+// IsTrouble reports whether a kind, which may be empty, is more than a change.
+func IsTrouble(kind incident.Kind) bool { return kind == incident.Fault || kind == incident.Slow }
+
+// Troubles returns, by partition, the causes of the open incidents that are trouble.
+func (all *Incidents) Troubles() map[string][]verdict.Cause {
+	all.mu.Lock()
+	defer all.mu.Unlock()
+	causes := map[string][]verdict.Cause{}
+	for _, t := range all.trackers {
+		for _, report := range t.Standing() {
+			if IsTrouble(report.Kind) {
+				causes[t.partition] = append(causes[t.partition], report.Causes...)
+			}
+		}
+	}
+	return causes
 }
 
 // isLeftover reports whether records are only the late rest of a sequence that has

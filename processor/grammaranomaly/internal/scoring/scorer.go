@@ -11,6 +11,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/forward"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/learn"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metrics"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
 )
@@ -22,9 +23,11 @@ type Settings struct {
 	KeyIsTraceID bool
 	// HasStartWhen is set if records start sequences, so that a key has many.
 	HasStartWhen bool
-	// Incidents is nil if they are off.
+	// Incidents may be nil, unless there is a Sampler.
 	Incidents *Incidents
-	Metrics   *metrics.Metrics
+	// Sampler, if set, is shown every sequence.
+	Sampler *learn.Sampler
+	Metrics *metrics.Metrics
 }
 
 // Scorer judges closed sequences. It is safe for concurrent use.
@@ -74,7 +77,7 @@ func (sc *Scorer) Score(closed []*buffer.Sequence) []Result {
 		steps = judged.Steps
 		sc.judge(judged, findings, result)
 		if sc.Incidents != nil && !isLeftover(s) {
-			result.IncidentID, result.IncidentKind = sc.Incidents.observe(s, judged, findings, now)
+			sc.follow(judged, findings, now, result)
 		}
 		if sc.HasStartWhen || s.Window.Length > 0 {
 			result.startTime = formatTime(s.StartTime())
@@ -96,6 +99,16 @@ func (sc *Scorer) judge(judged verdict.Sequence, findings *verdict.Findings, res
 	if result.Detected {
 		explanation := partition.Explain(judged)
 		result.Reason, result.Culprits = explanation.Reason, slices.Sorted(slices.Values(explanation.Culprits))
+	}
+}
+
+func (sc *Scorer) follow(judged verdict.Sequence, findings *verdict.Findings, now time.Time, result *Result) {
+	id, kind := sc.Incidents.observe(result.Sequence, judged, findings, now)
+	if !sc.Incidents.Silent {
+		result.IncidentID, result.IncidentKind = id, kind
+	}
+	if sc.Sampler != nil {
+		sc.Sampler.Observe(result.Sequence, judged, findings.List, IsTrouble(kind))
 	}
 }
 

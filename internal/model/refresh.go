@@ -1,0 +1,173 @@
+package model
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+)
+
+// Recent is a sample of a partition's live traffic.
+type Recent struct {
+	Sequences []Observed
+	// Examples has messages of the unseen events that may be learned.
+	Examples map[template.ID][]Example
+}
+
+// Observed is a whole sequence as some model of the same logs read it.
+type Observed struct {
+	// Vocabulary numbered the events. If it is not the model's, they are known by name.
+	Vocabulary *template.Vocabulary
+	Events     []template.ID
+	// These are as in verdict.Fresh.
+	Delays         []verdict.Delay
+	Extra, Suspect bool
+}
+
+// Example is a message, and the source that wrote it.
+type Example struct {
+	Message logtext.Message
+	Source  string
+}
+
+// Changes is what a refresh did.
+type Changes struct {
+	// Sampled counts the recent sequences, and Learned those that the model took in.
+	Sampled, Learned int
+	// Added and Dropped name events.
+	Added, Dropped []string
+	// Unlearned, if set, is why some new lines were left out.
+	Unlearned error
+}
+
+// Refresh returns a model that has learned what is harmless in the traffic of some
+// span of time, by partition. That is m itself if there was nothing to learn.
+func (m *Model) Refresh(ctx context.Context, recent map[string]Recent, elapsed time.Duration) (*Model, Changes, error) {
+	var changes Changes
+	partitions := slices.Clone(m.partitions)
+	for i, old := range m.partitions {
+		var err error
+		partitions[i], err = old.refresh(ctx, recent[old.Name], elapsed, &changes)
+		if err != nil {
+			return nil, Changes{}, err
+		}
+	}
+	if changes.Learned == 0 {
+		return m, changes, nil
+	}
+	refreshed := newModel(m.settings, partitions)
+	refreshed.checksum = sync.OnceValue(func() string { return checksumOf(refreshed.Encode()) })
+	return refreshed, changes, nil
+}
+
+func (p *Partition) refresh(ctx context.Context, recent Recent, elapsed time.Duration, changes *Changes) (*Partition, error) {
+	if len(recent.Sequences) == 0 {
+		return p, nil
+	}
+	extended, mined, sources := p.mine(recent, changes)
+	renewal := p.Renew(p.translate(recent.Sequences, mined), extended, elapsed)
+	changes.Sampled, changes.Learned = changes.Sampled+len(recent.Sequences), changes.Learned+renewal.Learned
+	if renewal.Learned == 0 {
+		return p, nil
+	}
+
+	used := renewal.Used()
+	vocabulary, ids := extended.Retain(used)
+	options := verdict.Options{Vocabulary: vocabulary, Windows: p.Window > 0}
+	owners := append(sources.names(), make([]string, len(used))...)
+	for e, isUsed := range used {
+		name, isNew := extended.Name(template.ID(e)), e >= p.Vocabulary.Len()
+		if isUsed {
+			options.Owners = append(options.Owners, owners[e])
+		}
+		if isUsed && isNew {
+			changes.Added = append(changes.Added, name)
+		} else if !isUsed && !isNew {
+			changes.Dropped = append(changes.Dropped, name)
+		}
+	}
+	detector, err := renewal.Train(ctx, ids, options)
+	return &Partition{Name: p.Name, Vocabulary: vocabulary, Window: p.Window, Detector: detector}, err
+}
+
+// mine returns a vocabulary that also has the unseen events, and their IDs in it. It
+// mines no message of a known event, whose values would then count as normal.
+func (p *Partition) mine(recent Recent, changes *Changes) (*template.Vocabulary, map[template.ID]template.ID, owners) {
+	miner, drafts, mined := p.Vocabulary.Extend(), map[template.ID]template.Draft{}, map[template.ID]template.ID{}
+	tried := map[template.ID]bool{}
+	var byDraft owners
+	learn := func(unseen template.ID) {
+		for _, example := range recent.Examples[unseen] {
+			if id := p.Vocabulary.Match(example.Message); id.Known() {
+				mined[unseen] = id
+				continue
+			}
+			draft, err := miner.Add(example.Message)
+			if err != nil {
+				changes.Unlearned = err
+				return
+			}
+			drafts[unseen] = draft
+			byDraft.note(int(draft), example.Source)
+		}
+	}
+	for _, s := range recent.Sequences {
+		for _, e := range s.Events {
+			if !e.Known() && !tried[e] && (!s.Suspect || p.Window > 0) {
+				tried[e] = true
+				learn(e)
+			}
+		}
+	}
+
+	vocabulary, ids := miner.Freeze()
+	for unseen, draft := range drafts {
+		mined[unseen] = ids[draft]
+	}
+	var sources owners
+	for e, name := range p.Owners() {
+		sources.note(e, name)
+	}
+	for draft, owner := range byDraft {
+		sources.merge(int(ids[draft]), owner)
+	}
+	return vocabulary, mined, sources
+}
+
+// translate renumbers sequences. One with an event that has no number is suspect,
+// unless it is a window, which can do without a record.
+func (p *Partition) translate(sequences []Observed, mined map[template.ID]template.ID) (fresh []verdict.Fresh) {
+	byName := map[string]template.ID{}
+	for e := range template.ID(p.Vocabulary.Len()) {
+		byName[p.Vocabulary.Name(e)] = e
+	}
+	number := func(vocabulary *template.Vocabulary, e template.ID) (id template.ID, ok bool) {
+		switch {
+		case !e.Known():
+			id, ok = mined[e]
+		case vocabulary != p.Vocabulary:
+			id, ok = byName[vocabulary.Name(e)]
+		default:
+			id, ok = e, true
+		}
+		return id, ok
+	}
+	for _, s := range sequences {
+		f := verdict.Fresh{Delays: s.Delays, Extra: s.Extra, Suspect: s.Suspect}
+		for _, e := range s.Events {
+			if id, ok := number(s.Vocabulary, e); ok {
+				f.Events = append(f.Events, grammar.Symbol(id))
+			}
+		}
+		f.Suspect = f.Suspect || len(f.Events) < len(s.Events) && p.Window == 0
+		if len(f.Events) > 0 {
+			fresh = append(fresh, f)
+		}
+	}
+	return fresh
+}
