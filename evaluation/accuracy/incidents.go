@@ -23,7 +23,9 @@ func (m method) diagnoseTrainTicket() (d diagnosis) {
 		d.incidents += len(openings)
 		if pages := where(openings, func(o opening) bool { return o.Kind != incident.Change }); len(pages) > 0 {
 			d.found.count++
-			if pages[0].Source == injection.service {
+			// The first to open, and the first that the command line lists.
+			listed := slices.MinFunc(pages, func(a, b opening) int { return incident.MoreSerious(a.Report, b.Report) })
+			if pages[0].Source == injection.service && listed.Source == injection.service {
 				d.rightService.count++
 			}
 		}

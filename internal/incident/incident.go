@@ -10,6 +10,7 @@ package incident
 
 import (
 	"cmp"
+	"math"
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
@@ -101,7 +102,19 @@ type Report struct {
 	Causes []verdict.Cause
 }
 
-// MoreSerious orders reports with the most serious first: by kind, then by size.
+// MoreSerious orders reports with the most serious first. A change is last.
 func MoreSerious(a, b Report) int {
-	return cmp.Or(b.Kind.gravity()-a.Kind.gravity(), b.Sequences-a.Sequences, a.FirstTime.Compare(b.FirstTime))
+	pages := func(r Report) int { return min(r.Kind.gravity(), Slow.gravity()) }
+	return cmp.Or(pages(b)-pages(a), cmp.Compare(b.harm(), a.harm()), a.FirstTime.Compare(b.FirstTime))
+}
+
+// harm counts the sequences, each by the decades of how unusual its trouble is, up
+// to three. To be late is half as bad as to fail.
+func (r Report) harm() float64 {
+	const rarest = 0.001
+	harm := float64(r.Sequences) * -math.Log10(r.NormalShare+rarest)
+	if r.Kind == Slow {
+		return harm / 2
+	}
+	return harm
 }

@@ -1,6 +1,7 @@
 package incident
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
@@ -65,7 +66,9 @@ func (t *Tracker) makeRoom(kind Kind) bool {
 	if len(t.open) < MaxOpen {
 		return true
 	}
-	mildest := slices.MaxFunc(t.open, func(a, b *incident) int { return MoreSerious(a.Report, b.Report) })
+	mildest := slices.MaxFunc(t.open, func(a, b *incident) int {
+		return cmp.Or(b.Kind.gravity()-a.Kind.gravity(), MoreSerious(a.Report, b.Report))
+	})
 	if mildest.Kind.gravity() >= kind.gravity() {
 		return false
 	}

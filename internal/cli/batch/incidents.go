@@ -139,8 +139,7 @@ func (h History) Affected() [][]Affected {
 func (in *Incident) shownBy(findings []verdict.Finding, marked bool) (at int, ok bool) {
 	for n, cause := range in.Causes {
 		for _, f := range findings {
-			vague := f.Kind == verdict.Strange || f.Kind == verdict.Novel || f.Kind == verdict.Sluggish
-			if f.Cause == cause && (!vague || marked || n == 0) {
+			if f.Cause == cause && (!f.Kind.Vague() || marked || n == 0) {
 				return f.At, true
 			}
 		}
