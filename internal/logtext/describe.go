@@ -4,12 +4,12 @@ import "strings"
 
 // Describe returns the template of a sentence that training never saw. It has
 // one message to go by, so it shows only the words that the language or a known
-// template has, and none of those that are hidden already, quoted or secret.
+// template has, and none of those that are hidden already or secret. Of quoted
+// text it shows only words of failure.
 func (s *Sentence) Describe(hidden WordSet, known func(hash uint64) bool) string {
 	quoted := s.quotedWords()
 	for i, t := range s.Traits() {
-		isProgramsOwn := s.Words[i].roles.has(failure) && s.isAssigned(i) && i > 0 && s.AnnouncesOutcome(i-1)
-		if quoted.Has(i) && !isProgramsOwn || !s.isSafeToShow(i, t, known(s.Words[i].Hash)) {
+		if quoted.Has(i) && !s.Words[i].roles.has(failure) || !s.isSafeToShow(i, t, known(s.Words[i].Hash)) {
 			hidden.Add(i)
 		}
 	}

@@ -12,7 +12,7 @@ var wideQuotes = [...][2]string{{"“", "”"}, {"„", "“"}, {"‘", "’"}, 
 func quoteIn(text string, from, to int) (inside string, open, end int) {
 	for open = from; open < to; open++ {
 		switch c := text[open]; {
-		case c == '"' || c == '\'':
+		case c == '"' || c == '\'' || c == '`':
 			if before := byteAt(text, open-1); classes[before]&(letter|digit) != 0 || before == c || byteAt(text, open+1) <= ' ' {
 				continue // an apostrophe, or the end of another quotation
 			}
@@ -52,12 +52,15 @@ func closingQuote(text string, open int) int {
 	if next := byteAt(text, open+1); strings.IndexByte(",:;)]}", next) >= 0 && strings.Count(text[max(0, open-maxQuotedBytes):open], text[open:open+1])%2 == 1 {
 		return 0
 	}
-	for i := open + 1; i < min(len(text), open+maxQuotedBytes); i++ {
+	const maxPassed = 8 // or a text of opening quotes would take quadratic time
+	for i, passed := open+1, 0; i < min(len(text), open+maxQuotedBytes) && passed < maxPassed; i++ {
 		switch next := byteAt(text, i+1); {
 		case text[i] == '\\', text[i] == quote && next == quote:
 			i++
 		case text[i] == quote && classes[next]&(letter|digit) == 0:
 			return i
+		case text[i] == quote:
+			passed++
 		}
 	}
 	return 0
@@ -91,7 +94,7 @@ func isPhrase(text string) bool {
 }
 
 // rolesBefore returns the roles of the key that directly precedes a quotation.
-// A message's own key counts as one of meaning.
+// A message's own key counts as that of an error.
 func (r *rules) rolesBefore(text string, words []Word, between ValueRun) role {
 	if between.Count > 0 || len(words) == 0 {
 		return 0
@@ -103,7 +106,7 @@ func (r *rules) rolesBefore(text string, words []Word, between ValueRun) role {
 	key := text[last.start:last.end]
 	roles := r.keyRoles(key)
 	if _, segment := cutLastSegment(key); r.lookUp(segment).message != 0 && !roles.has(textKey) {
-		roles |= meaningKey
+		roles |= meaningKey | failure
 	}
 	return roles
 }
@@ -114,14 +117,14 @@ func (r *rules) isStatement(inside string, key role) bool {
 	return key.has(meaningKey|failure) || isCapitals(first) && r.lookUp(first).roles.has(httpMethod|sqlVerb)
 }
 
-// quotedWords returns the words that stand in quotes, other than in the program's own statements.
+// quotedWords returns the words that stand in quotes, other than in a request line or an error.
 func (s *Sentence) quotedWords() (words WordSet) {
-	end := 0
+	end := s.leadingQuoteEnd()
 	for i, w := range s.Words[:s.Len()] {
 		for from := max(end, s.leadStart(i)); from < int(w.start) && end <= int(w.start); {
 			inside, open, closed := quoteIn(s.text, from, int(w.start))
 			isKey := s.text[open] == '"' && byteAt(s.text, closed) == ':' && !isPhrase(inside)
-			if closed == 0 || closed > int(w.start) && (isKey || isPhrase(inside) && s.isStatement(inside, s.rolesBefore(s.text, s.Words[:i], w.Before))) {
+			if closed == 0 || closed > int(w.start) && (isKey || isPhrase(inside) && s.isStatement(inside, s.rolesBefore(s.text, s.Words[:i], w.Before)&failure)) {
 				break
 			}
 			from, end = closed, closed
@@ -131,4 +134,21 @@ func (s *Sentence) quotedWords() (words WordSet) {
 		}
 	}
 	return words
+}
+
+// leadingQuoteEnd returns the end of a quotation that opened in the header and
+// that a sentence follows, or 0. One that stands alone or before fields is the message itself.
+func (s *Sentence) leadingQuoteEnd() int {
+	if s.reading == nil || s.Words[0].roles.has(httpMethod) {
+		return 0
+	}
+	quote := byteAt(s.reading.leadingValues, len(s.reading.leadingValues)-1)
+	end := strings.IndexByte(s.text, quote)
+	if quote != '"' && quote != '\'' || end < 0 {
+		return 0
+	}
+	if _, stop, k := s.nextToken(s.text, end); k != wordToken || byteAt(s.text, stop) == '=' {
+		return 0
+	}
+	return end
 }

@@ -77,7 +77,7 @@ func (c *scan) takeWord(start, end int) int {
 		case roles.has(httpMethod) && isCapitals(text[start:end]):
 			c.request = true
 		}
-		c.sql = c.sql || roles.has(sqlVerb) && (isCapitals(text[start:end]) || strings.Contains(text[end:], " where "))
+		c.sql = c.sql || roles.has(sqlVerb) && c.n < plainWords && (isCapitals(text[start:end]) || strings.Contains(text[end:], " where "))
 	}
 	c.add(hash, roles, false, start, end)
 	if after != ' ' && after != 0 || roles.has(password|secret|meaningKey) || c.n > 1 && c.words[c.n-2].roles.has(secretKind) {

@@ -49,14 +49,23 @@ func (r *rules) secretAfter(text string, start, end int) (from, to int) {
 	if _, _, closed := quoteIn(text, from, min(from+1, len(text))); closed > 0 {
 		return from, closed
 	}
+	if c := byteAt(text, from); mark == 0 && roles.has(password) && (c == '(' || c == '[') && byteAt(text, fieldEnd(text, from)) != ' ' {
+		from++
+	}
 	first, firstEnd, k := r.nextToken(text, from)
+	isPair := byteAt(text, firstEnd) == ':' && fieldEnd(text, from) > firstEnd // user:password
 	switch {
-	case k == endOfText, mark == 0 && (!roles.has(password) || first != from), strings.HasPrefix(text[from:], wildcard), text[from] <= ' ':
+	case k == endOfText, mark == 0 && (!roles.has(password) && !isPair || first != from), strings.HasPrefix(text[from:], wildcard), text[from] <= ' ':
 		return end, end
 	case k == wordToken && (mark != '=' || !roles.has(password)) && r.isAboutSecret(text, first, firstEnd, mark != 0):
 		return end, end
 	}
 	to = fieldEnd(text, from)
+	if mark == 0 && strings.HasPrefix(text[to:], " is ") { // secret word is …
+		if next := to + len(" is "); !r.lookUp(text[next:fieldEnd(text, next)]).roles.has(outcome) {
+			return from, fieldEnd(text, next)
+		}
+	}
 	isLong := hasSuffixFold(text[start:end], "phrase") || hasSuffixFold(text[start:end], "mnemonic") || text[from] == '"' || text[from] == '\''
 	for more := isLong || isScheme(text[from:to]); more && byteAt(text, to) == ' '; more = isLong {
 		next := text[to+1 : fieldEnd(text, to+1)]
@@ -75,7 +84,7 @@ func (r *rules) afterAssignment(text string, keyEnd int) (from int, mark byte) {
 		from++
 	}
 	from = skipBlanks(text, skipQuote(text, from))
-	for _, sign := range [...]string{"=>", "=", ":", "：", "is: ", "is ", "was ", "为", "是", "は"} {
+	for _, sign := range [...]string{"=>", "->", "=", ":", "：", "is: ", "is ", "was ", "为", "是", "は"} {
 		switch {
 		case !strings.HasPrefix(text[from:], sign):
 		case sign == "=" && from == keyEnd:

@@ -1,6 +1,7 @@
 package template_test
 
 import (
+	"fmt"
 	"os"
 	"strconv"
 	"strings"
@@ -12,23 +13,29 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
-// The files in testdata were written once by format version 1. They are never
-// written again: if this test fails, stored models have changed their meaning.
+// The vocabularies in testdata and their matches are never written again: if
+// this test fails, stored models have changed their meaning. A row is an event,
+// with its value after a slash if it has one, and a line.
 func TestStoredVocabularyKeepsItsMeaning(t *testing.T) {
-	data, err := os.ReadFile("testdata/v1.vocabulary")
-	require.NoError(t, err)
-	v, err := template.UnmarshalVocabulary(data)
-	require.NoError(t, err)
-	matches, err := os.ReadFile("testdata/v1.matches")
-	require.NoError(t, err)
-	require.NotEmpty(t, matches)
-	for row := range strings.Lines(string(matches)) {
-		want, quoted, _ := strings.Cut(strings.TrimSpace(row), " ")
-		line, err := strconv.Unquote(quoted)
+	for _, version := range []string{"v1", "v2"} {
+		stored := storedVocabulary(t, version+".vocabulary")
+		matches, err := os.ReadFile("testdata/" + version + ".matches")
 		require.NoError(t, err)
-		id, err := strconv.ParseUint(want, 16, 64)
-		require.NoError(t, err)
-		assert.Equal(t, template.ID(id)&^template.SeverityBits, v.Match(text(line))&^template.SeverityBits, line)
+		require.NotEmpty(t, matches)
+		for _, v := range []*template.Vocabulary{stored, teach(t, stored.Extend())} {
+			for row := range strings.Lines(string(matches)) {
+				want, quoted, _ := strings.Cut(strings.TrimSpace(row), " ")
+				line, err := strconv.Unquote(quoted)
+				require.NoError(t, err)
+				var wantID template.ID
+				var wantValue template.Value
+				_, err = fmt.Sscanf(want+"/0", "%x/%x", &wantID, &wantValue)
+				require.NoError(t, err)
+				id, value := v.Read(text(line))
+				assert.Equal(t, wantID&^template.SeverityBits, id&^template.SeverityBits, line)
+				assert.Equal(t, wantValue, value, line)
+			}
+		}
 	}
 }
 

@@ -1,6 +1,8 @@
 package template_test
 
 import (
+	"bytes"
+	"encoding/binary"
 	"maps"
 	"slices"
 	"strings"
@@ -9,7 +11,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/wire"
 )
 
 // sampleLines returns one line of each format that the other tests know.
@@ -22,6 +26,16 @@ func sampleLines(f filler) (lines []string) {
 	for _, form := range lineForms {
 		lines = append(lines, record.Replace(f.fill(form)))
 	}
+	for _, kind := range slices.Sorted(maps.Keys(wordings)) {
+		for _, w := range wordings[kind] {
+			formats := slices.Concat([]string{w.trained}, w.new, w.quiet)
+			lines = append(lines, f.lines(len(formats), formats...)...)
+		}
+	}
+	for _, marked := range secretLines {
+		line, _ := plainAndSecrets(marked)
+		lines = append(lines, line)
+	}
 	return lines
 }
 
@@ -31,11 +45,11 @@ func FuzzAddAndMatch(f *testing.F) {
 		f.Add(lines[i], lines[i+1], lines[i+2])
 	}
 	f.Fuzz(func(t *testing.T, a, b, c string) {
-		old := train(t, a, b)
+		old := train(t, slices.Repeat([]string{a, b}, 20)...) // often enough to watch values
 		checkMemo(t, old, newFiller(1), c)
 		extended := teach(t, old.Extend(), c)
 		for _, line := range []string{a, b, c} {
-			if id := old.Match(text(line)); id.Known() {
+			if id := old.Match(text(line)); id.Known() && line != c { // c may have fitted only loosely
 				require.Equal(t, id, extended.Match(text(line)))
 			}
 			name := old.Describe(text(line))
@@ -45,10 +59,19 @@ func FuzzAddAndMatch(f *testing.F) {
 }
 
 func FuzzUnmarshalVocabulary(f *testing.F) {
+	// With its word lists, a seed is too large to get far with.
+	reader, err := logtext.NewReader(nil)
+	require.NoError(f, err)
+	var rules wire.Writer
+	reader.EncodeRules(&rules)
+	_, features := binary.Uvarint(rules.Data)
+	fewWords := slices.Concat(rules.Data[:features], []byte("\x01\x07failure\x06errors"))
+
+	f.Add([]byte("\x01\x00\x00\x01\x01a\x01\x00\x00\x00\x04\x01\x01\x01"), "a format 1")
 	for _, spec := range []template.Spec{{}, {Masks: []string{"x+"}}, {Attribute: "call"}} {
-		data, err := teach(f, newMiner(f, spec), "user alice logged in", "GET /a 200", "job j1 done").MarshalBinary()
+		data, err := teach(f, newMiner(f, spec), "user alice logged in", "GET /a 200", "0 errors", "job j1 done").MarshalBinary()
 		require.NoError(f, err)
-		f.Add(data, "user bob logged in")
+		f.Add(bytes.Replace(data, rules.Data, fewWords, 1), "7 errors")
 	}
 	f.Fuzz(func(t *testing.T, data []byte, line string) {
 		v, err := template.UnmarshalVocabulary(data)
@@ -59,6 +82,8 @@ func FuzzUnmarshalVocabulary(f *testing.F) {
 			require.Less(t, int(id), v.Len())
 		}
 		v.Describe(text(line))
+		v.DescribeValue(v.Read(text(line)))
+		v.ValueStats(v.Read(text(line)))
 		teach(t, v.Extend(), line)
 	})
 }

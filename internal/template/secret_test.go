@@ -20,6 +20,7 @@ var secretLines = []string{
 	"api key ‹window› used", "apiKey: ‹window›", "x-api-key=‹window› sent", "DB_PASSWORD ‹window› loaded", "STRIPE_KEY=‹window› set", "client_secret='‹window›' set",
 	"password for alice is ‹window›", "password changed to ‹window›", "run --password ‹window› now", "pwd=‹paper›!‹window›#1 given", "connect postgres://app:‹window›@db/shop",
 	`{"user":"a","password":"‹window›"}`, `{"msg":"login","password":"‹denied›"}`, `got {"accessToken": "‹window›"} back`, `User(name=a, password=‹open›) saved`,
+	"password -> ‹window›", "password [‹window›] given", "secret word is ‹window›", "using credentials bob:‹window›",
 	"ALTER USER a IDENTIFIED BY '‹window›'", "Server=db;Password=‹window›;Pooling=true", "用户密码：‹window›", "Passwort: ‹window›",
 }
 
@@ -90,6 +91,9 @@ func TestQuotedTextIsHiddenInUnseenLines(t *testing.T) {
 		`memo "call the bank"`:                            `memo "<*>"`,
 		`got 'window' and “blue paper”`:                   `got '<*>' and “<*>”`,
 		`call failed err="no table 'blue paper' in here"`: `call failed err="no table '<*>' in here"`,
+		`"blue river" was typed`:                          `<*>" was typed`,
+		`result="blue river failed" kept`:                 `result="<*> failed" kept`,
+		"search `blue river` now":                         "search `<*>` now",
 		`it's the user's turn`:                            `it's the user's turn`,
 	} {
 		assert.Equal(t, want, v.Describe(text(line)))

@@ -92,15 +92,16 @@ func TestUnseenEventsFollowTheirWords(t *testing.T) {
 }
 
 func TestMatchDoesNotAllocate(t *testing.T) {
-	v := train(t, "user alice logged in", "GET /a 200")
+	v := trainOften(t, "user alice logged in", "GET /a 200", "Sent 200 in 3ms", "ran 2 queries", `{"msg":"tick","lost":0}`, "gave 5 /a/done")
 	values := teach(t, newMiner(t, template.Spec{Attribute: "call"}), "open")
 	padding := strings.Repeat(" ", 21_000) // too long to be remembered
 	for _, line := range []string{
 		"12:00:01 INFO user zork logged in", "GET /b 500", "job 1a2b3c4d done", "500 GET /b", "never seen", `{"msg":"caf\u00e9","status":200,"ok":true}`,
 		`level=warn msg="a b"`, "\x1b[1mbold", "failed\n\tat a.b(C.java:1)", "订单1成功",
+		"Sent 500 in 3ms", "user Mary Ann logged in", "ran 1 query", "<11>password=abc note \"a b\"", `{"msg":"tick","lost":3,"stack":"a.BError: x\n at c"}`, "gave -5 /a/failed",
 	} {
 		for _, m := range []logtext.Message{text(line), text(line + padding)} {
-			assert.Zero(t, testing.AllocsPerRun(100, func() { v.Match(m); values.Match(m) }), line)
+			assert.Zero(t, testing.AllocsPerRun(100, func() { v.Match(m); v.ReadAfresh(m); values.Match(m) }), line)
 		}
 	}
 }
