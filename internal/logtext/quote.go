@@ -11,15 +11,15 @@ var wideQuotes = [...][2]string{{"“", "”"}, {"„", "“"}, {"‘", "’"}, 
 // and where it ends. The end is 0 if there is none.
 func quoteIn(text string, from, to int) (inside string, open, end int) {
 	for open = from; open < to; open++ {
-		switch c := text[open]; {
-		case c == '"' || c == '\'' || c == '`':
+		switch c := text[open]; c {
+		case '"', '\'', '`':
 			if before := byteAt(text, open-1); classes[before]&(letter|digit) != 0 || before == c || byteAt(text, open+1) <= ' ' {
 				continue // an apostrophe, or the end of another quotation
 			}
 			if closing := closingQuote(text, open); closing > 0 {
 				return text[open+1 : closing], open, closing + 1
 			}
-		case c == "«"[0] || c == "“"[0] || c == "「"[0]:
+		case "«"[0], "“"[0], "「"[0]:
 			for _, pair := range wideQuotes {
 				rest, opens := strings.CutPrefix(text[open:min(len(text), open+maxQuotedBytes)], pair[0])
 				if !opens {

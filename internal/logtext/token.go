@@ -88,7 +88,7 @@ func (r *rules) nextToken(text string, from int) (start, end int, k kind) {
 	return r.classify(text, start, end, seen)
 }
 
-// classify settles the kind and the bounds of a run of bytes that are no separators.
+// classify decides the kind and the bounds of a run of bytes that are no separators.
 func (r *rules) classify(text string, start, end int, seen class) (int, int, kind) {
 	after := byteAt(text, end)
 	if after == '?' && seen&address != 0 || after == ':' && (strings.HasPrefix(text[end:], "://") || byteAt(text, end+1) == '\\') {
