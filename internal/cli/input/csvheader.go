@@ -92,7 +92,9 @@ func (h header) among(wanted []string) []string {
 // fits is true if at least half of the rows below have the header's columns.
 func (h header) fits(head []headLine) bool {
 	rows, wide := h.countRows(head, func(cells []string, isOpen bool) bool { return isOpen || len(cells) >= len(h.names) })
-	return 2*wide >= rows && (rows > 0 || h.line == head[0].number)
+	// A header without rows may only have comments above it.
+	isText := func(line headLine) bool { return line.number < h.line && !strings.HasPrefix(line.text, "#") }
+	return 2*wide >= rows && (rows > 0 || !slices.ContainsFunc(head, isText))
 }
 
 // withUnnamedMessage takes a last column without a name for the message, as
