@@ -44,7 +44,8 @@ standard input.`,
 		}
 		training := batch.Training{Files: files, Input: options.Options, Window: options.window, Masks: *masks, Trust: *trust, Progress: console.counting("training")}
 		if cmd.Flags().Changed("from") {
-			if training.From, err = model.Load(*from); err != nil {
+			training.From, err = model.Load(*from)
+			if err != nil {
 				return err
 			}
 		}

@@ -76,7 +76,8 @@ func (r Record) Key(groupBy []string) string {
 	}
 	values := make([]string, len(groupBy))
 	for i, name := range groupBy {
-		if values[i] = r.Field(name); values[i] == "" {
+		values[i] = r.Field(name)
+		if values[i] == "" {
 			return ""
 		}
 	}

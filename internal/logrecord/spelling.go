@@ -229,7 +229,7 @@ const weekdayRead = -1
 func (s *speller) fromName() bool {
 	name := s.word()
 	s.precision = Dated
-	if len(name) == 1 && strings.Contains("IWEF", name) {
+	if name == "I" || name == "W" || name == "E" || name == "F" {
 		return s.klog()
 	}
 	if indexOfName(weekdays[:], name) >= 0 && s.skipAny(", ") {

@@ -11,7 +11,8 @@ func (r *reader) readText(head []headLine) error {
 	r.textHasSource = r.layout.SourceField != "" || countLines(head, func(line string) bool { return textField(line, r.sourceField) != "" }) > 0
 	for text := range r.textRecords(head) {
 		// The Collector's file_log receiver trims records too.
-		if text = strings.TrimSpace(text); text == "" && !r.EveryLine {
+		text = strings.TrimSpace(text)
+		if text == "" && !r.EveryLine {
 			continue
 		}
 		if err := r.takeText(text); err != nil {
