@@ -28,7 +28,8 @@ sequence. Input flags default to those that the model was trained with.`,
 	addChoice(cmd, &output, "output", "`KIND` of output", "table", "jsonl", "csv", "html")
 	cmd.Flags().Var(&checked{set: func(text string) (err error) {
 		scores.Ranked = true
-		if scores.Top, err = strconv.Atoi(text); err != nil || scores.Top < 0 {
+		scores.Top, err = strconv.Atoi(text)
+		if err != nil || scores.Top < 0 {
 			return errors.New("use a whole number, or 0 for all")
 		}
 		return nil

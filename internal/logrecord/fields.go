@@ -93,15 +93,6 @@ func (r Record) Body() string {
 	return body.AsString()
 }
 
-// Time returns the timestamp, or the observed time where there is none. It
-// orders records; [Record.WrittenAt] measures them.
-func (r Record) Time() pcommon.Timestamp {
-	if at := r.Log.Timestamp(); at != 0 {
-		return at
-	}
-	return r.Log.ObservedTimestamp()
-}
-
 // OwnEventPrefix starts the event names of the processor's summaries and incidents.
 const OwnEventPrefix = "grammar_anomaly."
 

@@ -54,7 +54,8 @@ func isUnsafe(char rune) bool {
 // shorten cuts text to a number of characters.
 func shorten(text string, limit int) string {
 	for at := range text {
-		if limit--; limit < 0 {
+		limit--
+		if limit < 0 {
 			return text[:at] + "…"
 		}
 	}
