@@ -43,6 +43,7 @@ type sighting struct {
 	time    time.Time
 	causes  []verdict.Cause
 	sources int
+	whole   bool
 }
 
 const latestHits = 10

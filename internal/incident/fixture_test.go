@@ -155,6 +155,7 @@ type day struct {
 	partition *model.Partition
 	now       time.Time
 	pace      time.Duration // between requests
+	cut       verdict.Cut
 	served    int
 	findings  verdict.Findings
 	log       []Report
@@ -185,7 +186,7 @@ func (d *day) observe(key string, r request) {
 		}
 		return id
 	})
-	s.Unseen = unseen
+	s.Unseen, s.Cut = unseen, d.cut
 	d.partition.Examine(s, &d.findings)
 	if id, _ := d.Observe(Observation{Partition: d.partition, Key: key, Sequence: s, Findings: &d.findings, Time: d.now, Now: d.now}); id != "" {
 		d.marked[id]++

@@ -15,11 +15,12 @@ type incident struct {
 	tests []*test
 	votes []verdict.Blame
 
-	ignored, changed        bool
+	ignored, changed bool
+	// firstSerial is where the incident began, as far as other findings could tell: a
+	// partial sequence hides some, so it moves on until hasWhole is set.
 	firstSerial, lastSerial int64
-	openedWith              int // sequences
-	openedAt, activeAt      time.Time
-	reportedAt              time.Time
+	hasWhole                bool
+	activeAt, reportedAt    time.Time
 }
 
 const (
@@ -30,10 +31,11 @@ const (
 // newIncident opens one whose lead has just been struck.
 func newIncident(o *Observation, lead *test, serial int64) *incident {
 	run := lead.best()
-	i := &incident{firstSerial: run.firstSerial, lastSerial: serial, openedWith: run.hits, openedAt: o.Now, activeAt: o.Now}
+	i := &incident{firstSerial: run.firstSerial, lastSerial: serial, activeAt: o.Now}
 	i.Sequences, i.FirstTime, i.LastTime = run.hits, run.firstTime, o.Time
 	for _, h := range slices.Backward(lead.run()) {
 		i.addExample(h.key)
+		i.hasWhole = i.hasWhole || h.whole
 	}
 	slices.Reverse(i.Examples)
 	i.add(o, lead)
@@ -84,6 +86,9 @@ func (i *incident) affect(o *Observation, t *test, serial int64) {
 	}
 	if serial == i.lastSerial {
 		return
+	}
+	if !i.hasWhole {
+		i.firstSerial, i.hasWhole = serial, o.Sequence.Cut == verdict.Cut{}
 	}
 	i.Sequences++
 	i.lastSerial, i.activeAt = serial, o.Now

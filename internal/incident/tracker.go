@@ -170,6 +170,7 @@ func (t *Tracker) strike(o *Observation, f *verdict.Finding, seen **sighting) *t
 
 func newSighting(o *Observation) *sighting {
 	s := &sighting{key: keep(o.Key), time: o.Time, causes: make([]verdict.Cause, len(o.Findings.List)), sources: len(o.Sequence.Sources)}
+	s.whole = o.Sequence.Cut == verdict.Cut{}
 	for i := range s.causes {
 		s.causes[i] = o.Findings.List[i].Cause
 	}

@@ -159,6 +159,16 @@ func TestFaultDuringAChange(t *testing.T) {
 	}
 }
 
+func TestRewordedFirstLineAfterAStart(t *testing.T) {
+	reworded := both(after("request received", "call accepted"), skip("request received"))
+	d := newDay(1, Options{})
+	d.cut.Start = true
+	d.serve(100, reworded)
+	d.cut.Start = false
+	d.serve(500, reworded)
+	assert.Equal(t, Change, d.only(t).Kind)
+}
+
 func TestOneDeployIsOneChange(t *testing.T) {
 	d := newDay(1, Options{})
 	d.serve(2000, after("cart loaded", "basket priced"), after("query parsed", "spelling checked"), after("report begun", "template chosen"))
