@@ -31,7 +31,7 @@ bin/otelcol-grammaranomaly: builder-config.yaml $(SOURCES) $(TOOLS)/builder
 test: ## Run the unit tests
 	CGO_ENABLED=$(if $(RACE),1,0) go test $(RACE) ./...
 
-demo: build ## Find faulty requests in synthetic logs with the real collector
+demo: build ## Find a deploy, an outage and faulty requests in synthetic logs, with the real collector
 	@go run ./evaluation/demo
 
 vet: ## Type-check and vet both modules

@@ -8,7 +8,7 @@ PREVIOUS_DIR := build/release-$(PREVIOUS)
 
 # Most of these tests wait for other processes, so more run at once than there are cores.
 # ARGS adds flags, as in: make e2e ARGS='-run Kafka'
-E2E = go -C test test ./e2e -count 1 -v -parallel 4
+E2E = go -C test test ./e2e -count 1 -v -parallel 6
 
 .PHONY: e2e soak bench-binary install-check upgrade-check dist
 
@@ -16,7 +16,7 @@ e2e: build $(VICTORIALOGS) ## Test the built programs, with VictoriaLogs and a s
 	$(E2E) -skip '^Test(Install|Upgrade)' -bin $(CURDIR)/bin -victorialogs $(VICTORIALOGS) $(ARGS)
 
 soak: build ## Run the long form of the load and crash tests
-	$(E2E) -timeout 20m -run 'UnderLoad|AcrossRestarts|Outage|Tenants|MemoryCap' -bin $(CURDIR)/bin -soak $(ARGS)
+	$(E2E) -timeout 20m -run 'UnderLoad|AcrossRestarts|Outage|Tenants|MemoryCap|ReadAgain|AgentsQueue' -bin $(CURDIR)/bin -soak $(ARGS)
 
 bench-binary: build ## Measure the built collector's CPU time a record
 	go -C test test ./e2e -run '^$$' -bench Binary -benchtime 10x -bin $(CURDIR)/bin $(ARGS)

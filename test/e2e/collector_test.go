@@ -188,3 +188,10 @@ func (c *collector) closeByIdleTimeout() {
 	c.configs = append(c.configs, options("sequence: {idle_timeout: 1s}"))
 	c.start().finish(0)
 }
+
+// awaitRefreshes waits until n more refreshes have come due.
+func (c *collector) awaitRefreshes(n int) {
+	c.tb.Helper()
+	goal := c.ownMetric("model_refreshes") + n
+	c.waitFor("a refresh", func() bool { return c.ownMetric("model_refreshes") >= goal })
+}

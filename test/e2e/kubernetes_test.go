@@ -71,9 +71,16 @@ func (n node) write(container string, restart int, log synthetic.Log) []string {
 	printed := lines(written(n.c.tb, log.WriteText))
 	var file strings.Builder
 	for i, text := range printed {
-		fmt.Fprintf(&file, n.lineFormat, log.Records[i].Time.Format(time.RFC3339Nano), text)
+		file.WriteString(n.line(log.Records[i].Time, text))
 	}
-	pod := "shop_" + container + "-7d9c_0b1e4f6a-52c7-4d08-9a3e-7c5d2f81b640"
-	appendFile(n.c.tb, n.c.path(fmt.Sprintf("var/log/pods/%s/%s/%d.log", pod, container, restart)), file.String())
+	appendFile(n.c.tb, n.logPath(container+"-7d9c", container, restart), file.String())
 	return printed
+}
+
+func (n node) line(at time.Time, text string) string {
+	return fmt.Sprintf(n.lineFormat, at.Format(time.RFC3339Nano), text)
+}
+
+func (n node) logPath(pod, container string, restart int) string {
+	return n.c.path(fmt.Sprintf("var/log/pods/shop_%s_0b1e4f6a-52c7-4d08-9a3e-7c5d2f81b640/%s/%d.log", pod, container, restart))
 }

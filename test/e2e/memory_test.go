@@ -2,10 +2,12 @@ package e2e
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"regexp"
 	"runtime"
 	"strconv"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/collector/pdata/pcommon"
@@ -30,13 +32,72 @@ func TestEndlessKeyStaysUnderTheMemoryCap(t *testing.T) {
 	require.Empty(t, where(got, func(d delivery) bool { return !d.Partial }), "pieces of a sequence are partial")
 }
 
+// Everything that takes memory is on, and the traffic is the worst for each: many
+// pods, one of them very busy, and a stream of errors that never repeat.
+func TestIncidentsWindowsAndRefreshStayUnderTheMemoryCap(t *testing.T) {
+	inBothModes(t, func(t *testing.T, bin programs, mode string) {
+		const pods = 2000
+		shop := healthyLog().Records
+		rng := rand.New(rand.NewPCG(1, 2))
+		word := func() string {
+			letters := make([]byte, 7)
+			for i := range letters {
+				letters[i] = "bdgklmnprstvaeiou"[[]int{rng.IntN(12), 12 + rng.IntN(5)}[i%2]]
+			}
+			return string(letters)
+		}
+		line := func(id int, hostile bool) record {
+			usual := shop[id%len(shop)]
+			r := record{
+				ID: id, Key: fmt.Sprint("pod-", id/10%pods), Service: "checkout", Level: usual.Level, Body: usual.Message,
+				Time: pcommon.NewTimestampFromTime(noon.Add(time.Duration(id) * time.Millisecond)),
+			}
+			switch {
+			case !hostile:
+			case id%4 == 0:
+				r.Key = "busy-pod"
+			case id%50 == 1:
+				r.Level, r.Body = "ERROR", word()+" "+word()+" failed"
+			case id%50 == 3:
+				r.Level, r.Body = "INFO", word()+" "+word()+" is ready"
+			}
+			return r
+		}
+		sent := make([]record, sized(300_000, 3_000_000))
+		const learning = 130_000
+		for id := range sent {
+			sent[id] = line(id, id >= learning)
+		}
+		backend := startBackend(t)
+		c := newCollector(t, bin.collector, backend, otlpToOTLP, noQueue, options("mode: "+mode+`, incidents: {}, model: {learn: {sequences: 2000, refresh: 2s}}, sequence: {window: 1m, end_when: []}`))
+		c.env = unboundedHeap
+
+		c.start().send(sent[:learning])
+		c.awaitModel()
+		c.send(sent[learning:])
+		c.waitFor("an incident", func() bool { return len(backend.opened()) > 0 })
+		c.awaitRefreshes(2)
+		require.Positive(t, c.ownMetric("model_refreshes", `result="success"`))
+		c.requireUnderTheCap(len(sent))
+		c.stop()
+
+		got := where(backend.all(), func(d delivery) bool { return d.ID >= 0 })
+		for i := range got {
+			got[i].Others = nil // the start of the window
+		}
+		requireExactlyOnce(t, sent, got)
+	})
+}
+
+var unboundedHeap = []string{"GOMEMLIMIT=off", "GOGC=100"}
+
 // flood sends n records whose sequences never end.
 func flood(t *testing.T, n int, key func(id int) string) []delivery {
 	t.Helper()
 	bin := built(t)
 	backend := startBackend(t)
 	c := newCollector(t, bin.collector, backend, otlpToOTLP, noQueue).withModel(shopModel(t, bin.cli))
-	c.env = []string{"GOMEMLIMIT=off", "GOGC=100"}
+	c.env = unboundedHeap
 	sent := make([]record, n)
 	for id := range sent {
 		sent[id] = record{
@@ -47,31 +108,28 @@ func flood(t *testing.T, n int, key func(id int) string) []delivery {
 
 	c.start().send(sent)
 	backend.await(n / 2) // limits alone must have pushed these out
-	peak, measured := c.peakResidentMiB()
+	c.requireUnderTheCap(n)
 	c.stop()
 
 	requireExactlyOnce(t, sent, backend.all())
 	require.Empty(t, where(backend.all(), func(d delivery) bool { return !d.Scored }))
-	if measured {
-		t.Logf("%d records: peak resident memory %d MiB", n, peak)
-		require.Less(t, peak, residentCapMiB)
-	}
 	return backend.all()
 }
 
-// peakResidentMiB works on Linux only. The figure from wait(2) would not do: it
+// requireUnderTheCap measures on Linux only. The figure from wait(2) would not do: it
 // counts the memory of the process that started the collector.
-func (c *collector) peakResidentMiB() (peak int, measured bool) {
+func (c *collector) requireUnderTheCap(records int) {
 	c.tb.Helper()
 	if runtime.GOOS != "linux" {
-		return 0, false
+		return
 	}
 	status := readFile(c.tb, "/proc", strconv.Itoa(c.cmd.Process.Pid), "status")
 	match := regexp.MustCompile(`VmHWM:\s*(\d+) kB`).FindStringSubmatch(status)
 	require.NotNil(c.tb, match, status)
 	kib, err := strconv.Atoi(match[1])
 	require.NoError(c.tb, err)
-	return kib >> 10, true
+	c.tb.Logf("%d records: peak resident memory %d MiB", records, kib>>10)
+	require.Less(c.tb, kib>>10, residentCapMiB)
 }
 
 func TestTricklingKeyIsFlushed(t *testing.T) {
