@@ -131,6 +131,9 @@ var portsTaken atomic.Int64
 func freeAddress(tb testing.TB) string {
 	tb.Helper()
 	const first, count = 12000, 20000
+	// A process that another test starts meanwhile would hold the probe open until its exec.
+	syscall.ForkLock.RLock()
+	defer syscall.ForkLock.RUnlock()
 	for range 1000 {
 		port := first + (int64(os.Getpid())*499+portsTaken.Add(1))%count
 		address := fmt.Sprintf("127.0.0.1:%d", port)

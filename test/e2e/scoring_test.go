@@ -51,7 +51,13 @@ func TestRawHDFSScoresAsInTheCommandLine(t *testing.T) {
 		"receivers: {file_log: {preserve_trailing_whitespaces: true}}")
 
 	requireEachLineOnce(t, input, got)
-	requireVerdicts(t, m.score(testLog), keyedBy(block, got))
+	// The collector cannot know that nothing came before the file, so a block that seems to lack its start may be partial.
+	want, got := m.score(testLog), keyedBy(block, got)
+	requireNoNewAlarms(t, want, got)
+	for _, d := range where(got, func(d delivery) bool { return d.Partial }) {
+		delete(want, d.Key)
+	}
+	requireVerdicts(t, want, where(got, func(d delivery) bool { return !d.Partial }))
 }
 
 func TestSyntheticTextScoresAsInTheCommandLine(t *testing.T) {

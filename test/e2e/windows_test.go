@@ -110,7 +110,7 @@ func TestKubernetesWindowsRecipeFollowsDeploysButNotOutages(t *testing.T) {
 	faults := reports("fault", "open")
 	require.NotEmpty(t, faults)
 	for _, fault := range faults {
-		require.Equal(t, faults[0].ID, fault.ID, "one cause, one id")
+		require.Equal(t, faults[0].ID, fault.ID, "one cause has one id: %v", backend.reported())
 		require.Equal(t, "checkout", fault.Source)
 		require.Regexp(t, "gateway connection refused|checkout failed", fault.Reason)
 	}
