@@ -66,18 +66,29 @@ func textFile(tb testing.TB, log synthetic.Log) string {
 // score returns the command line's verdict for each key.
 func (m model) score(args ...string) map[string]verdict {
 	m.tb.Helper()
-	verdicts := map[string]verdict{}
+	verdicts, _ := m.scoreWithEdges(args...)
+	return verdicts
+}
+
+// scoreWithEdges also returns the keys that the start or end of the input may have cut.
+func (m model) scoreWithEdges(args ...string) (verdicts map[string]verdict, partial map[string]bool) {
+	m.tb.Helper()
+	verdicts, partial = map[string]verdict{}, map[string]bool{}
 	output := run(m.tb, exec.Command(m.cli, append([]string{"score", "--model", m.path, "--output", "jsonl"}, args...)...))
 	for _, line := range lines(output) {
 		var row struct {
-			Key string
+			Key     string
+			Partial bool
 			verdict
 		}
 		require.NoError(m.tb, json.Unmarshal([]byte(line), &row))
 		require.Positive(m.tb, row.Info, line)
 		verdicts[row.Key] = row.verdict
+		if row.Partial {
+			partial[row.Key] = true
+		}
 	}
-	return verdicts
+	return verdicts, partial
 }
 
 func (m model) scoreRecords(records []record) map[string]verdict {

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"fmt"
+	"maps"
 	"strings"
 	"testing"
 
@@ -51,13 +52,16 @@ func TestRawHDFSScoresAsInTheCommandLine(t *testing.T) {
 		"receivers: {file_log: {preserve_trailing_whitespaces: true}}")
 
 	requireEachLineOnce(t, input, got)
-	// The collector cannot know that nothing came before the file, so a block that seems to lack its start may be partial.
-	want, got := m.score(testLog), keyedBy(block, got)
-	requireNoNewAlarms(t, want, got)
+	// A block lives for hours, so either program may take one for cut off by the file's start or end.
+	want, partial := m.scoreWithEdges(testLog)
+	got = keyedBy(block, got)
 	for _, d := range where(got, func(d delivery) bool { return d.Partial }) {
-		delete(want, d.Key)
+		partial[d.Key] = true
 	}
-	requireVerdicts(t, want, where(got, func(d delivery) bool { return !d.Partial }))
+	t.Logf("%d of %d blocks are partial", len(partial), len(want))
+	require.Less(t, len(partial), len(want)/20)
+	maps.DeleteFunc(want, func(key string, _ verdict) bool { return partial[key] })
+	requireVerdicts(t, want, where(got, func(d delivery) bool { return !partial[d.Key] }))
 }
 
 func TestSyntheticTextScoresAsInTheCommandLine(t *testing.T) {

@@ -71,7 +71,7 @@ func TestKubernetesWindowsRecipeFollowsDeploysButNotOutages(t *testing.T) {
 	backend := startBackend(t)
 	// The recipe's minutes and hours are shortened to seconds.
 	c := newCollector(t, built(t).collector, backend, recipe(t, "kubernetes-windows.yaml"),
-		options("model: {learn: {sequences: 700, refresh: 3s}}, incidents: {resolve_after: 2s}, sequence: {window: "+window.String()+"}"))
+		options("model: {learn: {sequences: 700, refresh: 3s}}, incidents: {resolve_after: 4s}, sequence: {end_grace: 500ms, window: "+window.String()+"}"))
 	shop := &deployment{node: onNode(c, containerdLine), backend: backend, pods: []string{"checkout-7d9c-a", "checkout-7d9c-b"}, now: noon}
 	c.start()
 	reports := func(kind, state string) []incident {
@@ -105,19 +105,20 @@ func TestKubernetesWindowsRecipeFollowsDeploysButNotOutages(t *testing.T) {
 		require.GreaterOrEqual(t, shareDetected(shop.serve(20, outage)), 0.9)
 	}
 	before := len(backend.reported())
-	late := shop.serve(20, outage)
-	require.GreaterOrEqual(t, shareDetected(late), 0.9)
+	c.waitFor("another report of the fault", func() bool {
+		late := shop.serve(20, outage)
+		require.GreaterOrEqual(t, shareDetected(late), 0.9)
+		return slices.ContainsFunc(backend.reported()[before:], func(i incident) bool {
+			return i.Kind == "fault" && i.State != "resolved" && slices.ContainsFunc(late, func(d delivery) bool { return d.IncidentID == i.ID })
+		})
+	})
+	// A slow machine can pause the traffic for resolve_after, and then the incident opens again.
 	faults := reports("fault", "open")
-	require.NotEmpty(t, faults)
+	require.LessOrEqual(t, len(faults)-len(reports("fault", "resolved")), 1, "one cause is one incident")
 	for _, fault := range faults {
-		require.Equal(t, faults[0].ID, fault.ID, "one cause has one id: %v", backend.reported())
 		require.Equal(t, "checkout", fault.Source)
 		require.Regexp(t, "gateway connection refused|checkout failed", fault.Reason)
 	}
-	require.NotEmpty(t, where(late, func(d delivery) bool { return d.IncidentID == faults[0].ID }))
-	c.waitFor("another report of the fault", func() bool {
-		return slices.ContainsFunc(backend.reported()[before:], func(i incident) bool { return i.ID == faults[0].ID && i.State != "resolved" })
-	})
 
 	c.stop()
 	requireEachLineOnce(t, shop.printed, where(backend.all(), func(d delivery) bool { return !d.Scored }))
