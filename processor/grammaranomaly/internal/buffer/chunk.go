@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
@@ -52,13 +53,25 @@ type Chunk struct {
 }
 
 // Match turns the messages into the events of the chunk's partition.
-func (c *Chunk) Match() {
+func (c *Chunk) Match() { c.match(map[unseenEvent]string{}) }
+
+type unseenEvent struct {
+	partition *model.Partition
+	event     template.ID
+}
+
+// match keeps the names of unseen events, since in an outage most chunks have the same.
+func (c *Chunk) match(names map[unseenEvent]string) {
 	c.Unseen = nil
 	vocabulary := c.Partition.Vocabulary
 	for _, item := range c.Items {
 		item.Event, item.Value = vocabulary.Read(item.Message)
 		if !item.Event.Known() && len(c.Unseen) < maxUnseen && !hasEvent(c.Unseen, item.Event) {
-			c.Unseen = append(c.Unseen, verdict.Unseen{Event: item.Event, Name: vocabulary.Describe(item.Message)})
+			unseen := unseenEvent{c.Partition, item.Event}
+			if _, named := names[unseen]; !named {
+				names[unseen] = vocabulary.Describe(item.Message)
+			}
+			c.Unseen = append(c.Unseen, verdict.Unseen{Event: item.Event, Name: names[unseen]})
 		}
 	}
 }

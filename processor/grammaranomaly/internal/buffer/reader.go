@@ -76,8 +76,9 @@ func (r *Reader) Read(ctx context.Context, logs plog.Logs, settings ReadSettings
 	}
 	batch.makeChunks(r.MaxRecords)
 	if settings.Model != nil {
+		names := map[unseenEvent]string{}
 		for i := range batch.Chunks {
-			batch.Chunks[i].Match()
+			batch.Chunks[i].match(names)
 		}
 	}
 	if len(batch.skipped) > 0 {

@@ -57,6 +57,7 @@ func (r *recent[V]) put(hash uint64, value V) {
 		r.buckets = make([]uint32, 1<<bits.Len(uint(min(r.capacity, maxBuckets/4))*2))
 	}
 	if len(r.ring)/2 < r.capacity {
+		r.growIfFull()
 		r.ring, r.newest = append(r.ring, recentValue[V]{}), len(r.ring)
 	} else {
 		r.newest = (r.newest + 1) % len(r.ring)
@@ -64,6 +65,13 @@ func (r *recent[V]) put(hash uint64, value V) {
 	r.serial++
 	bucket := r.bucket(hash)
 	r.ring[r.newest], *bucket = recentValue[V]{hash, *bucket, value}, r.serial
+}
+
+// growIfFull takes large steps, since a ring in use soon reaches its full size.
+func (r *recent[V]) growIfFull() {
+	if size := len(r.ring); size == cap(r.ring) {
+		r.ring = append(make([]recentValue[V], 0, 2*min(max(4*size, 16), r.capacity)), r.ring...)
+	}
 }
 
 // use returns a value, and keeps it as if it were put again.
