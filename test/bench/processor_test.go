@@ -44,7 +44,9 @@ func BenchmarkProcessorCost(b *testing.B) {
 			"summary+storage":  {"storage": storageID.String(), "sequence::idle_timeout": "600ms"},
 		}},
 		{"node-pino", loadPino, map[string]options{
-			"hold+end_when": {"sequence::end_when": []string{`log.attributes["msg"] == "request completed"`}},
+			"hold+end_when":     {"sequence::end_when": []string{`log.attributes["msg"] == "request completed"`}},
+			"summary+incidents": {"incidents": options{}},
+			"summary+refresh":   {"incidents": options{}, "model::learn::refresh": "24h"},
 		}},
 		{"trainticket", loadTrainTicket, nil},
 	} {
