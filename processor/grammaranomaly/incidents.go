@@ -70,20 +70,13 @@ func (p *logsProcessor) reportIncidents(ctx context.Context) {
 	if p.scorer.Incidents == nil {
 		return
 	}
-	ticker := time.NewTicker(incidentInterval)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-			p.distrustTroubles()
-			p.change(func() []*buffer.Sequence {
-				p.outbox.Push(p.scorer.Incidents.Due(p.readSettings(p.models.State()).SourceField))
-				return nil
-			})
-		}
-	}
+	every(ctx, incidentInterval, func() {
+		p.distrustTroubles()
+		p.change(func() []*buffer.Sequence {
+			p.outbox.Push(p.scorer.Incidents.Due(p.readSettings(p.models.State()).SourceField))
+			return nil
+		})
+	})
 }
 
 func (p *logsProcessor) distrustTroubles() {

@@ -203,14 +203,19 @@ func (p *logsProcessor) levels() (levels metrics.Levels) {
 }
 
 func (p *logsProcessor) expire(ctx context.Context) {
-	ticker := time.NewTicker(p.buffer.TickInterval())
+	every(ctx, p.buffer.TickInterval(), func() { p.change(p.tick) })
+}
+
+// every does work at an interval until ctx is done.
+func every(ctx context.Context, interval time.Duration, work func()) {
+	ticker := time.NewTicker(interval)
 	defer ticker.Stop()
 	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-ticker.C:
-			p.change(p.tick)
+			work()
 		}
 	}
 }
