@@ -95,3 +95,27 @@ func TestOnePodLearnsWithinAThousandWindows(t *testing.T) {
 		assert.Equal(t, 1, r.metric("detections"))
 	})
 }
+
+func TestAPartPastTheLimitIsLeftOutHoweverItsKeyIsSplit(t *testing.T) {
+	for name, boundaries := range map[string]func(*Config){
+		"start_when": func(c *Config) {
+			withEndWhen(c)
+			c.Sequence.StartWhen = []string{`IsMatch(log.body, "checkout started")`}
+		},
+		"a key used again": withGrace,
+	} {
+		bubble(t, name, func(t *testing.T) {
+			r := start(t, newConfig(t, boundaries, withLearning(1000), func(c *Config) { c.Model.Learn.Get().PartitionBy = "service.name" }))
+			for i := range model.MaxPartitions {
+				r.send(inService(fmt.Sprint(i), checkout("a"))...)
+			}
+			for range 2 {
+				r.send(inService("one too many", checkout("a"))...)
+				pass(time.Second)
+			}
+			pass(idle)
+			assert.Equal(t, model.MaxPartitions, r.metric("learned_sequences"))
+			assert.Len(t, r.logged("model.learn.partition_by"), 1)
+		})
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"sync"
 	"time"
 
@@ -76,6 +77,12 @@ func New(plan Plan, round int32, logger *zap.Logger) (*Learner, error) {
 	return &Learner{plan: plan, round: round, logger: logger, ready: make(chan struct{}), trainer: trainer}, nil
 }
 
+// undrafted marks a record that the trainer had no room for. The mark is on the step,
+// because a key's records may yet be split into several sequences.
+const undrafted template.ID = math.MaxUint64
+
+func isUndrafted(step buffer.Step) bool { return step.Event == undrafted }
+
 // Draft gives the chunks' items their provisional events.
 func (l *Learner) Draft(chunks []buffer.Chunk) {
 	l.mu.Lock()
@@ -93,11 +100,10 @@ func (l *Learner) Draft(chunks []buffer.Chunk) {
 		}
 		for _, item := range chunk.Items {
 			draft, err := l.trainer.Event(chunk.PartitionName, item.Message)
-			if err != nil {
-				chunk.Incomplete, failure = true, err
-				break
-			}
 			item.Event = template.ID(draft)
+			if err != nil {
+				item.Event, failure = undrafted, err
+			}
 		}
 	}
 	if failure != nil {
@@ -127,7 +133,7 @@ func (l *Learner) Add(sequences []*buffer.Sequence) {
 		if l.finished || s.Round != l.round {
 			continue
 		}
-		if s.Partial() || (l.plan.NeedsEnd && s.Cause != buffer.Ended) {
+		if s.Partial() || slices.ContainsFunc(s.Steps, isUndrafted) || (l.plan.NeedsEnd && s.Cause != buffer.Ended) {
 			l.progress.Incomplete++
 			continue
 		}

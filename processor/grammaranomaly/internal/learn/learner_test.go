@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"go.uber.org/zap"
+	"go.uber.org/zap/zaptest/observer"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
@@ -40,4 +41,30 @@ func TestOnlyDistinctSequencesCountTowardsTheMemoryBound(t *testing.T) {
 	default:
 		t.Error("learning has not ended")
 	}
+}
+
+func TestASequenceWithATemplatePastTheLimitIsLeftOut(t *testing.T) {
+	core, log := observer.New(zap.WarnLevel)
+	learner, err := New(Plan{Duration: time.Hour}, 1, zap.New(core))
+	require.NoError(t, err)
+	draft := func(texts ...string) *buffer.Sequence {
+		chunks := make([]buffer.Chunk, 1)
+		for _, text := range texts {
+			chunks[0].Items = append(chunks[0].Items, &buffer.Item{Message: logtext.Message{Text: text}})
+		}
+		learner.Draft(chunks)
+		s := &buffer.Sequence{Identity: chunks[0].Identity}
+		for _, item := range chunks[0].Items {
+			s.Steps = append(s.Steps, item.Step)
+		}
+		return s
+	}
+	for n := 1; log.Len() == 0; n++ {
+		require.Less(t, n, 5*template.MaxTemplates)
+		draft(phrase(n))
+	}
+	assert.Contains(t, log.All()[0].Message, "model.learn.masks")
+
+	learner.Add([]*buffer.Sequence{draft(phrase(1), "nothing like the others", phrase(2)), draft(phrase(1), phrase(2))})
+	assert.Equal(t, [2]int{1, 1}, [2]int{learner.Progress().Learned, learner.Progress().Incomplete})
 }
