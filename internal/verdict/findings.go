@@ -234,14 +234,15 @@ func (d *Detector) Blame(s Sequence, f *Finding, blames []Blame) []Blame {
 	case f.Kind == MissingStep && f.absent != edge && d.owners[f.absent] != "":
 		return append(blames, Blame{d.owners[f.absent], 1})
 	case f.Kind == SlowSource:
+		joined := joinedAt(s)
 		for _, step := range d.timing.lateSteps(s.Steps, nil) {
 			if d.timing.isSlow(&step) && step.touches(s, f.source) {
-				blames = blameWait(s, step.from, step.to, step.delay-step.pace.limit, blames)
+				blames = blameWait(s, joined, step.from, step.to, step.delay-step.pace.limit, blames)
 			}
 		}
 		return blames
 	case f.Delay > 0:
-		return blameWait(s, f.from, f.At, f.Delay-f.Limit, blames)
+		return blameWait(s, joinedAt(s), f.from, f.At, f.Delay-f.Limit, blames)
 	}
 	return blame(s, s.Steps[f.At].Source, 1, blames)
 }

@@ -92,14 +92,22 @@ func (d *Detector) slowShare(s Sequence, source uint16) (share, trials float64) 
 // that was called. But a caller that is late with two others outweighs each of them.
 const callerWeight = 2.0 / 3
 
-func blameWait(s Sequence, from, to int, lost time.Duration, blames []Blame) []Blame {
+// joinedAt returns, by source, the position of its first step.
+func joinedAt(s Sequence) []int {
+	joined := make([]int, len(s.Sources)+1)
+	for at := range slices.Backward(s.Steps) {
+		joined[s.Steps[at].Source] = at
+	}
+	return joined
+}
+
+func blameWait(s Sequence, joined []int, from, to int, lost time.Duration, blames []Blame) []Blame {
 	called, caller := s.Steps[to].Source, s.Steps[from].Source
 	if called == caller {
 		return blame(s, called, lost.Seconds(), blames)
 	}
 	// The caller is the one that joined the sequence first.
-	first := slices.IndexFunc(s.Steps, func(step Step) bool { return step.Source == called || step.Source == caller })
-	if s.Steps[first].Source == called {
+	if joined[called] < joined[caller] {
 		called, caller = caller, called
 	}
 	return blame(s, caller, callerWeight*lost.Seconds(), blame(s, called, lost.Seconds(), blames))
