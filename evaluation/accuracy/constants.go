@@ -2,19 +2,25 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"reflect"
 	"slices"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
-// variants returns the method as it is, and with each of some constants halved and doubled.
+// without has the factor that takes a constant out of the method, where one does.
+var without = map[string][]float64{
+	"FirmShare": {0}, "MostFaults": {math.Inf(1)}, "RarityWeight": {0}, "LengthPadding": {0}, "Jitter": {0}, "NoiseShare": {0},
+}
+
+// variants returns the method as it is, and with each of some constants halved, doubled and taken out.
 func (m method) variants(constants func(*method) reflect.Value) (names []string, all []method) {
 	// Each variant costs as much as all other tables with this many draws.
 	m.draws = 3
 	names, all = []string{"None"}, []method{m}
 	for field := range constants(&m).Type().Fields() {
-		for _, factor := range []float64{0.5, 2} {
+		for _, factor := range append([]float64{0.5, 2}, without[field.Name]...) {
 			varied := m
 			value := constants(&varied).FieldByIndex(field.Index)
 			value.SetFloat(value.Float() * factor)
@@ -25,8 +31,8 @@ func (m method) variants(constants func(*method) reflect.Value) (names []string,
 }
 
 func printConstants(released method) {
-	t := newTable("The verdict's constants, halved and doubled (F1 is the worst of 3 draws)", "Changed",
-		"hdfs F1", "raw/hdfs F1, 1% faults", "adfa AUC", "bgl AUC", "Recordings: slow steps", "Recordings: false alarms", "PostgreSQL with 5 of each error", "Hadoop: most false alarms in 100")
+	t := newTable("The verdict's constants, halved, doubled and taken out (F1 is the worst of 3 draws)", "Changed",
+		"hdfs F1", "raw/hdfs F1, 1% faults", "adfa AUC", "bgl AUC", "Recordings: slow steps", "Recordings: false alarms", "PostgreSQL with 5 of each error", "Hadoop: most false alarms in 100", "TrainTicket: false alarms")
 	names, variants := released.variants(func(m *method) reflect.Value { return reflect.ValueOf(&m.verdict).Elem() })
 	for i, m := range variants {
 		auc := func(s split) string {
@@ -38,14 +44,16 @@ func printConstants(released method) {
 			j := m.train(r.split)
 			slow, falseAlarms = slow.plus(j.detections(r.faults("slow_step"))), falseAlarms.plus(j.detections(r.normal))
 		}
+		traces, _ := trainTicket()
 		errors, _ := m.withErrors(5)
 		t.add(names[i], fmt.Sprintf("%.3f", slices.Min(f1Of(m.try(hdfs().redrawn)))), fmt.Sprintf("%.3f", slices.Min(f1Of(m.tryPolluted(rawHDFS(), 0.01)))),
 			auc(adfa()), auc(bgl()), slow.String(), falseAlarms.String(), errors.String(),
-			fmt.Sprintf("%.1f", slices.Max(each(m.tryHadoop(), func(d hadoopDraw) float64 { return 100 * d.falseAlarms.share() }))))
+			fmt.Sprintf("%.1f", slices.Max(each(m.tryHadoop(), func(d hadoopDraw) float64 { return 100 * d.falseAlarms.share() }))),
+			m.train(traces).detections(traces.normal).String())
 	}
 	t.print()
 
-	t = newTable("The constants of incidents, halved and doubled", "Changed",
+	t = newTable("The constants of incidents, halved, doubled and taken out", "Changed",
 		"TrainTicket: found", "Right service", "Declines until open", "Wrong passwords until open", "Incidents on all healthy streams")
 	names, variants = released.variants(func(m *method) reflect.Value { return reflect.ValueOf(&m.incident).Elem() })
 	for i, m := range variants {
