@@ -1,6 +1,7 @@
 package incident
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -145,13 +146,17 @@ func tellingness(f *verdict.Finding) int {
 
 // moreTelling orders the findings of one sequence. Of equals, the earlier event
 // is nearer to the cause, and the longer wait says more.
-func moreTelling(a, b *test) int {
+func (t *Tracker) moreTelling(a, b *test) int {
 	fa, fb := &a.finding, &b.finding
 	if by := tellingness(fb) - tellingness(fa); by != 0 {
 		return by
 	}
 	if by := (fb.Delay - fb.Limit) - (fa.Delay - fa.Limit); by != 0 {
 		return int(by / by.Abs())
+	}
+	if t.window > 0 {
+		// A window may begin anywhere in a request, and must give the same id all the same.
+		return cmp.Compare(fa.Cause, fb.Cause)
 	}
 	return fa.At - fb.At
 }

@@ -52,7 +52,7 @@ func (t *Tracker) Observe(o Observation) (id string, kind Kind) {
 		return "", ""
 	}
 
-	slices.SortStableFunc(t.struck, moreTelling)
+	slices.SortStableFunc(t.struck, t.moreTelling)
 	for _, test := range t.struck {
 		if test.incident == nil && test.best().sum >= t.constants.Limit {
 			t.raise(&o, test)

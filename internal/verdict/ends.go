@@ -1,6 +1,8 @@
 package verdict
 
 import (
+	"iter"
+	"slices"
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
@@ -55,4 +57,26 @@ func (d *Detector) LongestWait() time.Duration {
 		return 0
 	}
 	return d.timing.slowFrom(pace{limit: d.timing.longest})
+}
+
+// Reach returns how long a healthy sequence may have been silent before some steps,
+// and may stay silent after them. Both err long, and are zero if training had no times.
+func (d *Detector) Reach(steps []Step) (before, after time.Duration) {
+	if d.timing == nil {
+		return 0, 0
+	}
+	// Where nothing is known of the outermost step, the next one speaks for it.
+	reach := func(inwards iter.Seq2[int, Step], outwards func(grammar.Symbol) transition) time.Duration {
+		for _, step := range inwards {
+			if step.Event >= template.ID(len(d.severities)) {
+				continue
+			}
+			if p := d.timing.paces[outwards(grammar.Symbol(step.Event))]; p.delays > 0 {
+				return d.timing.slowFrom(pace{limit: p.longest})
+			}
+		}
+		return d.LongestWait()
+	}
+	return reach(slices.All(steps), func(e grammar.Symbol) transition { return transition{edge, e} }),
+		reach(slices.Backward(steps), func(e grammar.Symbol) transition { return transition{e, edge} })
 }

@@ -31,9 +31,9 @@ type transition struct{ from, to grammar.Symbol }
 
 // A pace describes the delays of a transition.
 type pace struct {
-	median, limit time.Duration
-	delays        int
-	slowShare     float64 // of the delays, those that are slow
+	median, limit, longest time.Duration
+	delays                 int
+	slowShare              float64 // of the delays, those that are slow
 }
 
 const (
@@ -78,6 +78,7 @@ func newTiming(samples []Sample, events int, constants *Constants, wanted func(s
 		slices.Sort(all)
 		// The limit leaves out as many as an invariant may have exceptions.
 		p := pace{median: durationOf(all[len(all)/2]), limit: durationOf(all[int(float64(len(all))*(1-constants.tolerance()))]), delays: len(all)}
+		p.longest = durationOf(all[len(all)-1])
 		// One example teaches that a delay is normal.
 		p.limit = max(p.limit, durationOf(taught[key]))
 		slow, _ := slices.BinarySearch(all, delayOf(t.slowFrom(p)))

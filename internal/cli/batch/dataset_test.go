@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -9,6 +10,7 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/evaluation/dataset"
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 func TestXlockExploitScoresAlikeAsASequenceAndAsPairs(t *testing.T) {
@@ -46,4 +48,23 @@ func TestHalfOfTrainTicketKnowsTheOtherHalf(t *testing.T) {
 	t.Logf("%d of %d records are unseen", unseen, records)
 	assert.Equal(t, len(halves[1])-1, records)
 	assert.Less(t, float64(unseen), 0.02*float64(records))
+}
+
+// A block lives for hours, but its first steps follow within minutes, so one that
+// stops after them was not cut off by the end of the file.
+func TestEndsOfTheFileHideNoFaultyBlock(t *testing.T) {
+	options := input.Options{Named: input.Layout{KeyPattern: `blk_-?\d+`}}
+	m, _, err := Train(t.Context(), Training{Files: []string{dataset.Path(t, "raw/hdfs/train.log.gz")}, Input: options})
+	require.NoError(t, err)
+	abnormal, err := dataset.Read("raw/hdfs/anomalous.txt")
+	require.NoError(t, err)
+	sequences, _, err := Score(Scoring{Files: []string{dataset.Path(t, "raw/hdfs/test.log.gz")}, Model: m})
+	require.NoError(t, err)
+	detected := map[bool]int{}
+	for _, s := range sequences {
+		if s.Score >= verdict.DefaultThreshold {
+			detected[slices.Contains(abnormal, s.Key)]++
+		}
+	}
+	assert.Equal(t, map[bool]int{true: 210}, detected)
 }

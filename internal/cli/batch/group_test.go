@@ -96,7 +96,7 @@ func TestOnlyEndsNearThoseOfTheInputAreSuspected(t *testing.T) {
 	require.NoError(t, err)
 	got := map[string]verdict.Cut{}
 	for _, s := range sequences {
-		got[s.Key] = all.suspectedCut(&s, 2*time.Second)
+		got[s.Key] = all.suspectedCut(&s, 2*time.Second, 2*time.Second)
 	}
 	assert.Equal(t, map[string]verdict.Cut{"first": {Start: true}, "middle": {}, "last": {End: true}}, got)
 }

@@ -82,7 +82,8 @@ func score[E any](s Scoring, keep func(line string) (E, error), places func([]E)
 	for i := range sequences {
 		sequence, partition := &sequences[i], s.Model.Partition(sequences[i].Partition)
 		sequence.Unseen = unseen.among(sequence.Steps)
-		if suspected := records.suspectedCut(sequence, partition.LongestWait()); mayBeCut && suspected != (verdict.Cut{}) {
+		before, after := partition.Reach(sequence.Steps)
+		if suspected := records.suspectedCut(sequence, before, after); mayBeCut && suspected != (verdict.Cut{}) {
 			sequence.Cut = partition.Lacks(sequence.Steps, suspected)
 		}
 		scored[i] = Sequence{

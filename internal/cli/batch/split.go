@@ -139,15 +139,15 @@ func renumberSources(steps []verdict.Step, sources []string, numbers []uint16) (
 }
 
 // suspectedCut returns the ends of a sequence that are so near those of the
-// input that its next record may lie beyond.
-func (g *groups[E]) suspectedCut(s *gathered[E], longestWait time.Duration) verdict.Cut {
+// input that its next record may lie beyond, given how long it can be silent at each.
+func (g *groups[E]) suspectedCut(s *gathered[E], before, after time.Duration) verdict.Cut {
 	own := spanOf(s.Steps)
-	if own.first == 0 || longestWait == 0 {
+	if own.first == 0 || after == 0 {
 		return verdict.Cut{}
 	}
 	all := g.spans[logrecord.PrecisionOf(own.first)]
 	return verdict.Cut{
-		Start: !s.hasStart && own.first-all.first <= int64(longestWait),
-		End:   !s.hasEnd && all.last-own.last <= int64(longestWait),
+		Start: !s.hasStart && own.first-all.first <= int64(before),
+		End:   !s.hasEnd && all.last-own.last <= int64(after),
 	}
 }
