@@ -32,7 +32,7 @@ func (m method) variants(constants func(*method) reflect.Value) (names []string,
 
 func printConstants(released method) {
 	t := newTable("The verdict's constants, halved, doubled and taken out (F1 is the worst of 3 draws)", "Changed",
-		"hdfs F1", "raw/hdfs F1, 1% faults", "adfa AUC", "bgl AUC", "Recordings: slow steps", "Recordings: false alarms", "PostgreSQL with 5 of each error", "Hadoop: most false alarms in 100", "TrainTicket: false alarms")
+		"hdfs F1", "raw/hdfs F1, 1% faults", "adfa AUC", "bgl AUC", "Recordings: slow steps", "Recordings: false alarms", "PostgreSQL with 5 of each error", "Hadoop: most false alarms in 100", "TrainTicket: false alarms", "Incidents on those healthy runs")
 	names, variants := released.variants(func(m *method) reflect.Value { return reflect.ValueOf(&m.verdict).Elem() })
 	for i, m := range variants {
 		auc := func(s split) string {
@@ -40,16 +40,20 @@ func printConstants(released method) {
 			return fmt.Sprintf("%.3f", j.measure(j.score, verdict.DefaultThreshold).AUC)
 		}
 		var slow, falseAlarms fraction
+		incidents := 0
 		for _, r := range []recording{postgres(), pino()} {
 			j := m.train(r.split)
+			incidents += len(j.replay(asTheyClose(r.normal)))
 			slow, falseAlarms = slow.plus(j.detections(r.faults("slow_step"))), falseAlarms.plus(j.detections(r.normal))
 		}
 		traces, _ := trainTicket()
+		onTraces := m.train(traces)
+		incidents += len(onTraces.replay(asTheyClose(traces.normal)))
 		errors, _ := m.withErrors(5)
 		t.add(names[i], fmt.Sprintf("%.3f", slices.Min(f1Of(m.try(hdfs().redrawn)))), fmt.Sprintf("%.3f", slices.Min(f1Of(m.tryPolluted(rawHDFS(), 0.01)))),
 			auc(adfa()), auc(bgl()), slow.String(), falseAlarms.String(), errors.String(),
 			fmt.Sprintf("%.1f", slices.Max(each(m.tryHadoop(), func(d hadoopDraw) float64 { return 100 * d.falseAlarms.share() }))),
-			m.train(traces).detections(traces.normal).String())
+			onTraces.detections(traces.normal).String(), fmt.Sprint(incidents))
 	}
 	t.print()
 

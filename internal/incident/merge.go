@@ -92,7 +92,7 @@ func (t *Tracker) join(o *Observation, test *test) bool {
 			continue
 		}
 		// A few hits can overlap by chance. Meanwhile the incident covers them.
-		unsure := len(test.run()) < latestHits && test.overlap(i.tests...) >= minOverlap && !(i.Kind == Slow && test.source() == i.source())
+		unsure := len(test.run()) < latestHits && test.overlap(i.tests...) >= minOverlap && (i.Kind != Slow || test.source() != i.source())
 		if !unsure && len(i.tests) < maxTestsOfIncident && t.testsInIncidents() < MaxTests/2 {
 			// The sequence at hand is counted later.
 			i.Sequences += int((1 - test.overlap(i.tests...)) * float64(test.best().hits-1))

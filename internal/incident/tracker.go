@@ -140,19 +140,18 @@ func (t *Tracker) strike(o *Observation, f *verdict.Finding, seen **sighting) *t
 		return nil
 	}
 	found := t.tests[f.Cause]
-	if found == nil {
-		if len(t.tests) == MaxTests && !t.dropWeakest() {
-			return nil
-		}
+	switch {
+	case slices.Contains(t.struck, found), found == nil && len(t.tests) == MaxTests && !t.dropWeakest():
+		return nil
+	case found == nil:
 		found = &test{}
 		t.tests[f.Cause] = found
-	} else if slices.Contains(t.struck, found) {
-		return nil
-	} else {
+	default:
 		found.miss(found.misses(o))
 	}
-	// A finding can come in several contexts. The commonest leaves out the fewest misses.
-	if found.context == nil || f.Trials > found.trials {
+	// A finding can come in several contexts. The commonest leaves out the fewest
+	// misses, unless it has stopped coming.
+	if found.context == nil || f.Trials > found.trials || found.context.trials == found.counted && !slices.Contains(o.Findings.Contexts, found.context.cause) {
 		t.watch(found, f.Context)
 		found.trials = f.Trials
 	}

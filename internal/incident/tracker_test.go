@@ -159,8 +159,33 @@ func TestFaultDuringAChange(t *testing.T) {
 	}
 }
 
+func reword(old, text string) fault { return both(after(old, text), skip(old)) }
+
+func TestRewordingIsAChange(t *testing.T) {
+	for _, f := range []fault{
+		reword("contacting gateway", "calling the bank"), // the context of a routine warning
+		reword("request done", "request done and logged"),
+		both(reword("WARN card declined", "WARN card was declined by the issuer"), reword("cart loaded", "cart loaded from cache")),
+	} {
+		d := newDay(1, Options{})
+		d.serve(200)
+		d.serve(3000, f)
+		assert.Equal(t, Change, d.only(t).Kind)
+
+		d.declines = 0.7
+		d.serve(200, f)
+		require.Len(t, d.inState(Open), 2)
+		assert.Contains(t, d.inState(Open)[1].Reason, "declined")
+
+		d.declines = 0.05
+		d.serve(200, f, skip("receipt sent"))
+		require.Len(t, d.inState(Open), 3)
+		assert.Equal(t, `"receipt sent" is missing after "card charged"`, d.inState(Open)[2].Reason)
+	}
+}
+
 func TestRewordedFirstLineAfterAStart(t *testing.T) {
-	reworded := both(after("request received", "call accepted"), skip("request received"))
+	reworded := reword("request received", "call accepted")
 	d := newDay(1, Options{})
 	d.cut.Start = true
 	d.serve(100, reworded)

@@ -9,10 +9,9 @@ import (
 // is not known.
 type Delay = uint8
 
-const (
-	noTime          Delay = 1
-	delaysPerOctave       = 6
-)
+const noTime Delay = 1
+
+const delaysPerOctave = 6
 
 func delayOf(d time.Duration) Delay {
 	if d < time.Microsecond {

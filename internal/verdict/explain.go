@@ -21,6 +21,8 @@ type explainer struct {
 	phrases  []grammar.Phrase // nil where the grammar is not at hand
 	evidence evidence
 	nearest  []grammar.Symbol // nil until needed
+	// accounted has the absent events that new ones stand for, while absences are sought.
+	accounted []grammar.Symbol
 }
 
 // An explainedShape is the explanation that a sequence's events give.
@@ -90,6 +92,9 @@ func (d *Detector) Describe(s Sequence, f *Finding) string {
 	q := d.measure(x, s, &x.shape, false)
 	switch f.Kind {
 	case MissingStep, ExtraStep:
+		if f.absent != edge {
+			return q.tellMissing(f.absent, f.gap).Reason
+		}
 		return q.tellViolation(f.violation).Reason
 	case Strange, Novel:
 		return vagueReason + q.explain(&x.shape).Reason

@@ -58,9 +58,11 @@ type Finding struct {
 	// After is the event that a slow step came after.
 	After Cause
 
+	reworded  bool // a new event says much what a known one did
 	violation violation
 	from      int            // the position that a slow step came after
 	source    uint16         // of a slow source
+	gap       int            // the position that a missing step would have had
 	absent    grammar.Symbol // the event of a missing step
 }
 
@@ -151,7 +153,7 @@ func (q *explainer) findInShape(into *shape) {
 func (q *explainer) isOnlyNovel(events []Finding) bool {
 	plain := false
 	for _, f := range events {
-		if f.Severity == template.Plain {
+		if f.Severity == template.Plain || f.reworded {
 			plain = true
 		} else if q.eventScore(q.sequence[f.At]) >= strangeScore {
 			return false
@@ -171,21 +173,27 @@ func (q *explainer) findEvents(into *shape) {
 	lastKnown := edge
 	for _, e := range q.tally.distinct {
 		f := Finding{Kind: NewEvent, Severity: q.severity(e), At: int(q.tally.of[e].first)}
-		context, sequences := lastKnown, 0.0
+		context, like, sequences := lastKnown, e, 0.0
 		if p.knows(e) {
 			lastKnown = e
 			into.contexts = append(into.contexts, q.causes[e])
 			if f.Severity == template.Plain && (rareKind || !isRare(e)) {
 				continue
 			}
-			f.Kind, context = RareEvent, p.context(e)
-			sequences = max(float64(p.events[e].sequences), p.events[e].share*p.start.seen)
+			f.Kind, like = RareEvent, e
+		} else if f.Severity > template.Plain {
+			// A warning in new words may come as often as it did in the old ones.
+			like, f.reworded = q.formerWording(e, lastKnown)
+		}
+		if f.Kind == RareEvent || f.reworded {
+			context = p.contextAmong(like, q.tally)
+			sequences = max(float64(p.events[like].sequences), p.events[like].share*p.start.seen)
 		}
 		f.Cause, f.Context, f.Trials = q.causeOf(e), q.causeOf(context), float64(p.of(context).sequences)
 		f.Normal = min(1, sequences/f.Trials)
 		f.Chance = chance(f.Normal, f.Trials)
-		if f.Kind == RareEvent {
-			f.Chance = max(f.Chance, q.bursts[e])
+		if f.Kind == RareEvent || f.reworded {
+			f.Chance = max(f.Chance, q.bursts[like])
 		} else {
 			// All the new events that healthy sequences have could be this one.
 			f.Chance += math.Pow(10, -q.eventScore(e))
@@ -211,8 +219,12 @@ func (q *explainer) findViolations(into *shape) {
 	lacking, few, uneven, step := &q.firmest[missing], &q.firmest[tooFew], &q.firmest[unequal], &q.firmest[badStep]
 	switch {
 	case lacking.firmness > 0:
-		absent, gap := q.locateMissing(lacking.other)
-		add(MissingStep, lacking, q.causeOf(absent), Finding{At: max(gap-1, 0), absent: absent, Replaced: q.isReplaced(gap)})
+		for _, a := range q.findAbsences() {
+			add(MissingStep, &a.violation, q.causeOf(a.event), Finding{At: max(a.gap-1, 0), absent: a.event, gap: a.gap, Replaced: a.replaced})
+			if a.reworded {
+				into.findings[len(into.findings)-1].Chance = 1 // it is there, in other words
+			}
+		}
 	case few.firmness > 0:
 		add(MissingStep, few, q.causeOf(few.event), at(few))
 	case uneven.firmness > 0 && q.firmest[tooMany].firmness == 0:
@@ -220,11 +232,6 @@ func (q *explainer) findViolations(into *shape) {
 	case step.firmness > 0 && step.other == edge:
 		add(MissingStep, step, q.causeOf(step.event).And(0), at(step))
 	}
-}
-
-// isReplaced reports whether a new plain event stands where a step is missing.
-func (q *explainer) isReplaced(gap int) bool {
-	return gap < len(q.sequence) && !q.profile.knows(q.sequence[gap]) && q.severity(q.sequence[gap]) == template.Plain
 }
 
 // Blame appends the sources that may be at fault for a finding of a sequence. It

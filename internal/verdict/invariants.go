@@ -140,10 +140,14 @@ func (p *profile) of(e grammar.Symbol) *invariants {
 
 // context returns the rarest event that comes before an event in nearly all of its
 // sequences, or else the start. Only sequences with it have a chance of the event.
-func (p *profile) context(e grammar.Symbol) grammar.Symbol {
+func (p *profile) context(e grammar.Symbol) grammar.Symbol { return p.contextAmong(e, nil) }
+
+// contextAmong chooses among the events of a tallied sequence, if one is given. A
+// release may have reworded the usual context.
+func (p *profile) contextAmong(e grammar.Symbol, t *tally) grammar.Symbol {
 	context := edge
 	for _, partner := range p.events[e].partners {
-		if partner.holds&startsBefore != 0 && p.events[partner.event].sequences < p.of(context).sequences {
+		if partner.holds&startsBefore != 0 && (t == nil || t.of[partner.event].count > 0) && p.events[partner.event].sequences < p.of(context).sequences {
 			context = partner.event
 		}
 	}

@@ -59,7 +59,7 @@ func (q *explainer) locateMissing(wanted grammar.Symbol) (grammar.Symbol, int) {
 			}
 		}
 	}
-	gap := slices.IndexFunc(q.nearest, func(e grammar.Symbol) bool { return required[e] })
+	gap := slices.IndexFunc(q.nearest, func(e grammar.Symbol) bool { return required[e] && !slices.Contains(q.accounted, e) })
 	if gap < 0 { // only suspected faults had it
 		return wanted, len(q.sequence)
 	}

@@ -146,7 +146,7 @@ func (q *explainer) tellEvent(e grammar.Symbol) Explanation {
 
 // tellCommoner speaks of a known event that many sequences have lately had.
 func (q *explainer) tellCommoner(e grammar.Symbol) string {
-	if context := q.profile.context(e); context != edge {
+	if context := q.profile.contextAmong(e, q.tally); context != edge {
 		return fmt.Sprintf("%s follows %s far more often than normal", q.name(e), q.name(context))
 	}
 	return q.name(e) + " comes far more often than normal"
@@ -154,8 +154,8 @@ func (q *explainer) tellCommoner(e grammar.Symbol) string {
 
 func (q *explainer) tellMissing(e grammar.Symbol, at int) Explanation {
 	x := Explanation{Reason: fmt.Sprintf("%s is missing %s", q.name(e), q.place(at)), Cause: Cause(MissingStep).And(q.causeOf(e)), Culprits: q.around(at)}
-	if q.isReplaced(at) {
-		x.Reason += fmt.Sprintf("; new event %s is in its place", q.nameBeside(q.sequence[at], e))
+	if standIn, ok := q.standIn(e, at); ok {
+		x.Reason += fmt.Sprintf("; new event %s is in its place", q.nameBeside(q.sequence[standIn], e))
 	}
 	return x
 }
@@ -171,7 +171,11 @@ func (q *explainer) tellViolation(v violation) Explanation {
 		if q.intrudes(int(own.first)) {
 			return q.tellBadStep(int(own.first))
 		}
-		return q.tellMissing(q.locateMissing(v.other))
+		all := q.findAbsences()
+		if last := all[len(all)-1]; !last.replaced {
+			return q.tellMissing(last.event, last.gap)
+		}
+		return q.tellMissing(all[0].event, all[0].gap)
 	case tooMany:
 		x.Reason = fmt.Sprintf("%s is repeated: it occurs %s, normally at most %s", q.name(v.event), times(own.count), times(v.bound))
 		x.Culprits = q.positionsOf(v.event)[v.bound:]

@@ -114,9 +114,9 @@ func TestSlowStepIsTold(t *testing.T) {
 }
 
 func TestTimesOfEveryKind(t *testing.T) {
-	var c clockwork
+	c := newClockwork(2)
 	for name, generate := range map[string]func(extra time.Duration) []timedStep{
-		"regular": func(extra time.Duration) []timedStep { return c.payment(extra) },
+		"regular": c.payment,
 		"heavy tail": func(extra time.Duration) []timedStep {
 			pareto := time.Duration(float64(5*ms) / math.Pow(c.Float64(), 0.5))
 			return c.chain("start contact charged done", ms, pareto+10*extra, ms)
@@ -154,7 +154,7 @@ func TestTimesOfEveryKind(t *testing.T) {
 			return c.payment(extra)
 		},
 	} {
-		c = newClockwork(2)
+		*c.Rand = *newClockwork(2).Rand // whatever the order of the cases
 		healthy := func() []timedStep { return generate(0) }
 		f := trainTimed(t, 3000, healthy)
 		allowed := 10 // twice what the threshold stands for
