@@ -33,9 +33,9 @@ const (
 func (s *Reading) readHeader(text string) {
 	s.header = header{}
 	h := &s.header
-	h.rules, h.lastName, h.end = s.rules, len(text), s.syslogHeaderEnd(text)
-	if byteAt(text, 0) == '<' && s.does(readsOwnLevels) {
-		h.level = h.level.With(s.syslogLevel(text))
+	h.rules, h.lastName = s.rules, len(text)
+	if byteAt(text, 0) == '<' {
+		h.end, h.level = s.syslogHeaderEnd(text), h.level.With(s.syslogLevel(text))
 	}
 	for h.end < maxHeaderBytes {
 		if h.clock && !h.leveled && byteAt(text, h.end) == ' ' && classes[byteAt(text, h.end+1)]&lower != 0 && h.does(readsOwnLevels) && h.skipFacility(text) {
@@ -205,6 +205,8 @@ func (h *header) skipWord(text string, start, end int) bool {
 		h.lastName = start
 	case h.isLetteredID(word):
 	case h.does(skipsData) && !h.clock && strings.HasSuffix(text[:start], " - ") && strings.HasPrefix(text[end:], " ["): // an access log's user
+	case !h.clock || h.leveled:
+		return false
 	default:
 		return h.skipToLevel(text, start) || h.skipSyslogTag(text, start, end)
 	}
@@ -245,9 +247,8 @@ func (r *rules) isSource(text string, start, end int) bool {
 	next := skipSpaces(rest, 0)
 	mark := byteAt(rest, next)
 	marked := byteAt(rest, 0) == '\t' || mark == ':' || mark == '-' || mark == '|' || mark == '#' || mark == '['
-	if strings.IndexByte(word, '.') >= 0 {
-		return classes[word[0]]&lower != 0 && (marked || classes[word[strings.LastIndexByte(word, '.')+1]]&upper != 0) &&
-			!r.isOutcomeSegment(text, start+lastSegment(word), end)
+	if dot := strings.LastIndexByte(word, '.'); dot >= 0 {
+		return classes[word[0]]&lower != 0 && (marked || classes[word[dot+1]]&upper != 0) && !r.isOutcomeSegment(text, start+lastSegment(word), end)
 	}
 	return marked && word == "main" || len(word) > len("Thread") && strings.HasSuffix(word, "Thread")
 }

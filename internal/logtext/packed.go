@@ -1,6 +1,9 @@
 package logtext
 
-import "math/bits"
+import (
+	"math/bits"
+	"unicode/utf8"
+)
 
 // These functions work on eight bytes of text packed into one integer, the first in the lowest place.
 
@@ -45,10 +48,32 @@ func digitBits(eight uint64) uint64 {
 	return ^(value&(0x7f*eachByte) + (0x80-10)*eachByte | value) & (0x80 * eachByte)
 }
 
-// letterBits has the top bit of each byte that is an ASCII letter.
-func letterBits(eight uint64) uint64 {
-	small := eight&(0x7f*eachByte) | 0x20*eachByte
-	return (small + (0x80-'a')*eachByte) &^ (small + (0x7f-'z')*eachByte) &^ eight & (0x80 * eachByte)
+// nextMeeting returns the first index from i on at which a letter and a digit adjoin, or the text's length.
+func nextMeeting(text string, i int) int {
+	for {
+		for i+8 <= len(text) && mayMeet(load8(text[i:i+8])) == 0 {
+			i += 7
+		}
+		found := mayMeet(loadUpTo8(text[i:]))
+		if found == 0 {
+			return len(text)
+		}
+		i += bits.TrailingZeros64(found) / 8
+		if text[i]|text[i+1] < utf8.RuneSelf {
+			return i
+		}
+		i++
+	}
+}
+
+// mayMeet has the top bit of each byte that is a letter before a digit or the
+// reverse, going by seven bits. Adding 0x80-c to a byte sets that bit from c up.
+func mayMeet(eight uint64) uint64 {
+	low := eight & (0x7f * eachByte)
+	small := low | 0x20*eachByte
+	digits := (low + (0x80-'0')*eachByte) ^ (low + (0x7f-'9')*eachByte)
+	letters := (small + (0x80-'a')*eachByte) ^ (small + (0x7f-'z')*eachByte)
+	return (letters&(digits>>8) | digits&(letters>>8)) & (0x80 * eachByte)
 }
 
 // zeroDigits turns every digit into '0'.

@@ -1,7 +1,6 @@
 package logtext
 
 import (
-	"math/bits"
 	"strings"
 )
 
@@ -52,23 +51,6 @@ func (s *Reading) makePlain(mark int, text string, start, end int) int {
 }
 
 var plainID = "f" + strings.Repeat("0", maxOutlineBytes)
-
-// nextMeeting returns the first index from i on at which a letter and a digit adjoin, or the text's length.
-func nextMeeting(text string, i int) int {
-	rest := text[i:]
-	for len(rest) >= 8 && meetings(load8(rest)) == 0 {
-		rest = rest[7:]
-	}
-	if found := meetings(loadUpTo8(rest)); found != 0 {
-		return len(text) - len(rest) + bits.TrailingZeros64(found)/8
-	}
-	return len(text)
-}
-
-func meetings(eight uint64) uint64 {
-	letters, digits := letterBits(eight), digitBits(eight)
-	return letters&(digits>>8) | digits&(letters>>8)
-}
 
 // idAround returns the letters and digits around text[i], and whether they are
 // a random id: a UUID, a long hex number, or a long run that often changes between the two.

@@ -1,25 +1,41 @@
 package logtext
 
-import "strings"
+import (
+	"strings"
+	"unicode/utf8"
+)
 
 // maxQuotedBytes is how far a closing quote is looked for.
 const maxQuotedBytes = 2048
 
 var wideQuotes = [...][2]string{{"“", "”"}, {"„", "“"}, {"‘", "’"}, {"«", "»"}, {"「", "」"}, {"『", "』"}}
 
+// quoteMarks has the first byte of each opening quote.
+var quoteMarks = [256]bool{'"': true, '\'': true, '`': true, 0xc2: true, 0xe2: true, 0xe3: true}
+
+func hasQuoteMark(text string) bool {
+	for i := range len(text) {
+		if quoteMarks[text[i]] {
+			return true
+		}
+	}
+	return false
+}
+
 // quoteIn returns the inside of the first quotation that opens in text[from:to],
 // and where it ends. The end is 0 if there is none.
 func quoteIn(text string, from, to int) (inside string, open, end int) {
 	for open = from; open < to; open++ {
-		switch c := text[open]; c {
-		case '"', '\'', '`':
+		switch c := text[open]; {
+		case !quoteMarks[c]:
+		case c < utf8.RuneSelf:
 			if before := byteAt(text, open-1); classes[before]&(letter|digit) != 0 || before == c || byteAt(text, open+1) <= ' ' {
 				continue // an apostrophe, or the end of another quotation
 			}
 			if closing := closingQuote(text, open); closing > 0 {
 				return text[open+1 : closing], open, closing + 1
 			}
-		case "«"[0], "“"[0], "「"[0]:
+		default:
 			for _, pair := range wideQuotes {
 				rest, opens := strings.CutPrefix(text[open:min(len(text), open+maxQuotedBytes)], pair[0])
 				if !opens {

@@ -32,7 +32,7 @@ func (s *Reading) readWords(text string) {
 		if k == endOfText {
 			break
 		}
-		if start-at > 1 || start > at && text[at] != ' ' {
+		if hasQuoteMark(text[at:start]) {
 			if closed := c.quotedValueEnd(at, start); closed > 0 {
 				c.between.add(idToken)
 				at = closed

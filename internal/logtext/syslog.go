@@ -10,7 +10,7 @@ import (
 func (s *Reading) syslogLevel(text string) Level {
 	const levels, maxPriority = 8, 191
 	end := strings.IndexByte(text[:min(len(text), len("<191>"))], '>')
-	if end < 0 || !isDigits(text[1:end]) {
+	if !s.does(readsOwnLevels) || end < 0 || !isDigits(text[1:end]) {
 		return 0
 	}
 	priority, err := strconv.Atoi(s.examine(text[1:end]))
@@ -20,12 +20,9 @@ func (s *Reading) syslogLevel(text string) Level {
 	return s.levelOf(strconv.Itoa(priority % levels))
 }
 
-// syslogHeaderEnd returns where the fixed fields of an RFC 5424 line end, or 0.
+// syslogHeaderEnd returns where the fixed fields of a line that starts with < end if it follows RFC 5424, or 0.
 // They are <priority>version, time, host, program, process and message type.
 func (r *rules) syslogHeaderEnd(text string) (end int) {
-	if byteAt(text, 0) != '<' {
-		return 0
-	}
 	_, i, k := r.nextToken(text, 0)
 	if k != integerToken || byteAt(text, i) != '>' || classes[byteAt(text, i+1)] != digit || byteAt(text, i+2) != ' ' {
 		return 0

@@ -82,7 +82,7 @@ func (r *rules) nextToken(text string, from int) (start, end int, k kind) {
 		return r.nextWideToken(text, start)
 	case seen == digit:
 		return start, end, integerToken
-	case seen&^letter == notHex && after != ':' && end-start <= maxWordBytes:
+	case seen&^letter == notHex && end-start <= maxWordBytes && (after != ':' || byteAt(text, end+1) == ' '):
 		return start, end, wordToken
 	}
 	return r.classify(text, start, end, seen)
