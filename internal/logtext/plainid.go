@@ -77,12 +77,24 @@ func (r *rules) idAround(text string, i int) (start, end int, ok bool) {
 	case len(run) < minHexID, byteAt(text, start-1) == '\\':
 		return start, end, false
 	case seen&notHex == 0:
-		return start, end, true
+		return start, hexTailEnd(text, end), true
 	case run[1] == 'x' && classes[run[0]] == digit && isHexNumber(run[2:]):
 		return start + 2, end, len(run)-2 >= minHexID
 	default:
 		return start, end, len(run) >= minRandomID && changes >= minChanges && !r.isOutcomeSegment(run, lastSegment(run), len(run))
 	}
+}
+
+// hexTailEnd passes the short second half of an id such as 6b28174a.368d.
+func hexTailEnd(text string, dot int) int {
+	if byteAt(text, dot) != '.' || hexClasses[byteAt(text, dot+1)] == 0 {
+		return dot
+	}
+	_, end, seen := hexRun(text, uint(dot+1))
+	if seen&digit == 0 || classes[byteAt(text, int(end))]&letter != 0 {
+		return dot
+	}
+	return int(end)
 }
 
 func isWholeUUID(text string, start int) bool {

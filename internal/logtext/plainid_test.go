@@ -49,6 +49,7 @@ func TestPlainIDsTakeRandomLettersAndDigits(t *testing.T) {
 	const words = "Base64DecoderError h2c4xStreamFailed 1500millis 2026-01-02T03:04:05Z"
 	require.Equal(t, words, plain(currentRules(), words))
 	require.Equal(t, "f0000000-e89b-12d3-a456-f0000000000000", plain(currentRules(), "123e4567-e89b-12d3-a456-4266141740009a"), "no UUID")
+	require.Equal(t, "f000000000000 f0000000.added", plain(currentRules(), "6b28174a.368d 6b28174a.added"))
 	require.Equal(t, "ch_f0000000000000 paid", plain(currentRules(), "ch_3MtwBwLk9Iw7x2 paid"))
 }
 
