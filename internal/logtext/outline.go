@@ -21,7 +21,7 @@ const (
 	format1OutlineBytes = 1024
 
 	// After so many new outlines in a row, only one message in probeEvery is given one.
-	maxNewOutlines, probeEvery = 32, 16
+	maxNewOutlines, probeEvery = 32, 64
 )
 
 // Recognised tells the reader that the message's outline had been met before.
