@@ -23,6 +23,10 @@ type test struct {
 	// waitedFrom and waitedTo are the last wait of a slow step that counted as evidence.
 	waitedFrom, waitedTo int64
 	incident             *incident
+	// began is the serial at which the run began that took the test into its incident. A
+	// partial sequence hides other findings, so it moves on until hasWhole is set.
+	began    int64
+	hasWhole bool
 }
 
 // A counter counts the sequences that could show some findings.
@@ -126,6 +130,8 @@ func tellingness(f *verdict.Finding) int {
 	switch {
 	case f.Kind.Vague():
 		return vague
+	case f.Nameless && f.Severity > template.Plain:
+		return oddValue
 	case f.Kind == verdict.SlowStep:
 		return slowStep
 	case f.Kind == verdict.SlowSource:

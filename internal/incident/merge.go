@@ -17,13 +17,16 @@ const (
 	widespread = 0.6
 	// Under this share, a slow step is more likely a victim than a cause.
 	sporadic = 0.2
+	// A vague finding sums up all causes and so is ahead of each. It waits this many
+	// hits, so that they can name their incidents themselves.
+	minVagueHits = 20
 	// lateHits is how many hits a test may have lacked, and still have begun with an incident.
 	lateHits = 5
 )
 
 // raise finds an incident for a test that has passed the limit.
 func (t *Tracker) raise(o *Observation, passed *test) {
-	if t.join(o, passed) {
+	if t.join(o, passed) || passed.finding.Kind.Vague() && passed.best().hits < minVagueHits {
 		return
 	}
 	// A more telling finding that is well on its way leads, so that the incident has
@@ -127,16 +130,22 @@ func (t *Tracker) belongs(joiner *test, i *incident) bool {
 	// To share only a consequence, such as an error status, is not to share a cause.
 	peers := slices.DeleteFunc(i.specific(), func(other *test) bool { return other != i.lead && tellingness(&other.finding) < tellingness(f) })
 	overlaps := joiner.overlap(peers...) >= minOverlap
-	// Had the test begun with the incident, it would have had this many more hits.
-	lacked := float64(run.firstSerial-i.firstSerial) * float64(run.hits) / float64(t.all.trials-run.firstSerial)
+	closest := i.lead
+	for _, peer := range peers {
+		if joiner.overlap(peer) > joiner.overlap(closest) || joiner.overlap(peer) == 1 && peer.began > closest.began {
+			closest = peer
+		}
+	}
+	// Had the test begun with that one, it would have had this many more hits.
+	lacked := float64(run.firstSerial-closest.began) * float64(run.hits) / float64(t.all.trials-run.firstSerial)
 	// It is about as frequent as the incident: among its own trials, or in all.
-	frequent := run.share() >= i.Share/2 || float64(run.hits)+lacked >= float64(i.Sequences)/2
+	frequent := run.share() >= closest.best().share()/2 || float64(run.hits)+lacked >= float64(i.Sequences)/2
 	alike := overlaps && lacked <= lateHits && frequent
 
 	switch {
 	case i.Kind == Change && kind == Change:
 		// One deploy brings many new lines, each in its own kind of request.
-		return alike || joiner.source() == i.source() && run.firstTime.Sub(i.FirstTime).Abs() <= t.options.ResolveAfter
+		return alike || joiner.source() == i.source() && lacked <= 2*lateHits
 	case i.Kind == Change:
 		return alike && f.Replaced
 	case i.ignored:
@@ -144,6 +153,9 @@ func (t *Tracker) belongs(joiner *test, i *incident) bool {
 	case i.Kind == Slow && kind == Slow && joiner.source() == i.source() && (joiner.spansSources() || joiner.isSlowLike(i)):
 		return true
 	case (overlaps || i.lead.overlap(joiner) >= minOverlap) && lacked <= lateHits && joiner.spansSources() && joiner.source() == i.source():
+		return true
+	case t.window > 0 && run.firstTime.Sub(i.FirstTime).Abs() <= t.window:
+		// Windows of different keys share no sequences, so all that ties them is when they went wrong.
 		return true
 	case f.Kind == verdict.SlowSource && joiner.overlap(i.specific()...) >= minOverlap/2:
 		// It sums up steps that are already there.

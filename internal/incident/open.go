@@ -16,11 +16,10 @@ type incident struct {
 	votes []verdict.Blame
 
 	ignored, changed bool
-	// firstSerial is where the incident began, as far as other findings could tell: a
-	// partial sequence hides some, so it moves on until hasWhole is set.
-	firstSerial, lastSerial int64
-	hasWhole                bool
-	activeAt, reportedAt    time.Time
+	lastSerial       int64
+	// lostEach is the seconds for each trial that the slow step of the reason lost.
+	lostEach             float64
+	activeAt, reportedAt time.Time
 }
 
 const (
@@ -31,11 +30,10 @@ const (
 // newIncident opens one whose lead has just been struck.
 func newIncident(o *Observation, lead *test, serial int64) *incident {
 	run := lead.best()
-	i := &incident{firstSerial: run.firstSerial, lastSerial: serial, activeAt: o.Now}
+	i := &incident{lastSerial: serial, activeAt: o.Now}
 	i.Sequences, i.FirstTime, i.LastTime = run.hits, run.firstTime, o.Time
 	for _, h := range slices.Backward(lead.run()) {
 		i.addExample(h.key)
-		i.hasWhole = i.hasWhole || h.whole
 	}
 	slices.Reverse(i.Examples)
 	i.add(o, lead)
@@ -55,19 +53,30 @@ func (i *incident) name() {
 // add takes in a test that has just been struck.
 func (i *incident) add(o *Observation, t *test) {
 	t.incident, i.tests = i, append(i.tests, t)
+	t.began, t.hasWhole = t.best().firstSerial, slices.ContainsFunc(t.run(), func(h hit) bool { return h.whole })
 	if i.lead == nil || tellingness(&t.finding) > tellingness(&i.lead.finding) {
 		if kindOf(&t.finding) != Slow || i.Kind != Slow {
 			i.votes = nil
 		}
-		i.lead, i.changed = t, true
-		i.Kind, i.NormalShare, i.Share = kindOf(&t.finding), t.finding.Normal, t.best().share()
-		i.Reason = o.Partition.Describe(o.Sequence, &t.finding)
+		i.follow(o, t)
 	}
 	if i.hears(t) {
 		for _, h := range t.run() {
 			i.votes = cast(i.votes, h.blames)
 		}
 	}
+}
+
+// follow makes a test that has just been struck the lead.
+func (i *incident) follow(o *Observation, t *test) {
+	i.lead, i.changed = t, true
+	i.Kind, i.NormalShare, i.Share = kindOf(&t.finding), t.finding.Normal, t.best().share()
+	i.Reason = o.Partition.Describe(o.Sequence, &t.finding)
+	i.lostEach = t.lostEach()
+}
+
+func (t *test) lostEach() float64 {
+	return t.best().share() * (t.finding.Delay - t.finding.Limit).Seconds()
 }
 
 // hears reports whether a test has a say in the source. Other errors may only be
@@ -78,6 +87,13 @@ func (i *incident) hears(t *test) bool {
 
 // affect counts a sequence that struck one of the incident's tests.
 func (i *incident) affect(o *Observation, t *test, serial int64) {
+	if !t.hasWhole {
+		t.began, t.hasWhole = serial, o.Sequence.Cut == verdict.Cut{}
+	}
+	// A step that has become far worse takes over from the stall that opened the incident.
+	if i.Kind == Slow && t.finding.Kind == verdict.SlowStep && t.best().hits >= latestHits && t.lostEach() > 4*i.lostEach {
+		i.follow(o, t)
+	}
 	if t == i.lead {
 		i.Share = t.best().share()
 	}
@@ -86,9 +102,6 @@ func (i *incident) affect(o *Observation, t *test, serial int64) {
 	}
 	if serial == i.lastSerial {
 		return
-	}
-	if !i.hasWhole {
-		i.firstSerial, i.hasWhole = serial, o.Sequence.Cut == verdict.Cut{}
 	}
 	i.Sequences++
 	i.lastSerial, i.activeAt = serial, o.Now

@@ -184,6 +184,28 @@ func TestRewordingIsAChange(t *testing.T) {
 	}
 }
 
+func TestTwoDeploysAreTwoChanges(t *testing.T) {
+	d := newDay(1, Options{})
+	d.serve(300, after("query parsed", "spelling checked"))
+	d.serve(1000, after("query parsed", "spelling checked"), reword("receipt sent", "confirmation mailed"))
+	opened := d.inState(Open)
+	require.Len(t, opened, 2)
+	assert.Equal(t, []Kind{Change, Change}, []Kind{opened[0].Kind, opened[1].Kind})
+}
+
+func TestAFarWorseStepTakesOverTheReason(t *testing.T) {
+	d := newDay(1, Options{})
+	d.serve(500, d.sometimes(0.15, func(r request) request {
+		if at := r.at("catalog searched"); at >= 0 {
+			r[at].delay += 300 * time.Millisecond
+		}
+		return r
+	}))
+	require.Contains(t, d.only(t).Reason, " ms after")
+	d.serve(300, slow("item reserved"))
+	assert.Contains(t, d.only(t).Reason, `"item reserved" came 2.0 s`)
+}
+
 func TestRewordedFirstLineAfterAStart(t *testing.T) {
 	reworded := reword("request received", "call accepted")
 	d := newDay(1, Options{})

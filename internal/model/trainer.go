@@ -39,6 +39,7 @@ type Trainer struct {
 type addition struct {
 	miner     *template.Miner
 	sequences corpus
+	clocks    clocks
 	owners    owners  // by draft
 	order     []int32 // the places in sequences of the first maxOrdered, as they came
 }
@@ -103,11 +104,18 @@ func (t *Trainer) Add(partition, key string, s verdict.Sequence) (first bool) {
 	if len(s.Steps) == 0 {
 		return false
 	}
+	a := t.additions[t.partitionName(partition)]
+	// The sequences of an earlier model are in its order, which new ones must keep to.
+	if old := t.old.byName[t.partitionName(partition)]; t.settings.Window == 0 && (old == nil || old.MixesClocks()) {
+		a.clocks.note(s.Steps)
+		s.Steps = slices.Clone(s.Steps)
+		verdict.CoarseLast(s.Steps, a.clocks.isCoarse)
+	}
 	symbols := make([]grammar.Symbol, len(s.Steps))
 	for i, step := range s.Steps {
 		symbols[i] = grammar.Symbol(step.Event)
 	}
-	a, sample := t.additions[t.partitionName(partition)], verdict.Sample{Events: symbols, Count: 1}
+	sample := verdict.Sample{Events: symbols, Count: 1}
 	for at, draft := range symbols {
 		a.owners.note(int(draft), s.SourceName(at))
 	}
@@ -159,7 +167,9 @@ func (a *addition) teach(ctx context.Context, name string, window time.Duration,
 	vocabulary, ids := a.miner.Freeze()
 	var earlier []verdict.Sample
 	var known owners
+	options.Coarse = a.clocks.coarse(ids, vocabulary.Len())
 	if old != nil {
+		options.Coarse = slices.Concat(old.Coarse(), options.Coarse[min(len(old.Coarse()), len(options.Coarse)):])
 		options.Bursts = old.Bursts()
 		earlier = thinned(old.Samples())
 		for e, owner := range old.Owners() {

@@ -41,6 +41,7 @@ func (d *Detector) Write(w *wire.Writer) {
 		w.Bytes([]byte(owner))
 		writeShare(w, d.strangeShares[e])
 		writeShare(w, d.bursts[e])
+		w.Bool(d.coarse[e])
 	}
 	d.upkeep.write(w)
 }
@@ -66,10 +67,12 @@ func Read(r *wire.Reader, version int, options Options) (*Detector, error) {
 		*t = readTail(r)
 	}
 	d.owners, d.strangeShares, d.bursts = make([]string, events), make([]float64, events), make([]float64, events)
+	coarse := make([]bool, events)
 	if version > 1 {
 		d.lateness = readTail(r)
 		for e := range events {
 			d.owners[e], d.strangeShares[e], d.bursts[e] = string(r.Bytes()), readShare(r), readShare(r)
+			coarse[e] = r.Bool()
 		}
 		d.upkeep = readUpkeep(r)
 	}
@@ -85,6 +88,7 @@ func Read(r *wire.Reader, version int, options Options) (*Detector, error) {
 		return nil, err
 	}
 	markPicked(d.samples)
+	d.setCoarse(coarse)
 	d.calibration.findRoutine()
 	d.derive()
 	if version == 1 {

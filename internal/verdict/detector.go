@@ -21,6 +21,7 @@ type Detector struct {
 	samples     []Sample
 	symbols     []grammar.Symbol // of each sample, in the grammar
 	owners      []string         // by event, the one source that writes it, or ""
+	coarse      []bool           // by event; see Coarse
 	bursts      []float64        // by event; see measureBursts
 	calibration *calibration
 	lateness    tail
@@ -30,6 +31,7 @@ type Detector struct {
 	strangeShares []float64
 	upkeep        upkeep
 
+	mixesClocks bool   // some event is coarse
 	serial      uint64 // tells detectors apart in the memo
 	severities  []template.Severity
 	causes      []Cause // by event

@@ -51,6 +51,8 @@ type Finding struct {
 	// Trials is how many training sequences could have shown it.
 	Trials float64
 	At     int // a position in the sequence
+	// Nameless is set on a new event that the sequence has no description of.
+	Nameless bool
 	// Replaced is set on a missing step with a new plain event in its place.
 	Replaced bool
 	// Delay is how long a slow step took, and Limit what it normally stays under.
@@ -121,7 +123,11 @@ func (q *explainer) causeOf(e grammar.Symbol) Cause {
 }
 
 // add keeps the gravest findings where there is no room for all.
-func (s *shape) add(f Finding) {
+func (q *explainer) add(s *shape, f Finding) {
+	if f.Kind == NewEvent && int(q.sequence[f.At]) >= len(q.severities) {
+		_, named := q.subject.unseenName(q.subject.Steps[f.At].Event)
+		f.Nameless = !named
+	}
 	if len(s.findings) < maxEventFindings {
 		s.findings = append(s.findings, f)
 	} else if at := slices.IndexFunc(s.findings, func(kept Finding) bool { return kept.Severity < f.Severity }); at >= 0 {
@@ -198,7 +204,7 @@ func (q *explainer) findEvents(into *shape) {
 			// All the new events that healthy sequences have could be this one.
 			f.Chance += math.Pow(10, -q.eventScore(e))
 		}
-		into.add(f)
+		q.add(into, f)
 	}
 }
 

@@ -129,6 +129,13 @@ func (r *Renewal) Train(ctx context.Context, ids []template.ID, options Options)
 	if timed := timedSequences(r.old.samples); timed >= min(EnoughSequences, timedSequences(d.samples)/2) && timed > 0 {
 		d.lateness = r.old.lateness
 	}
+	// A new event was arranged as an unseen one is, and stays so.
+	options.Coarse = slices.Repeat([]bool{r.old.mixesClocks}, len(d.severities))
+	for e, coarse := range r.old.coarse {
+		if ids[e].Known() {
+			options.Coarse[ids[e]] = coarse
+		}
+	}
 	if _, _, err := d.fit(ctx, options); err != nil {
 		return nil, err
 	}

@@ -13,6 +13,8 @@ type Options struct {
 	Windows bool
 	// Owners has, by event, the one source that writes it, or "". It may be short.
 	Owners []string
+	// Coarse is as Detector.Coarse returns it. It may be short.
+	Coarse []bool
 	// Order has the place in the run of each new sequence's sample, in the order in
 	// which the sequences came. It may be short.
 	Order []int32
@@ -70,6 +72,7 @@ func Train(ctx context.Context, earlier, run []Sample, options Options) (*Detect
 // fit learns all that follows from the weighed samples.
 func (d *Detector) fit(ctx context.Context, options Options) (*folds, []trial, error) {
 	d.owners = append(slices.Clone(options.Owners), make([]string, len(d.severities)-len(options.Owners))...)
+	d.setCoarse(options.Coarse)
 
 	done := 0
 	advance := func() error {

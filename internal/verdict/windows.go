@@ -105,7 +105,7 @@ func (q *explainer) measureWindow(into *shape, withFindings bool) {
 		}
 		into.failureScore = max(into.failureScore, score)
 		if withFindings && (!known || surge > 1) {
-			into.add(Finding{Kind: kind, Cause: q.causeOf(e), Severity: q.severity(e), At: int(own.first), Chance: q.windowChance(surge, own.count, len(q.sequence))})
+			q.add(into, Finding{Kind: kind, Cause: q.causeOf(e), Severity: q.severity(e), At: int(own.first), Chance: q.windowChance(surge, own.count, len(q.sequence))})
 		}
 	}
 }

@@ -65,6 +65,7 @@ func (l Logged) Match(partition *model.Partition) verdict.Sequence {
 		read := unseen.step(partition, message)
 		s.Steps[i].Event, s.Steps[i].Value = read.Event, read.Value
 	}
+	partition.Arrange(s.Steps)
 	s.Unseen = unseen.among(s.Steps)
 	return s
 }

@@ -82,6 +82,9 @@ func score[E any](s Scoring, keep func(line string) (E, error), places func([]E)
 	for i := range sequences {
 		sequence, partition := &sequences[i], s.Model.Partition(sequences[i].Partition)
 		sequence.Unseen = unseen.among(sequence.Steps)
+		if from := partition.Arrange(sequence.Steps); from != nil {
+			sequence.extras = permuted(sequence.extras, from)
+		}
 		before, after := partition.Reach(sequence.Steps)
 		if suspected := records.suspectedCut(sequence, before, after); mayBeCut && suspected != (verdict.Cut{}) {
 			sequence.Cut = partition.Lacks(sequence.Steps, suspected)

@@ -116,16 +116,25 @@ func (s *Sequence) ClosedKey() (ClosedKey, bool) { return s.closedKey, s.closedK
 
 // ForVerdict returns the sequence as a model takes it, in the memory of steps.
 func (s *Sequence) ForVerdict(steps []verdict.Step) verdict.Sequence {
+	judged, _ := s.ForVerdictWithPositions(steps)
+	return judged
+}
+
+// ForVerdictWithPositions also returns the position in Steps of each step, if the model has moved any.
+func (s *Sequence) ForVerdictWithPositions(steps []verdict.Step) (_ verdict.Sequence, from []int) {
 	steps = slices.Grow(steps[:0], len(s.Steps))[:len(s.Steps)]
 	for i := range s.Steps {
 		step := &s.Steps[i]
 		steps[i] = verdict.Step{Event: step.Event, Value: step.Value, Time: step.Time, Source: uint16(step.source)}
 	}
+	if s.Partition != nil {
+		from = s.Partition.Arrange(steps)
+	}
 	cut := s.Cut
 	if suspected := either(s.Cut, s.Doubt); suspected != s.Cut && s.Partition != nil {
 		cut = either(s.Cut, s.Partition.Lacks(steps, suspected))
 	}
-	return verdict.Sequence{Steps: steps, Sources: s.Sources, Unseen: s.Unseen, Cut: cut}
+	return verdict.Sequence{Steps: steps, Sources: s.Sources, Unseen: s.Unseen, Cut: cut}, from
 }
 
 func either(a, b verdict.Cut) verdict.Cut {

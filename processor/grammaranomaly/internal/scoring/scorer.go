@@ -73,9 +73,9 @@ func (sc *Scorer) Score(closed []*buffer.Sequence) []Result {
 		if s.Kind == buffer.Unscored {
 			continue
 		}
-		judged := s.ForVerdict(steps)
+		judged, from := s.ForVerdictWithPositions(steps)
 		steps = judged.Steps
-		sc.judge(judged, findings, result)
+		sc.judge(judged, from, findings, result)
 		if sc.Incidents != nil && !isLeftover(s) {
 			sc.follow(judged, findings, now, result)
 		}
@@ -92,13 +92,17 @@ func (sc *Scorer) Score(closed []*buffer.Sequence) []Result {
 	return results
 }
 
-func (sc *Scorer) judge(judged verdict.Sequence, findings *verdict.Findings, result *Result) {
+func (sc *Scorer) judge(judged verdict.Sequence, from []int, findings *verdict.Findings, result *Result) {
 	partition := result.Sequence.Partition
 	result.Verdict, result.Partial = partition.Examine(judged, findings), judged.Cut != verdict.Cut{}
 	result.Detected = result.Score >= sc.Threshold
 	if result.Detected {
 		explanation := partition.Explain(judged)
-		result.Reason, result.Culprits = explanation.Reason, slices.Sorted(slices.Values(explanation.Culprits))
+		result.Reason, result.Culprits = explanation.Reason, slices.Clone(explanation.Culprits)
+		for i := 0; from != nil && i < len(result.Culprits); i++ {
+			result.Culprits[i] = from[result.Culprits[i]]
+		}
+		slices.Sort(result.Culprits)
 	}
 }
 
