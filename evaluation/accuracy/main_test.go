@@ -70,7 +70,7 @@ func TestRecordings(t *testing.T) {
 		assert.Empty(t, j.replay(asTheyClose(c.normal)), c.name)
 	}
 	declines, passwords, _ := m.tryBursts()
-	assert.Equal(t, []int{8, 8}, []int{declines, passwords})
+	assert.Equal(t, []int{8, 10}, []int{declines, passwords})
 }
 
 func TestHadoop(t *testing.T) {

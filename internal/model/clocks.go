@@ -1,38 +1,63 @@
 package model
 
 import (
-	"slices"
+	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
-// clocks says, by draft, what sort of times training has seen.
-type clocks []clock
+// clocks finds out whether some lines are stamped in whole seconds and others more
+// finely; see verdict.CoarseLast. That a line always has a whole second does not
+// show it, since a scheduled job may well begin on one. What does is that the next
+// line comes at any point of that second.
+type clocks struct {
+	drafts []clock
+	// early and late are set once such a next line has come in the first, and in the last fifth.
+	early, late    bool
+	decided, mixed bool
+}
 
 type clock struct{ timed, fine bool }
 
-func (all *clocks) note(steps []verdict.Step) {
-	for i := range steps {
-		if draft := int(steps[i].Event); draft >= len(*all) {
-			*all = append(*all, make(clocks, draft+1-len(*all))...)
-		}
-		c := &(*all)[steps[i].Event]
-		c.timed, c.fine = c.timed || steps[i].Time != 0, c.fine || steps[i].HasFraction()
+// note reports whether the order of the steps depends on the answer.
+func (c *clocks) note(steps []verdict.Step) (depends bool) {
+	if c.decided && !c.mixed {
+		return false
 	}
+	for i := range steps {
+		if draft := int(steps[i].Event); draft >= len(c.drafts) {
+			c.drafts = append(c.drafts, make([]clock, draft+1-len(c.drafts))...)
+		}
+		own := &c.drafts[steps[i].Event]
+		own.timed, own.fine = own.timed || steps[i].Time != 0, own.fine || steps[i].HasFraction()
+	}
+	for i := 1; i < len(steps); i++ {
+		before, step := &steps[i-1], &steps[i]
+		if before.Time == 0 || step.Time == 0 || !c.isCoarse(before.Event) || c.isCoarse(step.Event) {
+			continue
+		}
+		const fifth = time.Second / 5
+		wait := time.Duration(step.Time - before.Time)
+		depends, c.early, c.late = true, c.early || wait < fifth, c.late || 4*fifth < wait && wait < time.Second
+	}
+	if c.early && c.late {
+		c.decided, c.mixed = true, true
+	}
+	return depends
 }
 
-func (all clocks) isCoarse(draft template.ID) bool { return !all[draft].fine }
+func (c *clocks) isCoarse(draft template.ID) bool { return !c.drafts[draft].fine }
 
-// coarse returns, by event, whether it only had whole seconds while others had fractions.
-func (all clocks) coarse(ids []template.ID, events int) []bool {
-	if !slices.ContainsFunc(all, func(c clock) bool { return c.fine }) {
+// coarse returns, by event, whether it only had whole seconds among finer ones.
+func (c *clocks) coarse(ids []template.ID, events int) []bool {
+	if !c.mixed {
 		return nil
 	}
-	merged, coarse := make(clocks, events), make([]bool, events)
-	for draft, c := range all {
+	merged, coarse := make([]clock, events), make([]bool, events)
+	for draft, own := range c.drafts {
 		m := &merged[ids[draft]]
-		m.timed, m.fine = m.timed || c.timed, m.fine || c.fine
+		m.timed, m.fine = m.timed || own.timed, m.fine || own.fine
 		coarse[ids[draft]] = m.timed && !m.fine
 	}
 	return coarse

@@ -53,3 +53,20 @@ func TestWholeSecondsAmongFractions(t *testing.T) {
 		}
 	}
 }
+
+func TestAJobThatBeginsOnTheSecondKeepsItsOrder(t *testing.T) {
+	trainer := newTrainer(t, Settings{})
+	for i := range 2 * maxWaiting {
+		var s verdict.Sequence
+		for at, text := range []string{"woke", "worked", "slept"} {
+			draft, err := trainer.Event("", logtext.Message{Text: text})
+			require.NoError(t, err)
+			s.Steps = append(s.Steps, verdict.Step{Event: template.ID(draft), Time: int64(time.Duration(i+1)*time.Second + time.Duration(at*(1+i%50))*time.Millisecond)})
+		}
+		trainer.Add("", "", s)
+	}
+	m, _ := finish(t, trainer)
+	assert.False(t, m.Partition("").MixesClocks())
+	assert.Equal(t, 2*maxWaiting, m.Partition("").Stats().Sequences)
+	assert.Equal(t, 1, judge(m.Partition(""), job("woke", "worked", "slept")).Info)
+}

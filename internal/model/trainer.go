@@ -40,11 +40,20 @@ type addition struct {
 	miner     *template.Miner
 	sequences corpus
 	clocks    clocks
-	owners    owners  // by draft
-	order     []int32 // the places in sequences of the first maxOrdered, as they came
+	waiting   []waitingSequence // to know whether clocks are mixed
+	owners    owners            // by draft
+	order     []int32           // the places in sequences of the first maxOrdered, as they came
 }
 
-const maxOrdered = 100_000
+type waitingSequence struct {
+	key string
+	verdict.Sequence
+}
+
+const (
+	maxOrdered = 100_000
+	maxWaiting = 200
+)
 
 // NewTrainer starts a model from nothing.
 func NewTrainer(settings Settings) (*Trainer, error) {
@@ -76,6 +85,10 @@ func (t *Trainer) Event(partition string, message logtext.Message) (template.Dra
 			return 0, err
 		}
 		a = &addition{miner: miner}
+		// The sequences of an earlier model are in its order, which new ones must keep to.
+		if old := t.old.byName[name]; old != nil {
+			a.clocks.decided, a.clocks.mixed = true, old.MixesClocks()
+		}
 		t.additions[strings.Clone(name)] = a
 	}
 	return a.miner.Add(message)
@@ -105,27 +118,46 @@ func (t *Trainer) Add(partition, key string, s verdict.Sequence) (first bool) {
 		return false
 	}
 	a := t.additions[t.partitionName(partition)]
-	// The sequences of an earlier model are in its order, which new ones must keep to.
-	if old := t.old.byName[t.partitionName(partition)]; t.settings.Window == 0 && (old == nil || old.MixesClocks()) {
-		a.clocks.note(s.Steps)
-		s.Steps = slices.Clone(s.Steps)
-		verdict.CoarseLast(s.Steps, a.clocks.isCoarse)
+	if t.settings.Window > 0 {
+		return a.add(key, s, nil)
 	}
-	symbols := make([]grammar.Symbol, len(s.Steps))
-	for i, step := range s.Steps {
-		symbols[i] = grammar.Symbol(step.Event)
+	if !a.clocks.note(s.Steps) {
+		return a.add(key, s, s.Delays())
 	}
-	sample := verdict.Sample{Events: symbols, Count: 1}
-	for at, draft := range symbols {
-		a.owners.note(int(draft), s.SourceName(at))
+	a.waiting = append(a.waiting, waitingSequence{strings.Clone(key), verdict.Sequence{Steps: slices.Clone(s.Steps), Sources: slices.Clone(s.Sources)}})
+	if len(a.waiting) == maxWaiting || a.clocks.decided {
+		return a.addWaiting()
 	}
-	if delays := s.Delays(); delays != nil && t.settings.Window == 0 {
+	return true
+}
+
+func (a *addition) add(key string, s verdict.Sequence, delays []verdict.Delay) (first bool) {
+	sample := verdict.Sample{Events: make([]grammar.Symbol, len(s.Steps)), Count: 1}
+	for at, step := range s.Steps {
+		sample.Events[at] = grammar.Symbol(step.Event)
+		a.owners.note(int(step.Event), s.SourceName(at))
+	}
+	if delays != nil {
 		sample.Delays = [][]verdict.Delay{delays}
 	}
 	at, first := a.sequences.add(key, sample)
 	if len(a.order) < maxOrdered {
 		a.order = append(a.order, at)
 	}
+	return first
+}
+
+// addWaiting settles whether clocks are mixed, and reports whether the last
+// sequence is the first of its kind.
+func (a *addition) addWaiting() (first bool) {
+	a.clocks.decided = true
+	for _, w := range a.waiting {
+		if a.clocks.mixed {
+			verdict.CoarseLast(w.Steps, a.clocks.isCoarse)
+		}
+		first = a.add(w.key, w.Sequence, w.Delays())
+	}
+	a.waiting = nil
 	return first
 }
 
@@ -136,7 +168,8 @@ func (t *Trainer) Train(ctx context.Context, progress func(done, total int)) (*M
 	names, taught := t.partitionNames(), false
 	for i, name := range names {
 		partition := t.old.byName[name]
-		if a := t.additions[name]; a != nil && len(a.sequences.samples) > 0 {
+		if a := t.additions[name]; a != nil && len(a.sequences.samples)+len(a.waiting) > 0 {
+			a.addWaiting()
 			options := verdict.Options{Trust: t.Trust, Windows: t.settings.Window > 0, Constants: t.Constants, Strangest: maxStrangest}
 			if progress != nil {
 				options.Progress = func(done, total int) { progress(i*total+done, len(names)*total) }
