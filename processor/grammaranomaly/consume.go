@@ -17,7 +17,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
 )
 
-var errNotRunning = errors.New("the grammar_anomaly processor is not running")
+var errNotRunning = forward.Busy(errors.New("the grammar_anomaly processor is not running"))
 
 // ConsumeLogs takes a batch whole or refuses it whole. Everything that can fail
 // comes before the buffer changes, so a sender's retry counts no event twice.
@@ -99,7 +99,7 @@ func (p *logsProcessor) read(ctx context.Context, logs plog.Logs, state *modelso
 // admit adds a batch's chunks to the buffer, if the batch can be accepted.
 func (p *logsProcessor) admit(ctx context.Context, id tenant.ID, logs plog.Logs, batch *buffer.Batch, state *modelsource.State) (err error) {
 	if err := p.buffer.Enter(id); err != nil {
-		return err
+		return forward.Busy(err)
 	}
 	defer func() { p.buffer.Leave(id, isRetryable(err)) }()
 
@@ -107,17 +107,17 @@ func (p *logsProcessor) admit(ctx context.Context, id tenant.ID, logs plog.Logs,
 	if held {
 		// Records that pass on at once bring their own answer from the next consumer.
 		if err := p.outbox.Failure(id); err != nil {
-			return err
+			return forward.Busy(err)
 		}
 	}
 	if err := p.buffer.AwaitRoom(ctx, id); err != nil {
-		return err
+		return forward.Busy(err)
 	}
 	p.buffer.Prepare(id, batch)
 	chunks := batch.Chunks
 	undo, err := p.store(id, chunks, state)
 	if err != nil {
-		return err
+		return forward.Busy(err)
 	}
 
 	if held {
@@ -128,6 +128,10 @@ func (p *logsProcessor) admit(ctx context.Context, id tenant.ID, logs plog.Logs,
 		// We keep its records, so a collector that pools batches must leave this one
 		// to the garbage collector.
 		pref.RefLogs(logs)
+		// If the receiver offers it again, a pipeline that changes data then gets a copy.
+		if !logs.IsReadOnly() {
+			logs.MarkReadOnly()
+		}
 		return nil
 	}
 	err = p.passOnWhole(ctx, id, logs, state)

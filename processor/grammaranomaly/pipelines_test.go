@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -59,7 +60,7 @@ func TestASecondProcessorSkipsOurOwnRecords(t *testing.T) {
 	})
 }
 
-func TestABadRecordDoesNotComeBackAfterARestart(t *testing.T) {
+func TestABadRecordWaitsInStorage(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		disk := newDisk()
 		r, lines := startOn(t, newConfig(t, withStorage, withEndWhen), disk), checkout("a")
@@ -76,10 +77,13 @@ func TestABadRecordDoesNotComeBackAfterARestart(t *testing.T) {
 			r.send(checkout(fmt.Sprint(i))...)
 			pass(10 * time.Second)
 		}
-		assert.Equal(t, 1, r.metric("records_dropped"))
-		assert.Len(t, r.logged("the record is dropped"), 1)
-		stored, _ := disk.chunks()
-		assert.Empty(t, stored)
+		assert.Len(t, r.records(), 9+400)
+		require.NoError(t, r.Shutdown(t.Context()))
+		assert.Zero(t, r.metric("records_dropped"))
+
+		mended := startOn(t, newConfig(t, withStorage, withEndWhen), disk)
+		pass(0)
+		requireEachOnce(t, lines, mended.records())
 	})
 }
 
@@ -174,5 +178,72 @@ func TestEndWhenChangesNoVerdictOfARealProgram(t *testing.T) {
 		pass(idle)
 		assert.Equal(t, wholeVerdicts(t, idling), wholeVerdicts(t, ended))
 		assert.Equal(t, 3000, ended.closedBy("end_when"))
+	})
+}
+
+// No record is bad here, though some are refused again and again while others pass.
+func TestBackPressureDropsNothing(t *testing.T) {
+	errQueueFull := errors.New("sending queue is full")
+	slowQueue := func(err error, every time.Duration) func(context.Context, plog.Logs) error {
+		var mu sync.Mutex
+		var next time.Time
+		return func(context.Context, plog.Logs) error {
+			mu.Lock()
+			defer mu.Unlock()
+			if time.Now().Before(next) {
+				return err
+			}
+			next = time.Now().Add(every)
+			return nil
+		}
+	}
+	for name, test := range map[string]struct {
+		answer func(context.Context, plog.Logs) error
+		bytes  int
+	}{
+		"a queue frees a place every 5s":  {slowQueue(errQueueFull, 5*time.Second), 200_000},
+		"a queue frees a place every 30s": {slowQueue(errQueueFull, 30*time.Second), 200_000},
+		"with an error of its own":        {slowQueue(errDown, 5*time.Second), 128 << 20},
+		"an outage behind a filter": {func(_ context.Context, logs plog.Logs) error {
+			if slices.ContainsFunc(flatten("", logs), received.detected) {
+				return errQueueFull
+			}
+			return nil
+		}, 200_000},
+	} {
+		bubble(t, name, func(t *testing.T) {
+			r := start(t, newConfig(t, withEndWhen, func(c *Config) { c.Limits.BufferedBytes = test.bytes }))
+			r.answer(test.answer)
+			var accepted []line
+			for i := range 900 {
+				lines := checkout(fmt.Sprint(i))
+				if i%60 == 30 {
+					lines = without(lines, "receipt")
+				}
+				if r.offer("", logsOf(lines)) == nil {
+					accepted = append(accepted, lines...)
+				}
+				pass(time.Second)
+			}
+			r.answer(nil)
+			pass(time.Minute)
+			requireEachOnce(t, accepted, r.records())
+		})
+	}
+}
+
+// The Collector gives the last pipeline that changes data the receiver's own batch,
+// on a retry too, unless that is read-only. A transform before us would then rewrite
+// the records that we hold.
+func TestAHeldBatchBecomesReadOnly(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		disk := newDisk()
+		r, logs := startOn(t, newConfig(t, withStorage), disk), logsOf(checkout("a"))
+		disk.set(true, false)
+		requireRetryable(t, r.ConsumeLogs(t.Context(), logs))
+		assert.False(t, logs.IsReadOnly(), "a refused batch is still the sender's")
+		disk.set(false, false)
+		require.NoError(t, r.ConsumeLogs(t.Context(), logs))
+		assert.True(t, logs.IsReadOnly())
 	})
 }

@@ -107,6 +107,8 @@ func newProcessor(f *factory, settings processor.Settings, config *Config, next 
 	p.outbox = forward.New(forward.Settings{
 		Next:         next,
 		BatchRecords: config.Limits.BatchRecords,
+		// Open sequences may take three quarters, and a backlog half of the rest.
+		SuspectBytes: config.Limits.BufferedBytes / 10,
 		Done:         p.release,
 		Durable:      config.Storage != nil,
 		Metrics:      p.metrics,

@@ -31,7 +31,7 @@ func (b *Buffer) firstSpan(o *openKey, steps []Step) span {
 	}
 	ended := span{boundary: end, cause: Ended}
 
-	after := nextEvent(steps, end+1)
+	after := b.afterCoarseEnd(o, steps, end)
 	if b.limits.EndGrace == 0 {
 		ended.length = after
 		return ended
@@ -50,6 +50,31 @@ func (b *Buffer) firstSpan(o *openKey, steps []Step) span {
 		ended.length = after
 	}
 	return ended
+}
+
+// afterCoarseEnd returns the first step that was written after an end. An end that is
+// stamped in whole seconds, as by a proxy, sorts before the finer records of its own
+// second, though it came last. A fine clock also hits a whole second now and then, so a
+// start among those records still counts if the sequence has had its own.
+func (b *Buffer) afterCoarseEnd(o *openKey, steps []Step, end int) int {
+	after, second := nextEvent(steps, end+1), steps[end].Time
+	if second == 0 || second%wholeSecond != 0 {
+		return after
+	}
+	opens := func(step *Step) bool {
+		return step.is(Starts) || !b.limits.HasStartWhen && b.openers.votes(&o.Identity, step.Event) > 0
+	}
+	hasStart := end > 0 && steps[0].Time%wholeSecond != 0 && opens(&steps[0])
+	for i := after; i < len(steps); i = nextEvent(steps, i+1) {
+		step := &steps[i]
+		if step.Time >= second+wholeSecond || step.is(Ends) || hasStart && opens(step) {
+			break
+		}
+		if step.Time > second {
+			after = nextEvent(steps, i+1)
+		}
+	}
+	return after
 }
 
 // leftovers counts the first steps that trail a sequence which has left already.

@@ -148,3 +148,29 @@ func TestOpenersAreLearnedFromTheTraffic(t *testing.T) {
 		assert.Equal(t, map[string]int{"0": 3, "1": 4, "2": 5, "3": 3, "k": 5, "one line": 1}, got)
 	})
 }
+
+func TestAnEndInWholeSeconds(t *testing.T) {
+	proxy := line{text: "done", at: time.Second}
+	for name, kind := range map[string]Kind{"in scoring": Held, "in learning": Learning} {
+		run(t, "keeps the finer records of its second "+name, func(t *testing.T, r *rig) {
+			if kind == Learning {
+				r.settings.Kind, r.settings.Model = Learning, nil
+			}
+			for i, from := range []time.Duration{1500 * time.Millisecond, 999 * time.Millisecond, 998 * time.Millisecond, 1700 * time.Millisecond} {
+				proxy.key = fmt.Sprint(i)
+				r.send(keyed(proxy.key, from, "open read write")...)
+				r.send(proxy)
+			}
+			r.pass(graced)
+			require.Len(t, r.closed, 4)
+			for _, s := range r.closed {
+				assert.Len(t, s.Steps, 4)
+			}
+		})
+	}
+	run(t, "is no reason to join two uses of a key", func(_ *testing.T, r *rig) {
+		r.send(lines(997*time.Millisecond, "open read done search read")...)
+		r.pass(graced)
+		r.expect("open read done")
+	})
+}

@@ -34,6 +34,8 @@ type Settings struct {
 	Next consumer.Logs
 	// BatchRecords is the most records in one batch.
 	BatchRecords int
+	// SuspectBytes is the memory that refused records may keep before bad ones are dropped.
+	SuspectBytes int
 	// Done acknowledges parcels that have left, or that shutdown gave up on.
 	Done func(parcels []*Parcel, delivered bool)
 	// Durable is set if storage keeps what shutdown gives up on.
@@ -50,9 +52,10 @@ type Outbox struct {
 	stopping chan struct{}
 	progress chan struct{} // signalled when records leave or a queue empties
 
-	mu      sync.Mutex
-	queues  map[tenant.ID]*queue
-	pending int // records queued, being sent or given up on; our own do not count
+	mu           sync.Mutex
+	queues       map[tenant.ID]*queue
+	pending      int // records queued, being sent or given up on; our own do not count
+	suspectBytes int // of all queues
 }
 
 type queue struct {
@@ -65,8 +68,9 @@ type queue struct {
 	accepted int   // calls that the next consumer took records in
 	failure  error // set from a lasting failure until the next success
 
-	suspects []suspect
-	watched  bool // a goroutine retries the suspects
+	suspects     []suspect
+	suspectBytes int
+	watched      bool // a goroutine retries the suspects
 	// badRecords counts the suspects that are known to fail while others pass.
 	badRecords int
 }

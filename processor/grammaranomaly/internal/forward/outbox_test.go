@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"net"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -44,7 +45,7 @@ func run(t *testing.T, name string, test func(*testing.T, *rig)) {
 			next, _ := consumer.NewLogs(r.consume)
 			counts, err := metrics.New(processortest.NewNopSettings(metadata.Type))
 			require.NoError(t, err)
-			r.Outbox = New(Settings{Next: next, BatchRecords: 100, Done: r.acknowledge, Metrics: counts, Logger: zap.NewNop()})
+			r.Outbox = New(Settings{Next: next, BatchRecords: 100, SuspectBytes: 1 << 30, Done: r.acknowledge, Metrics: counts, Logger: zap.NewNop()})
 			defer r.cancel()
 			test(t, r)
 		})
@@ -145,10 +146,10 @@ func TestABadRecordHoldsUpNoOthers(t *testing.T) {
 				require.NoError(t, r.Failure(""))
 				r.push([]string{"later"}, time.Second)
 				require.Len(t, r.taken, test.good+i+1)
-				require.True(t, i > 200 || r.pending == test.bad, "nothing is dropped in haste")
 			}
-			assert.Equal(t, len(bodies)+400, r.done)
+			assert.Equal(t, test.bad, r.pending, "they are kept while there is room")
 			assert.Zero(t, r.Shutdown(t.Context()))
+			assert.Equal(t, len(bodies)+400, r.done)
 		})
 	}
 	run(t, "nor does each of a steady few", func(t *testing.T, r *rig) {
@@ -158,10 +159,25 @@ func TestABadRecordHoldsUpNoOthers(t *testing.T) {
 		}
 		assert.Len(t, r.taken, 9900)
 	})
-	run(t, "nor shutdown", func(t *testing.T, r *rig) {
-		r.fail(failOnBad(errBroken))
-		r.push(append(numbered(9), "bad"), 5*time.Second)
-		assert.Zero(t, r.Shutdown(t.Context()))
+	run(t, "and the oldest go when they take too much room", func(t *testing.T, r *rig) {
+		r.SuspectBytes = 2 * (&Parcel{Records: recordsOf("bad 0")}).memory()
+		r.fail(func(bodies []string) error {
+			if strings.HasPrefix(bodies[0], "bad") {
+				return errBroken
+			}
+			return nil
+		})
+		for i := range 5 {
+			r.push([]string{fmt.Sprint("bad ", i)}, 10*time.Second)
+			r.push([]string{"good"}, 10*time.Second)
+		}
+		assert.Equal(t, 5, r.pending, "not in haste")
+		for range 100 {
+			r.push([]string{"good"}, 5*time.Second)
+		}
+		r.fail(nil)
+		r.push(nil, 20*time.Second)
+		assert.ElementsMatch(t, []string{"bad 3", "bad 4"}, r.taken[105:])
 	})
 }
 
@@ -175,10 +191,13 @@ func TestAnOutageDropsNothing(t *testing.T) {
 			}
 			return nil
 		},
-		"of one stream": failOnBad(fmt.Errorf("export: %w", status.Error(codes.ResourceExhausted, "rate limit"))),
-		"of one route":  failOnBad(&net.OpError{Op: "dial", Err: errBroken}),
+		"of one stream":            failOnBad(fmt.Errorf("export: %w", status.Error(codes.ResourceExhausted, "rate limit"))),
+		"of one queue":             failOnBad(errors.New("sending queue is full")),
+		"of a processor like this": failOnBad(Busy(errBroken)),
+		"of one route":             failOnBad(&net.OpError{Op: "dial", Err: errBroken}),
 	} {
 		run(t, name, func(t *testing.T, r *rig) {
+			r.SuspectBytes = 0
 			r.fail(fails)
 			var sent []string
 			for i := range 60 {

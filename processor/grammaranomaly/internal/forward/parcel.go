@@ -55,3 +55,11 @@ func (p *Parcel) bytes() int {
 	}
 	return bytes
 }
+
+// memory is what the parcel keeps until all its records have left.
+func (p *Parcel) memory() int {
+	if p.Sequence != nil {
+		return p.Sequence.Bytes
+	}
+	return p.bytes()
+}

@@ -1,12 +1,8 @@
 package forward
 
 import (
-	"errors"
-	"net"
 	"slices"
 	"time"
-
-	"google.golang.org/grpc/status"
 )
 
 const (
@@ -14,17 +10,18 @@ const (
 	// records are bad. Finding one among a million takes twenty.
 	maxSiftFailures = 32
 
-	// A record is dropped once it has been refused this often between records that
-	// were taken, and for as long as the Collector's exporters retry.
-	strikesToDrop = 10
-	timeToDrop    = 5 * time.Minute
+	// A record counts as bad once it has been refused this often between records that
+	// were taken, and for as long as the Collector's exporters retry. That is no proof,
+	// since a slow queue can do the same, so it is still kept while there is room.
+	strikesToBeBad = 10
+	timeToBeBad    = 5 * time.Minute
 )
 
 // A suspect is records that are retried apart, so that they hold up no others.
 type suspect struct {
 	batch
-	accepted int // the queue's count at the last attempt
-	failures int
+	accepted int   // the queue's count at the last attempt
+	err      error // of the last attempt
 	// strikes counts the refusals of a single record while others were taken.
 	strikes     int
 	firstStrike time.Time
@@ -88,10 +85,10 @@ func (o *Outbox) watch(q *queue) {
 			if len(tried) > 0 && s.accepted == o.acceptedCalls(q) && pace.stopping != nil {
 				waiting = append(waiting, s)
 			} else {
-				tried = append(tried, o.retry(q, s, pace.stopping == nil)...)
+				tried = append(tried, o.retry(q, s)...)
 			}
 		}
-		suspects = slices.Concat(waiting, tried)
+		suspects = o.makeRoom(q, slices.Concat(waiting, tried), pace.stopping == nil)
 	}
 }
 
@@ -104,16 +101,17 @@ func (o *Outbox) gatherSuspects(q *queue, old []suspect) []suspect {
 	for _, s := range all {
 		q.badRecords += min(s.strikes, 1)
 	}
+	o.weigh(q, all)
 	o.dropIfUnused(q)
 	return all
 }
 
 // retry returns what is left of a suspect.
-func (o *Outbox) retry(q *queue, s suspect, stopping bool) []suspect {
+func (o *Outbox) retry(q *queue, s suspect) []suspect {
 	accepted := o.acceptedCalls(q)
 	othersPass := accepted > s.accepted
 	rest, err := o.offer(q, s.batch)
-	s.batch, s.accepted, s.failures = rest, accepted, s.failures+1
+	s.batch, s.accepted, s.err = rest, accepted, err
 	switch {
 	case rest == nil:
 		return nil
@@ -128,21 +126,42 @@ func (o *Outbox) retry(q *queue, s suspect, stopping bool) []suspect {
 	case othersPass:
 		s.strikes++
 	}
-
-	proven := othersPass && s.strikes >= strikesToDrop && time.Since(s.firstStrike) >= timeToDrop
-	lastChance := stopping && s.strikes > 0 && s.failures >= quietAttempts
-	if (proven || lastChance) && !isFromBackend(err) {
-		o.drop(q, rest, "The next consumer keeps failing on one record while it takes others; the record is dropped", err)
-		return nil
-	}
 	return []suspect{s}
 }
 
-// isFromBackend reports whether an error came over the network. A backend can be
-// down for some records only, as with a limit on one stream, and that is an outage.
-// The OTLP exporters turn HTTP answers into gRPC statuses too.
-func isFromBackend(err error) bool {
-	_, hasStatus := status.FromError(err)
-	_, isNetwork := errors.AsType[net.Error](err)
-	return hasStatus || isNetwork
+// weigh notes the memory that a queue's suspects keep, which is that of their whole parcels.
+func (o *Outbox) weigh(q *queue, suspects []suspect) {
+	bytes, counted := 0, map[*Parcel]bool{}
+	for _, s := range suspects {
+		for _, span := range s.batch {
+			if !counted[span.parcel] {
+				counted[span.parcel] = true
+				bytes += span.parcel.memory()
+			}
+		}
+	}
+	o.suspectBytes, q.suspectBytes = o.suspectBytes+bytes-q.suspectBytes, bytes
+}
+
+// makeRoom drops bad records, oldest first, as far as the suspects take more room than
+// they may. At a shutdown without storage, there is none left for them.
+func (o *Outbox) makeRoom(q *queue, suspects []suspect, stopping bool) []suspect {
+	o.mu.Lock()
+	o.weigh(q, suspects)
+	excess := o.suspectBytes - o.SuspectBytes
+	o.mu.Unlock()
+	if excess <= 0 && !stopping || stopping && o.Durable {
+		return suspects
+	}
+
+	slices.SortStableFunc(suspects, func(a, b suspect) int { return a.firstStrike.Compare(b.firstStrike) })
+	return slices.DeleteFunc(suspects, func(s suspect) bool {
+		isBad := s.strikes >= strikesToBeBad && time.Since(s.firstStrike) >= timeToBeBad && !isBackPressure(s.err)
+		if !isBad || excess <= 0 && !stopping {
+			return false
+		}
+		excess -= s.batch[0].parcel.memory()
+		o.drop(q, s.batch, "The next consumer keeps failing on one record while it takes others, and there is no room to keep it; the record is dropped", s.err)
+		return true
+	})
 }
