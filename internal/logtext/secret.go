@@ -5,15 +5,23 @@ import "strings"
 // isSecretNoun reports whether a word could end the name of a secret: api key, smsCode.
 func isSecretNoun(word string) bool {
 	if last := byteAt(word, len(word)-1) | 0x20; last != 'y' && last != 'e' && last != 'r' {
-		return false
+		return last == 'd' && endsInPassword(word)
 	}
 	return hasSuffixFold(word, "key") || hasSuffixFold(word, "code") || hasSuffixFold(word, "phrase") || hasSuffixFold(word, "answer")
+}
+
+// endsInPassword also knows a name with no mark between its words: PGPASSWORD.
+func endsInPassword(word string) bool {
+	return hasSuffixFold(word, "password") || hasSuffixFold(word, "passwd")
 }
 
 // secretRoles returns password or secret if the word text[start:end] announces one.
 func (r *rules) secretRoles(text string, start, end int) role {
 	word := text[start:end]
 	roles := r.keyRoles(word) & (password | secret)
+	if endsInPassword(word) {
+		return password
+	}
 	for i := 0; word != "" && word[0] >= 0x80 && i < len(word); i++ {
 		roles |= r.lookUp(word[i:]).roles & password // format 1 does not divide 用户密码
 	}

@@ -17,7 +17,7 @@ var secretLines = []string{
 	`unlock passphrase="‹blue› ‹river› ‹paper› ‹window›" ok`, "passphrase: ‹blue› ‹river› ‹paper› ‹window›", "seed phrase ‹blue› ‹paper› ‹window›",
 	"card security code ‹737› checked", "cvv=‹737›", "your verification code is ‹482›", "sent 2FA code ‹404›", "PIN ‹503› entered", "sms_code=‹4821›", "code ‹737› sent",
 	"header Authorization: Bearer ‹window› seen", "Authorization: Basic ‹YWRtaW46cGFzcw›==", "using bearer ‹abcdefXYZ›", "using token ‹marmalade›", "token=‹window›",
-	"api key ‹window› used", "apiKey: ‹window›", "x-api-key=‹window› sent", "DB_PASSWORD ‹window› loaded", "STRIPE_KEY=‹window› set", "client_secret='‹window›' set",
+	"api key ‹window› used", "apiKey: ‹window›", "x-api-key=‹window› sent", "DB_PASSWORD ‹window› loaded", "STRIPE_KEY=‹window› set", "ran PGPASSWORD=‹window› psql", "rootpasswd: ‹window›", "client_secret='‹window›' set",
 	"password for alice is ‹window›", "password changed to ‹window›", "run --password ‹window› now", "pwd=‹paper›!‹window›#1 given", "connect postgres://app:‹window›@db/shop",
 	`{"user":"a","password":"‹window›"}`, `{"msg":"login","password":"‹denied›"}`, `got {"accessToken": "‹window›"} back`, `User(name=a, password=‹open›) saved`,
 	"password -> ‹window›", "password [‹window›] given", "secret word is ‹window›", "using credentials bob:‹window›",
