@@ -14,7 +14,7 @@ processors:
     sequence:
       key_pattern: 'req-[0-9a-f]+'
       end_when: ['IsMatch(log.body, "request done")']
-    incidents: {}
+    incidents: {source: log.file.name}
 
 exporters:
   file:

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
@@ -18,13 +19,26 @@ import (
 type keptVerdict struct {
 	Part     string
 	Messages []string
+	Times    []int64 `json:",omitempty"`
 	Info     int
 	Score    float64
 }
 
-// Each kept file has two parts, a mask, sequences set aside, and a taught sequence.
+func (k keptVerdict) judge(m *Model) verdict.Verdict {
+	p, steps := m.Partition(k.Part), make([]verdict.Step, len(k.Messages))
+	for at, text := range k.Messages {
+		steps[at].Event, steps[at].Value = p.Vocabulary.Read(logtext.Message{Text: text})
+	}
+	for at, time := range k.Times {
+		steps[at].Time = time
+	}
+	return p.Score(verdict.Sequence{Steps: steps})
+}
+
+// Each kept file has two partitions, a mask, sequences set aside, and a taught
+// sequence. From format 2 it has times, values and sources too.
 func TestEveryFormatVersionOpens(t *testing.T) {
-	for version := 1; version <= 1; version++ {
+	for version := 1; version <= formatVersion; version++ {
 		m, err := Load(fmt.Sprintf("testdata/v%d.model", version))
 		require.NoError(t, err)
 		assert.Equal(t, version, m.Version())
@@ -42,7 +56,7 @@ func TestEveryFormatVersionOpens(t *testing.T) {
 		for line := range bytes.Lines(lines) {
 			var want keptVerdict
 			require.NoError(t, json.Unmarshal(line, &want))
-			got := judge(m.Partition(want.Part), job(want.Messages...))
+			got := want.judge(m)
 			assert.Equal(t, want.Info, got.Info, "%s", line)
 			assert.Equal(t, want.Score >= verdict.DefaultThreshold, got.Score >= verdict.DefaultThreshold, "%s", line)
 			if version == formatVersion {
