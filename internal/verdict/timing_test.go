@@ -206,3 +206,14 @@ func TestOneExampleTeachesADelay(t *testing.T) {
 	assert.Zero(t, f.detectedTimed(50, slow))
 	assert.Equal(t, 50, f.detectedTimed(50, func() []timedStep { return c.chain("start contact charged done", 3*time.Second, ms, ms) }))
 }
+
+func TestJitterIsNotSlow(t *testing.T) {
+	c := newClockwork(5)
+	quick := func(extra time.Duration) []timedStep {
+		return c.chain("parsed routed", c.about(30*time.Microsecond, 0.3)+extra)
+	}
+	f := trainTimed(t, 2000, func() []timedStep { return quick(0) })
+	var findings Findings
+	assert.Less(t, f.Examine(f.timed(quick(10*ms)), &findings).Score, DefaultThreshold)
+	assert.Empty(t, findings.List)
+}
