@@ -114,7 +114,7 @@ func TestKubernetesWindowsRecipeFollowsDeploysButNotOutages(t *testing.T) {
 	})
 	// A slow machine can pause the traffic for resolve_after, and then the incident opens again.
 	faults := reports("fault", "open")
-	require.LessOrEqual(t, len(faults)-len(reports("fault", "resolved")), 1, "one cause is one incident")
+	require.LessOrEqual(t, len(faults)-len(reports("fault", "resolved")), 1, "one cause is one incident: %v", faults)
 	for _, fault := range faults {
 		require.Equal(t, "checkout", fault.Source)
 		require.Regexp(t, "gateway connection refused|checkout failed", fault.Reason)
