@@ -8,7 +8,7 @@ export CGO_ENABLED := 0
 
 SOURCES := go.mod go.sum $(shell find cmd internal processor -type f -not -name '*_test.go' -not -path '*/testdata/*')
 
-# The race detector needs a C compiler.
+# The race detector needs a C compiler. It is ten times slower, so it runs only where there are goroutines.
 RACE ?= $(if $(shell command -v $$(go env CC)),-race)
 
 .DEFAULT_GOAL := help
@@ -29,7 +29,11 @@ bin/otelcol-grammaranomaly: builder-config.yaml $(SOURCES) $(TOOLS)/builder
 	mv build/collector/otelcol-grammaranomaly $@
 
 test: ## Run the unit tests
-	CGO_ENABLED=$(if $(RACE),1,0) go test $(RACE) ./...
+	go test ./...
+ifneq ($(RACE),)
+	CGO_ENABLED=1 go test -race -run Concurrent ./internal/grammar ./internal/incident ./internal/template ./internal/verdict
+	CGO_ENABLED=1 go test -race -short ./processor/...
+endif
 
 demo: build ## Find a deploy, an outage and faulty requests in synthetic logs, with the real collector
 	@go run ./evaluation/demo

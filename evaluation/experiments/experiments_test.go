@@ -20,6 +20,7 @@ func TestMemcachedRecording(t *testing.T) {
 	var page strings.Builder
 	r.write(&page)
 	assert.Regexp(t, `\| client dies in mid-value \|.*going from conn_nread to conn_closing`, page.String())
+	assert.Regexp(t, `\| value longer than declared \|.*CLIENT_ERROR bad data chunk`, page.String(), "it says more than the bare ERROR after it")
 }
 
 func TestMissingProgramSaysWhatToInstall(t *testing.T) {

@@ -33,7 +33,7 @@ func (t *Tracker) raise(o *Observation, passed *test) {
 	// its best reason, and the same id in every collector. The other joins it later.
 	lead := passed
 	for _, other := range t.struck[:slices.Index(t.struck, passed)] {
-		if t.isWellOnItsWay(other) && passed.overlap(other) >= minOverlap && other.overlap(passed) >= minOverlap/2 {
+		if t.isWellOnItsWay(other) && passed.overlap(other) >= t.leastOverlap() && other.overlap(passed) >= minOverlap/2 {
 			lead = other
 			break
 		}
@@ -57,6 +57,14 @@ func (t *Tracker) raise(o *Observation, passed *test) {
 	}
 	i.ignored = slices.Contains(t.options.Ignore, i.ID)
 	t.open = append(t.open, i)
+}
+
+// leastOverlap allows for windows, which may end between two errors of one request.
+func (t *Tracker) leastOverlap() float64 {
+	if t.window > 0 {
+		return minOverlap / 2
+	}
+	return minOverlap
 }
 
 func (t *Tracker) isWellOnItsWay(test *test) bool {
@@ -156,6 +164,8 @@ func (t *Tracker) belongs(joiner *test, i *incident) bool {
 		return true
 	case t.window > 0 && run.firstTime.Sub(i.FirstTime).Abs() <= t.window:
 		// Windows of different keys share no sequences, so all that ties them is when they went wrong.
+		return true
+	case t.window > 0 && joiner.overlap(peers...) >= t.leastOverlap() && lacked <= lateHits:
 		return true
 	case f.Kind == verdict.SlowSource && joiner.overlap(i.specific()...) >= minOverlap/2:
 		// It sums up steps that are already there.

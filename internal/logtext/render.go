@@ -11,7 +11,8 @@ import (
 const (
 	wildcard = "<*>"
 	ellipsis = "…"
-	noWords  = "(no words)"
+	// NoWords is the template of a message that has none.
+	NoWords = "(no words)"
 
 	// maxPunctuation is how much punctuation is shown on each side of a wildcard.
 	maxPunctuation = 4
@@ -109,7 +110,7 @@ func appendPunctuation(text []byte, marks string) []byte {
 // Template returns the sentence for people: its level unless that is Info, and
 // its text with wildcards for values, secrets and the hidden words.
 func (s *Sentence) Template(hidden WordSet) string {
-	text := noWords
+	text := NoWords
 	if s.Len() > 0 {
 		text = s.Masked(hidden | s.secretWords()).text
 	}

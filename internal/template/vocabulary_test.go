@@ -2,6 +2,8 @@ package template_test
 
 import (
 	"fmt"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -92,6 +94,9 @@ func TestUnseenEventsFollowTheirWords(t *testing.T) {
 }
 
 func TestMatchDoesNotAllocate(t *testing.T) {
+	if build, _ := debug.ReadBuildInfo(); slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		t.Skip("the race detector makes a pool forget")
+	}
 	v := trainOften(t, "user alice logged in", "GET /a 200", "Sent 200 in 3ms", "ran 2 queries", `{"msg":"tick","lost":0}`, "gave 5 /a/done")
 	values := teach(t, newMiner(t, template.Spec{Attribute: "call"}), "open")
 	padding := strings.Repeat(" ", 21_000) // too long to be remembered

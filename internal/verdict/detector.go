@@ -1,6 +1,7 @@
 package verdict
 
 import (
+	"math"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -138,7 +139,12 @@ func (d *Detector) latestStep(x *scratch, s Sequence) (score float64, latest lat
 			latest = step
 		}
 	}
-	return max(0, d.lateness.at(latest.lateness)-timeHandicap), latest
+	if latest.lateness == 0 {
+		return 0, latest
+	}
+	// However regular training was, a step counts only as far as it is slow.
+	slowness := 1 - below(latest.excess, math.Log10(slowFactor))
+	return slowness * max(0, d.lateness.at(latest.lateness)-timeHandicap), latest
 }
 
 // UsualDelay returns the usual time from one event to the next, and what it

@@ -3,8 +3,10 @@ package verdict
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
@@ -122,7 +124,7 @@ func (q *explainer) explain(measured *shape) *explainedShape {
 	case q.windows:
 		x.Explanation, x.grave = q.tellEvent(gravest), q.severity(gravest) > template.Plain
 	case measured.failureScore > 0 && measured.failureScore >= min(measured.score, DefaultThreshold):
-		x.Explanation, x.grave = q.tellEvent(gravest), true
+		x.Explanation, x.grave = q.tellEvent(q.withWords(gravest)), true
 	case weight > 0 && (q.unknown > 0 || weight >= q.evidence.rarity-q.calibration.routine.rarity):
 		x.Explanation, x.grave = q.tellViolation(v), true
 	case q.unknown > 0:
@@ -138,6 +140,20 @@ func (q *explainer) explain(measured *shape) *explainedShape {
 		x.Nearest = append(x.Nearest, template.ID(e))
 	}
 	return x
+}
+
+// withWords returns, for a bare "ERROR", a failure that says what went wrong, if there is one.
+func (q *explainer) withWords(failure grammar.Symbol) grammar.Symbol {
+	isBare := func(e grammar.Symbol) bool { return strings.HasSuffix(q.text(e), logtext.NoWords) }
+	if !isBare(failure) {
+		return failure
+	}
+	for _, e := range q.tally.distinct {
+		if q.severity(e) > template.Plain && q.eventScore(e) >= DefaultThreshold && !isBare(e) {
+			return e
+		}
+	}
+	return failure
 }
 
 func (q *explainer) gravestUnknown() grammar.Symbol {

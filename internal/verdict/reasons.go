@@ -156,6 +156,8 @@ func (q *explainer) tellMissing(e grammar.Symbol, at int) Explanation {
 	x := Explanation{Reason: fmt.Sprintf("%s is missing %s", q.name(e), q.place(at)), Cause: Cause(MissingStep).And(q.causeOf(e)), Culprits: q.around(at)}
 	if standIn, ok := q.standIn(e, at); ok {
 		x.Reason += fmt.Sprintf("; new event %s is in its place", q.nameBeside(q.sequence[standIn], e))
+	} else if at < len(q.sequence) && !q.profile.knows(q.sequence[at]) {
+		x.Reason += fmt.Sprintf("; new event %s comes next", q.nameNew(q.sequence[at]))
 	}
 	return x
 }

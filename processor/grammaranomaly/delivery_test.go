@@ -227,7 +227,11 @@ func wholeVerdicts(t *testing.T, runs ...*rig) (said []string) {
 // healthy sequence is detected.
 func TestVerdictsDoNotDependOnDelivery(t *testing.T) {
 	faults := []synthetic.Fault{synthetic.Skipped, synthetic.Repeated, synthetic.Repeated, synthetic.NewError}
-	for seed := range uint64(50) {
+	seeds := uint64(50)
+	if testing.Short() {
+		seeds = 10
+	}
+	for seed := range seeds {
 		bubble(t, fmt.Sprint("seed ", seed), func(t *testing.T) {
 			rng, nothing := rand.New(rand.NewPCG(seed, 1)), func(*Config) {}
 			w := workload{tick: pick(rng, 0, time.Millisecond, time.Millisecond, time.Second), reusesKeys: rng.IntN(2) == 0}

@@ -195,6 +195,9 @@ func TestSequencesAreScoredInTimeOrder(t *testing.T) {
 }
 
 func TestRawHDFSOnDefaultLimits(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
 	const pattern = `blk_-?\d+`
 	block := regexp.MustCompile(pattern)
 	read := func(name string) (lines []line) {

@@ -22,6 +22,9 @@ func paidCheckout() request {
 // Every tenth day a release rewords one line and swaps an optional one for another.
 // From day 80 to 130, longer than anything is remembered, all checkouts go wrong.
 func TestMonthsOfReleasesAndALongOutage(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
 	s := newShop(t)
 	weekly, retired := job("weekly export"), job("legacy import")
 	s.teach(slices.Concat(s.requests(modelSize-12), slices.Repeat([]request{weekly, retired}, 6))...)
