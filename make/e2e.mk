@@ -18,8 +18,8 @@ e2e: build $(VICTORIALOGS) ## Test the built programs, with VictoriaLogs and a s
 soak: build ## Run the long form of the load and crash tests
 	$(E2E) -timeout 20m -run 'UnderLoad|AcrossRestarts|Outage|Tenants|MemoryCap|ReadAgain|AgentsQueue' -bin $(CURDIR)/bin -soak $(ARGS)
 
-bench-binary: build ## Measure the built collector's CPU time a record
-	go -C test test ./e2e -run '^$$' -bench Binary -benchtime 10x -bin $(CURDIR)/bin $(ARGS)
+bench-binary: build $(PREVIOUS_DIR)/bin/otelcol-grammaranomaly ## Measure the built collector's CPU time a record, beside the last release's
+	go -C test test ./e2e -run '^$$' -timeout 30m -bench Binary -benchtime 6x -bin $(CURDIR)/bin -previous $(CURDIR)/$(PREVIOUS_DIR) $(ARGS)
 
 install-check: dist $(TOOLS)/builder ## Install from a git URL and from the archive, and run the result
 	$(E2E) -run '^TestInstall' -builder $(TOOLS)/builder -archive $(CURDIR)/dist/$(RELEASE).tar.gz $(ARGS)

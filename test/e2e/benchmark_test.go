@@ -4,25 +4,23 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"slices"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
+	"go.opentelemetry.io/collector/pdata/plog"
 
-	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/test/traffic"
 )
 
-// BenchmarkBinary sends the shop's logs through the built collector, over
-// OTLP/HTTP without compression on both sides, and reports the CPU time that
-// the collector's process spends on a record. One operation is 20,000 requests.
+const benchmarkIdleTimeout = 500 * time.Millisecond
+
+// BenchmarkBinary sends public logs through built collectors, over OTLP/HTTP without
+// compression on both sides, and reports the CPU time that each one's process spends
+// on a record. They take turns, so that a change in the machine's speed hits all alike.
 func BenchmarkBinary(b *testing.B) {
-	bin := built(b)
-	m := shopModel(b, bin.cli)
-	sent := records(synthetic.Generate(synthetic.Options{Seed: 2, Requests: 20_000}), 0)
-	var requests [][]byte
-	for batch := range slices.Chunk(sent, batchSize) {
-		requests = append(requests, encode(batch))
-	}
+	bin, old := built(b), previous(b)
 	sink := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { _, _ = io.Copy(io.Discard, r.Body) }))
 	defer sink.Close()
 
@@ -31,46 +29,69 @@ extensions: {file_storage: {directory: .}}
 processors: {grammar_anomaly: {storage: file_storage}}
 service: {extensions: [file_storage]}
 `
-	summary := options("mode: summary")
-	var baseline float64
-	for _, variant := range []struct {
-		name    string
-		configs []string
-	}{
-		{"without", []string{"service: {pipelines: {logs: {processors: []}}}"}},
-		{"hold", nil},
-		{"summary", []string{summary}},
-		{"hold+storage", []string{storage}},
-		{"summary+storage", []string{summary, storage}},
-	} {
-		b.Run(variant.name, func(b *testing.B) {
-			c := newCollector(b, bin.collector, nil, append([]string{otlpToOTLP, noQueue}, variant.configs...)...).withModel(m)
-			c.hosts["backend:4318"] = sink.Listener.Addr().String()
-			c.start()
-			pass := func() {
-				for _, request := range requests {
-					require.NoError(b, c.sender().insist(b.Context(), request))
-				}
-				c.waitFor("the processor to empty", c.drained)
+	summary, incidents := options("mode: summary"), options("incidents: {}")
+	for _, source := range traffic.All {
+		b.Run(source.Name, func(b *testing.B) {
+			logs := source.Load(b)
+			training := asOTLPFile(b, logs.Training)
+			key := options("sequence: {group_by: [" + logs.GroupBy + "], end_when: [], idle_timeout: " + benchmarkIdleTimeout.String() + "}")
+			models := map[programs]model{}
+			for _, p := range []programs{bin, old.programs} {
+				models[p] = train(b, p.cli, "--group-by", logs.GroupBy, training)
+			}
+			start := func(p programs, configs ...string) *collector {
+				c := newCollector(b, p.collector, nil, append([]string{otlpToOTLP, noQueue, key}, configs...)...).withModel(models[p])
+				c.hosts["backend:4318"] = sink.Listener.Addr().String()
+				c.start().cpuFor(logs.Healthy) // grows the heap to its working size
+				return c
+			}
+			collectors := map[string]*collector{
+				"without": start(bin, "service: {pipelines: {logs: {processors: []}}}"),
+				"hold":    start(bin, incidents), "summary": start(bin, incidents, summary),
+				"hold+storage": start(bin, incidents, storage), "summary+storage": start(bin, incidents, summary, storage),
+				"last-hold": start(old.programs), "last-summary": start(old.programs, summary),
 			}
 
-			pass() // grows the heap to its working size
-			before := c.metric("otelcol_process_cpu_seconds")
+			seconds := map[string]float64{}
 			for b.Loop() {
-				pass()
+				for name, c := range collectors {
+					seconds[name] += c.cpuFor(logs.Healthy)
+				}
 			}
-			perRecord := 1e9 * (c.metric("otelcol_process_cpu_seconds") - before) / float64(b.N*len(sent))
-			require.GreaterOrEqual(b, int(c.metric("otelcol_exporter_sent_log_records")), (b.N+1)*len(sent))
-			c.stop()
-
-			if variant.name == "without" {
-				baseline = perRecord
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(1e9*seconds["without"]/float64(b.N*logs.Healthy.Passes()*logs.Healthy.Records), "without-ns/record")
+			for _, mode := range []string{"hold", "summary"} {
+				b.ReportMetric(seconds[mode]/seconds["without"], mode+"-x-without")
+				b.ReportMetric(seconds[mode+"+storage"]/seconds["without"], mode+"+storage-x-without")
+				b.ReportMetric(seconds[mode]/seconds["last-"+mode], mode+"-x-last-release")
 			}
-			b.ReportMetric(perRecord, "cpu-ns/record")
-			if baseline > 0 {
-				b.ReportMetric(perRecord/baseline, "x-without")
-			}
-			b.ReportMetric(float64(b.N*len(sent))/b.Elapsed().Seconds(), "records/s")
 		})
 	}
+}
+
+// cpuFor returns the seconds of CPU that the collector takes to deliver some passes.
+func (c *collector) cpuFor(logs *traffic.Requests) float64 {
+	c.tb.Helper()
+	const cpu, sent = "otelcol_process_cpu_seconds", "otelcol_exporter_sent_log_records"
+	before, sentBefore := c.metric(cpu), c.metric(sent)
+	for range logs.Passes() {
+		for request := range logs.Pass() {
+			require.NoError(c.tb, c.sender().insist(c.tb.Context(), request))
+		}
+	}
+	// Asking costs CPU too, so it is not done while the last sequences must be idling.
+	time.Sleep(benchmarkIdleTimeout * 3 / 2)
+	c.waitFor("the processor to empty", func() bool { return c.ownMetric("buffered_bytes") == 0 })
+	require.GreaterOrEqual(c.tb, int(c.metric(sent)-sentBefore), logs.Passes()*logs.Records)
+	return c.metric(cpu) - before
+}
+
+func asOTLPFile(b *testing.B, requests *traffic.Requests) string {
+	var text strings.Builder
+	requests.Send(b, func(logs plog.Logs) error {
+		line, err := new(plog.JSONMarshaler).MarshalLogs(logs)
+		text.Write(append(line, '\n'))
+		return err
+	})
+	return tempFile(b, "otlp.jsonl", text.String())
 }

@@ -20,9 +20,9 @@ type release struct {
 	dir string
 }
 
-func previous(t *testing.T) release {
-	t.Helper()
-	dir := pathFlag(t, "previous", *previousFlag, "upgrade-check")
+func previous(tb testing.TB) release {
+	tb.Helper()
+	dir := pathFlag(tb, "previous", *previousFlag, "upgrade-check")
 	return release{programsIn(filepath.Join(dir, "bin")), dir}
 }
 

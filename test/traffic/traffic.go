@@ -1,14 +1,12 @@
-//go:build unix
-
-package bench
+// Package traffic turns public logs into OTLP requests for the benchmarks.
+package traffic
 
 import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"iter"
 	"maps"
-	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -25,28 +23,41 @@ import (
 )
 
 const (
-	blockPattern = `blk_-?\d+`
+	// BlockPattern finds the key in a line of HDFS.
+	BlockPattern = `blk_-?\d+`
 	// Every key has passMark. Each pass over the lines writes its own number in
 	// place of the zeros, so that its keys are new ones.
 	passMark    = "98700000"
 	failureText = "ERROR ledger write failed: connection refused"
 )
 
-// traffic is a public log as OTLP requests, and a model of its training lines.
-type traffic struct {
-	modelPath, groupBy string
-	// outage is healthy, but with a new error in place of each key's first line.
-	healthy, outage *requests
+// Traffic is a public log.
+type Traffic struct {
+	GroupBy string
+	// Outage is Healthy, but with a new error in place of each key's first line.
+	Training, Healthy, Outage *Requests
 }
+
+// A Source loads one.
+type Source struct {
+	Name string
+	Load func(*testing.B) *Traffic
+}
+
+// The sources.
+var (
+	HDFS, Pino, TrainTicket = Source{"hdfs", loadHDFS}, Source{"node-pino", loadPino}, Source{"trainticket", loadTrainTicket}
+	All                     = []Source{HDFS, Pino, TrainTicket}
+)
 
 // A format fills in the record of a line, and returns its service. If the
 // line is to fail, it gets failureText for its message.
 type format func(line string, fails func(key string) bool, record plog.LogRecord) (service string)
 
 // loadHDFS has short lines of text, with the key in an attribute.
-func loadHDFS(b *testing.B) *traffic {
-	block := regexp.MustCompile(blockPattern)
-	return loadTraffic(b, "raw/hdfs/train.log.gz", "raw/hdfs/test.log.gz", "block", func(line string, fails func(string) bool, record plog.LogRecord) string {
+func loadHDFS(b *testing.B) *Traffic {
+	block := regexp.MustCompile(BlockPattern)
+	return load(b, "raw/hdfs/train.log.gz", "raw/hdfs/test.log.gz", "block", func(line string, fails func(string) bool, record plog.LogRecord) string {
 		line = block.ReplaceAllStringFunc(line, func(id string) string { return "blk_" + passMark + id[len(id)-11:] })
 		const layout = "060102 150405"
 		at, err := time.Parse(layout, line[:len(layout)])
@@ -64,9 +75,9 @@ func loadHDFS(b *testing.B) *traffic {
 
 // loadPino has lines of JSON as file_log and json_parser leave them: in the body, and
 // again as attributes, with no timestamp.
-func loadPino(b *testing.B) *traffic {
+func loadPino(b *testing.B) *Traffic {
 	id, message := regexp.MustCompile(`"reqId":"\w{8}`), regexp.MustCompile(`"msg":".*"`)
-	return loadTraffic(b, "recorded/node-pino/train.log.gz", "recorded/node-pino/healthy.log.gz", "reqId", func(line string, fails func(string) bool, record plog.LogRecord) string {
+	return load(b, "recorded/node-pino/train.log.gz", "recorded/node-pino/healthy.log.gz", "reqId", func(line string, fails func(string) bool, record plog.LogRecord) string {
 		if fails(id.FindString(line)) {
 			line = message.ReplaceAllString(strings.Replace(line, `"level":30`, `"level":50`, 1), `"msg":"`+failureText+`"`)
 		}
@@ -82,8 +93,8 @@ func loadPino(b *testing.B) *traffic {
 }
 
 // loadTrainTicket has long lines from many services, keyed by the trace id.
-func loadTrainTicket(b *testing.B) *traffic {
-	return loadTraffic(b, "raw/trainticket-faults/train.jsonl.gz", "raw/trainticket-faults/healthy.jsonl.gz", "trace_id", func(line string, fails func(string) bool, record plog.LogRecord) string {
+func loadTrainTicket(b *testing.B) *Traffic {
+	return load(b, "raw/trainticket-faults/train.jsonl.gz", "raw/trainticket-faults/healthy.jsonl.gz", "trace_id", func(line string, fails func(string) bool, record plog.LogRecord) string {
 		var fields struct {
 			Time    time.Time
 			Trace   string `json:"trace_id"`
@@ -105,42 +116,36 @@ func loadTrainTicket(b *testing.B) *traffic {
 	})
 }
 
-func loadTraffic(b *testing.B, train, test, groupBy string, fill format) *traffic {
+func load(b *testing.B, train, test, groupBy string, fill format) *Traffic {
 	never, seen := func(string) bool { return false }, map[string]bool{}
 	first := func(key string) bool {
 		defer func() { seen[key] = true }()
 		return !seen[key]
 	}
-	t := &traffic{
-		modelPath: filepath.Join(b.TempDir(), "model"), groupBy: groupBy,
-		healthy: encodeRequests(b, test, fill, never), outage: encodeRequests(b, test, fill, first),
+	return &Traffic{
+		GroupBy: groupBy, Training: encodeRequests(b, train, fill, never),
+		Healthy: encodeRequests(b, test, fill, never), Outage: encodeRequests(b, test, fill, first),
 	}
-
-	training := encodeRequests(b, train, fill, never)
-	learner := startPipeline(b, t.modelPath, groupBy, "summary", map[string]any{"model::learn::duration": "4s", "sequence::idle_timeout": "1s"})
-	training.send(b, learner.consume)
-	require.Eventually(b, func() bool { _, err := os.Stat(t.modelPath); return err == nil }, 5*time.Minute, 100*time.Millisecond)
-	return t
 }
 
-// requests is a log as OTLP requests of a thousand records.
-type requests struct {
+// Requests is a log as OTLP requests of a thousand records.
+type Requests struct {
 	encoded [][]byte
 	marks   [][]int // where each request has passMark
-	records int
+	Records int
 	sent    atomic.Int64 // passes
 }
 
-func encodeRequests(b *testing.B, name string, fill format, fails func(string) bool) *requests {
+func encodeRequests(b *testing.B, name string, fill format, fails func(string) bool) *Requests {
 	all, err := dataset.Lines(dataset.Path(b, name))
 	require.NoError(b, err)
-	r, mark := &requests{}, regexp.MustCompile(passMark)
+	r, mark := &Requests{}, regexp.MustCompile(passMark)
 	for lines := range slices.Chunk(all, 1000) {
 		logs, byService := plog.NewLogs(), map[string]plog.LogRecordSlice{}
 		for _, line := range lines {
-			r.records++
+			r.Records++
 			record := plog.NewLogRecord()
-			record.SetObservedTimestamp(pcommon.Timestamp(1.8e18 + r.records))
+			record.SetObservedTimestamp(pcommon.Timestamp(1.8e18 + r.Records))
 			service := fill(line, fails, record)
 			if _, known := byService[service]; !known {
 				resource := logs.ResourceLogs().AppendEmpty()
@@ -160,30 +165,43 @@ func encodeRequests(b *testing.B, name string, fill format, fails func(string) b
 	return r
 }
 
-// passes is enough of them for garbage to be collected on the time of its maker.
-func (r *requests) passes() int { return 400_000/r.records + 1 }
+// Passes is enough of them for garbage to be collected on the time of its maker.
+func (r *Requests) Passes() int { return 400_000/r.Records + 1 }
 
-func (r *requests) sendPasses(b *testing.B, consume func(plog.Logs) error) {
-	for range r.passes() {
-		r.send(b, consume)
+// Pass goes over the lines once, with keys that no other pass has. Each request is
+// valid until the next.
+func (r *Requests) Pass() iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		pass := fmt.Sprintf("%s%05d", passMark[:3], r.sent.Add(1))
+		var buffer []byte
+		for i, request := range r.encoded {
+			buffer = append(buffer[:0], request...)
+			for _, at := range r.marks[i] {
+				copy(buffer[at:], pass)
+			}
+			if !yield(buffer) {
+				return
+			}
+		}
 	}
 }
 
-// send makes one pass over the lines.
-func (r *requests) send(b *testing.B, consume func(plog.Logs) error) {
-	pass := fmt.Sprintf("%s%05d", passMark[:3], r.sent.Add(1))
-	var buffer []byte
-	for i, request := range r.encoded {
-		buffer = append(buffer[:0], request...)
-		for _, at := range r.marks[i] {
-			copy(buffer[at:], pass)
-		}
-		logs, err := (&plog.ProtoUnmarshaler{}).UnmarshalLogs(buffer)
+// Send decodes one pass for a consumer.
+func (r *Requests) Send(b *testing.B, consume func(plog.Logs) error) {
+	for request := range r.Pass() {
+		logs, err := (&plog.ProtoUnmarshaler{}).UnmarshalLogs(request)
 		if err == nil {
 			err = consume(logs)
 		}
 		if !assert.NoError(b, err) {
 			b.FailNow()
 		}
+	}
+}
+
+// SendPasses is Send, Passes times.
+func (r *Requests) SendPasses(b *testing.B, consume func(plog.Logs) error) {
+	for range r.Passes() {
+		r.Send(b, consume)
 	}
 }
