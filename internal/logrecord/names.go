@@ -1,6 +1,7 @@
 package logrecord
 
 import (
+	"math/bits"
 	"unicode"
 	"unicode/utf8"
 )
@@ -45,25 +46,31 @@ func isSeparator(char rune) bool {
 	return char == '_' || char == '-' || char == '.' || char == ' ' || char == '@' || char == '\u00a0'
 }
 
-// A nameList finds a name's place in a list of ASCII names, as [SameName] would
+// A nameList finds a name's place in a list of up to 64 ASCII names, as [SameName] would
 // but fast enough for every field of every record.
 type nameList struct {
-	// byStart lists the places of the names by their first two letters.
-	byStart [32][32][]uint8
+	// byStart has a bit for the place of each name, by its first two letters.
+	byStart [32][32]uint64
 	names   []string
 }
 
 func newNameList(names []string) *nameList {
+	if len(names) > 64 {
+		panic("logrecord: too many names for a nameList")
+	}
 	list := &nameList{names: names}
 	for place, name := range names {
 		first, second := firstLetters(name)
-		list.byStart[first][second] = append(list.byStart[first][second], uint8(place))
+		list.byStart[first][second] |= 1 << place
 	}
 	return list
 }
 
 // firstLetters returns the low five bits, which do not depend on case.
 func firstLetters(name string) (first, second byte) {
+	if len(name) >= 2 && isLetter(name[0]) && isLetter(name[1]) {
+		return name[0] & 31, name[1] & 31
+	}
 	for i := range len(name) {
 		switch {
 		case isSeparator(rune(name[i])):
@@ -80,14 +87,14 @@ func firstLetters(name string) (first, second byte) {
 func (l *nameList) index(name string) int {
 	first, second := firstLetters(name)
 	places := l.byStart[first][second]
-	for _, place := range places {
-		if l.names[place] == name {
-			return int(place)
+	for rest := places; rest != 0; rest &= rest - 1 {
+		if place := bits.TrailingZeros64(rest); l.names[place] == name {
+			return place
 		}
 	}
-	for _, place := range places {
-		if SameName(l.names[place], name) {
-			return int(place)
+	for rest := places; rest != 0; rest &= rest - 1 {
+		if place := bits.TrailingZeros64(rest); SameName(l.names[place], name) {
+			return place
 		}
 	}
 	return -1

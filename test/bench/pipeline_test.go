@@ -17,6 +17,7 @@ import (
 	"go.opentelemetry.io/collector/consumer"
 	"go.opentelemetry.io/collector/extension/extensiontest"
 	"go.opentelemetry.io/collector/pdata/plog"
+	"go.opentelemetry.io/collector/processor"
 	"go.opentelemetry.io/collector/processor/processortest"
 	sdkmetric "go.opentelemetry.io/otel/sdk/metric"
 	"go.opentelemetry.io/otel/sdk/metric/metricdata"
@@ -35,13 +36,13 @@ func learned(b *testing.B, source traffic.Source) modelled {
 	m := modelled{source.Load(b), filepath.Join(b.TempDir(), "model")}
 	learner := startPipeline(b, m.modelPath, m.GroupBy, "summary", map[string]any{"model::learn::duration": "4s", "sequence::idle_timeout": "1s"})
 	m.Training.Send(b, learner.consume)
-	learner.awaitMetric(b, "model_loads")
+	learner.awaitMetric(b, "model_loads", 0)
 	return m
 }
 
 // pipeline is the processor, with its own metrics on, before an encoder.
 type pipeline struct {
-	processor consumer.Logs
+	processor processor.Logs
 	metrics   *sdkmetric.ManualReader
 	scored    atomic.Int64 // records
 }
@@ -73,11 +74,10 @@ func startPipeline(b *testing.B, modelPath, groupBy, mode string, options map[st
 
 	next, err := consumer.NewLogs(p.export)
 	require.NoError(b, err)
-	processor, err := factory.CreateLogs(b.Context(), settings, config, next)
+	p.processor, err = factory.CreateLogs(b.Context(), settings, config, next)
 	require.NoError(b, err)
-	require.NoError(b, processor.Start(b.Context(), storageHost{storageID: storage}))
-	b.Cleanup(func() { require.NoError(b, processor.Shutdown(context.Background())) })
-	p.processor = processor
+	require.NoError(b, p.processor.Start(b.Context(), storageHost{storageID: storage}))
+	b.Cleanup(func() { require.NoError(b, p.processor.Shutdown(context.Background())) })
 	return p
 }
 
@@ -116,9 +116,9 @@ func (p *pipeline) awaitVerdicts(b *testing.B) {
 	}
 }
 
-// awaitMetric waits until a sum has grown.
-func (p *pipeline) awaitMetric(b *testing.B, name string) {
-	for before, began := p.metric(b, name), time.Now(); p.metric(b, name) == before; time.Sleep(50 * time.Millisecond) {
+// awaitMetric waits until a sum is over a value.
+func (p *pipeline) awaitMetric(b *testing.B, name string, over int64) {
+	for began := time.Now(); p.metric(b, name) <= over; time.Sleep(50 * time.Millisecond) {
 		require.Less(b, time.Since(began), 5*time.Minute, name)
 	}
 }
