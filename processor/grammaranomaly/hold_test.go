@@ -195,9 +195,7 @@ func TestSequencesAreScoredInTimeOrder(t *testing.T) {
 }
 
 func TestRawHDFSOnDefaultLimits(t *testing.T) {
-	if testing.Short() {
-		t.Skip("long")
-	}
+	skipIfShort(t)
 	const pattern = `blk_-?\d+`
 	block := regexp.MustCompile(pattern)
 	read := func(name string) (lines []line) {

@@ -225,6 +225,7 @@ func TestAnIncidentHasTheResourceThatItsSequencesShare(t *testing.T) {
 }
 
 func TestIncidentsOfTenants(t *testing.T) {
+	skipIfShort(t)
 	bubble(t, "are apart", func(t *testing.T) {
 		r := start(t, newConfig(t, withEndWhen, withIncidents, withTenants))
 		for i := range 30 {

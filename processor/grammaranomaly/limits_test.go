@@ -127,6 +127,7 @@ func liveHeap() int {
 
 // The limit on bytes is only as good as the estimate that it is held against.
 func TestMemoryOfOpenSequences(t *testing.T) {
+	skipIfShort(t)
 	const sequences, length = 3000, 20
 	eachMode(t, func(t *testing.T, withMode func(*Config)) {
 		config := newConfig(t, withMode)

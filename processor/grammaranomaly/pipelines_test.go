@@ -155,6 +155,7 @@ func TestLearningWaitsForTheGrace(t *testing.T) {
 
 // Its background work logs just after "request completed".
 func TestEndWhenChangesNoVerdictOfARealProgram(t *testing.T) {
+	skipIfShort(t)
 	read := func(name string) (lines []line) {
 		for i, text := range must(dataset.Lines(dataset.Path(t, name))) {
 			var fields struct {

@@ -63,6 +63,7 @@ func swapped(lines []line) []line {
 }
 
 func TestFaultsNeverBecomeNormal(t *testing.T) {
+	skipIfShort(t)
 	for name, fault := range map[string]edit{
 		"a new error":     ledgerFails,
 		"a new warning":   after("order ord", "WARN", "ledger is lagging"),
@@ -93,6 +94,7 @@ func TestFaultsNeverBecomeNormal(t *testing.T) {
 }
 
 func TestNothingCreepsIntoTheModel(t *testing.T) {
+	skipIfShort(t)
 	bubble(t, "a step that gets a little slower each time", func(t *testing.T) {
 		s := learnedShop(t, withIncidents)
 		delay := 10 * time.Millisecond
@@ -174,6 +176,7 @@ func TestARefreshWithLittleTrafficKeepsTheCalibration(t *testing.T) {
 }
 
 func TestRefreshOfWindows(t *testing.T) {
+	skipIfShort(t)
 	const window = 10 * time.Second
 	open := func(t *testing.T) *liveShop {
 		s := openShop(t, withIncidents, withPodWindows, func(c *Config) {

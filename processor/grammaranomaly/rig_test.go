@@ -32,6 +32,13 @@ func bubble(t *testing.T, name string, test func(*testing.T)) {
 	t.Run(name, func(t *testing.T) { synctest.Test(t, test) })
 }
 
+// skipIfShort keeps a test of much data, and no new concurrency, out of the race detector's run.
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs much data")
+	}
+}
+
 // pass lets time go by, and the processor finish what is due.
 func pass(d time.Duration) {
 	time.Sleep(d)

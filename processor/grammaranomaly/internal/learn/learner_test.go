@@ -17,6 +17,7 @@ import (
 )
 
 func TestOnlyDistinctSequencesCountTowardsTheMemoryBound(t *testing.T) {
+	skipIfShort(t)
 	const length = 10_000
 	learner, err := New(Plan{Settings: model.Settings{Event: template.Spec{Attribute: "call"}}, Duration: time.Hour}, 1, zap.NewNop())
 	require.NoError(t, err)
@@ -44,6 +45,7 @@ func TestOnlyDistinctSequencesCountTowardsTheMemoryBound(t *testing.T) {
 }
 
 func TestASequenceWithATemplatePastTheLimitIsLeftOut(t *testing.T) {
+	skipIfShort(t)
 	core, log := observer.New(zap.WarnLevel)
 	learner, err := New(Plan{Duration: time.Hour}, 1, zap.New(core))
 	require.NoError(t, err)

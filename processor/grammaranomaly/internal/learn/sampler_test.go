@@ -55,6 +55,7 @@ func TestPartialSequencesAreNotSampled(t *testing.T) {
 }
 
 func TestExamplesAreBounded(t *testing.T) {
+	skipIfShort(t)
 	s := learnedShop(t)
 	for i := range 200 {
 		s.serve(paidCheckout().with("cart", "INFO", "flags evaluated").with("cart", "INFO", phrase(1+i)+strings.Repeat(" 1", 30_000)))

@@ -22,9 +22,7 @@ func paidCheckout() request {
 // Every tenth day a release rewords one line and swaps an optional one for another.
 // From day 80 to 130, longer than anything is remembered, all checkouts go wrong.
 func TestMonthsOfReleasesAndALongOutage(t *testing.T) {
-	if testing.Short() {
-		t.Skip("long")
-	}
+	skipIfShort(t)
 	s := newShop(t)
 	weekly, retired := job("weekly export"), job("legacy import")
 	s.teach(slices.Concat(s.requests(modelSize-12), slices.Repeat([]request{weekly, retired}, 6))...)
@@ -82,6 +80,7 @@ func TestMonthsOfReleasesAndALongOutage(t *testing.T) {
 }
 
 func TestAFloodOfOneOffLinesNeitherFillsTheModelNorHidesARelease(t *testing.T) {
+	skipIfShort(t)
 	s := newShop(t)
 	s.teach(s.requests(modelSize)...)
 	line := 1000
@@ -99,4 +98,11 @@ func TestAFloodOfOneOffLinesNeitherFillsTheModelNorHidesARelease(t *testing.T) {
 		require.InEpsilon(t, modelSize, s.stats().Sequences, 0.25)
 	}
 	assert.False(t, s.detects(paidCheckout().with("session loaded", "INFO", "feature flags evaluated")))
+}
+
+// skipIfShort keeps a test of much data, and no new concurrency, out of the race detector's run.
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs much data")
+	}
 }
