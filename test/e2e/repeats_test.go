@@ -93,7 +93,8 @@ func TestLinesThatAreReadAgainCountOnce(t *testing.T) {
 		t.Run(signal, func(t *testing.T) {
 			t.Parallel()
 			backend := startBackend(t)
-			c := newCollector(t, bin.collector, backend, recipe(t, "kubernetes.yaml"), noTimeouts)
+			// With no timeouts every request stays open, which the default buffer has no room for in a soak.
+			c := newCollector(t, bin.collector, backend, recipe(t, "kubernetes.yaml"), noTimeouts, options("limits: {buffered_bytes: 536870912}"))
 			writeFile(t, c.path("var/lib/otelcol/pods.model"), readFile(t, m.path))
 			node := onNode(c, containerdLine)
 
