@@ -35,6 +35,7 @@ func (p *logsProcessor) ConsumeLogs(ctx context.Context, logs plog.Logs) error {
 	batch := p.read(ctx, logs, state)
 	defer batch.Release()
 	p.unscored.observe(batch, logs, p.logger)
+	p.unscored.tellUnknown(batch, state.Settings.PartitionBy, p.logger)
 
 	id := tenant.FromContext(ctx, p.config.MetadataKeys)
 	var err error

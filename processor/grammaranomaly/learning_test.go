@@ -148,6 +148,11 @@ func TestLearnParts(t *testing.T) {
 		assert.Equal(t, "till", got[1].get("anomaly.part").Str())
 		assert.Equal(t, 1, r.metric("unseen_events"), "only the shop sends receipts")
 		assert.Equal(t, 10, r.metric("records_unscored", attribute.String("reason", "unknown_part")))
+
+		r.send(append(inService("unknown", checkout("next")), inService("newer", checkout("next"))...)...)
+		warnings := r.logged("no partition for some records")
+		require.Len(t, warnings, 2, "one for each")
+		assert.Equal(t, "newer", warnings[1].ContextMap()["value"])
 	})
 }
 

@@ -2,12 +2,15 @@ package grammaranomaly
 
 import (
 	"slices"
+	"sync"
 	"sync/atomic"
 
+	"github.com/cespare/xxhash/v2"
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 	"go.uber.org/zap"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 )
 
@@ -15,6 +18,7 @@ const (
 	// A service's first few lines often belong to no request.
 	unscoredBeforeWarning = 100
 	maxNamesInWarning     = 30
+	maxUnknownWarnings    = 256
 )
 
 var unscoredAdvice = [...]string{
@@ -28,6 +32,29 @@ var unscoredAdvice = [...]string{
 type unscoredWatch struct {
 	records atomic.Int64
 	done    atomic.Bool // a record has joined a sequence, or the warning is out
+
+	mu    sync.Mutex
+	named map[uint64]bool // the unknown partitions that have had their warning
+}
+
+// tellUnknown warns once of each partition that the model lacks, since a new service
+// would otherwise go unwatched with no sign but a metric.
+func (w *unscoredWatch) tellUnknown(batch *buffer.Batch, field string, logger *zap.Logger) {
+	if len(batch.Unknown) == 0 {
+		return
+	}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.named == nil {
+		w.named = map[uint64]bool{}
+	}
+	for _, name := range batch.Unknown {
+		if hash := xxhash.Sum64String(name); !w.named[hash] && len(w.named) < maxUnknownWarnings {
+			w.named[hash] = true
+			logger.Warn("The model has no partition for some records, so they pass on unscored; add it with grammaranomaly train --from",
+				zap.String("field", field), zap.String("value", logtext.Truncate(name, buffer.MaxKeyBytes)))
+		}
+	}
 }
 
 func (w *unscoredWatch) observe(batch *buffer.Batch, logs plog.Logs, logger *zap.Logger) {

@@ -13,6 +13,8 @@ type Batch struct {
 	Chunks []Chunk
 	// Skipped counts the records that join no sequence.
 	Skipped [Skips]int
+	// Unknown names the partitions that the model lacks, some perhaps more than once.
+	Unknown []string
 
 	kafka   kafkaMessage
 	records []keyedRecord // in order of arrival

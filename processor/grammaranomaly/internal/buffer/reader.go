@@ -166,6 +166,9 @@ func (s *scopeReader) assign(record logrecord.Record, item *Item) (*group, Skip)
 
 	identity := Identity{Hash: hash, Key: shorten(key), PartitionName: partitionName, Window: window, Kind: s.settings.Kind}
 	if s.settings.Model != nil && !identity.Use(s.settings.Model) {
+		if unknown := s.batch.Unknown; len(unknown) == 0 || unknown[len(unknown)-1] != partitionName {
+			s.batch.Unknown = append(unknown, partitionName)
+		}
 		return nil, UnknownPartition
 	}
 	return s.batch.newGroup(identity), 0
