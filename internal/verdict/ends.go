@@ -47,7 +47,16 @@ func (d *Detector) Lacks(steps []Step, suspected Cut) Cut {
 
 // Opens reports whether most healthy sequences that have an event begin with it.
 func (d *Detector) Opens(e template.ID) bool {
-	return !d.windows && e < template.ID(len(d.severities)) && 2*d.profile.events[e].opened > d.profile.events[e].seen
+	return !d.windows && e < template.ID(len(d.severities)) && d.profile.events[e].opens()
+}
+
+// Leads reports whether healthy sequences have one event directly after another.
+func (d *Detector) Leads(from, to template.ID) bool {
+	if d.windows || max(from, to) >= template.ID(len(d.severities)) {
+		return false
+	}
+	step := d.profile.events[from].successor(grammar.Symbol(to))
+	return step != nil && step.mass > d.profile.tolerance()*d.profile.events[from].seen
 }
 
 // LongestWait is about the longest that a healthy sequence stays silent. It errs

@@ -32,8 +32,10 @@ type invariants struct {
 	records   float64 // of the event in them, by weight
 	// share is the event's highest share of sequences in one run, so that an event
 	// taught by a single example is not rare.
-	share        float64
-	rarity       float64
+	share  float64
+	rarity float64
+	// onlyTaught is set if only picked samples have it.
+	onlyTaught   bool
 	opened       float64 // sequences that begin with it
 	fewest, most []bound // on its count; the loosest, which has no exception, is first
 	successors   []successor
@@ -125,6 +127,9 @@ func (h *invariants) leadsTo(next grammar.Symbol) bool {
 	return s.mass >= 0.5
 }
 
+// opens reports whether most sequences that have the event begin with it.
+func (h *invariants) opens() bool { return 2*h.opened > h.seen }
+
 // knows reports whether a training sequence had the event.
 func (p *profile) knows(e grammar.Symbol) bool {
 	return int(e) < len(p.events) && p.events[e].sequences > 0
@@ -145,9 +150,12 @@ func (p *profile) context(e grammar.Symbol) grammar.Symbol { return p.contextAmo
 // contextAmong chooses among the events of a tallied sequence, if one is given. A
 // release may have reworded the usual context.
 func (p *profile) contextAmong(e grammar.Symbol, t *tally) grammar.Symbol {
-	context := edge
-	for _, partner := range p.events[e].partners {
-		if partner.holds&startsBefore != 0 && (t == nil || t.of[partner.event].count > 0) && p.events[partner.event].sequences < p.of(context).sequences {
+	context, own := edge, &p.events[e]
+	for _, partner := range own.partners {
+		other := &p.events[partner.event]
+		// A proxy's line may tell the outcome and yet have the first time. Any commoner companion then stands in.
+		leads := partner.holds&startsBefore != 0 || own.opens() && partner.holds&present != 0 && other.sequences >= 2*own.sequences
+		if leads && (t == nil || t.of[partner.event].count > 0) && other.sequences < p.of(context).sequences {
 			context = partner.event
 		}
 	}

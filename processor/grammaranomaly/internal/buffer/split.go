@@ -44,12 +44,24 @@ func (b *Buffer) firstSpan(o *openKey, steps []Step) span {
 	if next < len(steps) && steps[next].is(Starts) || next == len(steps) && b.limits.HasStartWhen {
 		return ended
 	}
+	if end == 0 && next == len(steps) && after < next && o.mayLead(&steps[0], &steps[after]) {
+		return ended
+	}
 	if opener, found := b.bestOpener(o, steps[:min(next+1, len(steps))], after); found {
 		ended.length = opener
 	} else if next < len(steps) {
 		ended.length = after
 	}
 	return ended
+}
+
+// mayLead reports whether an end with nothing before it belongs to the steps after it.
+// HAProxy and Apache write their line last, but stamp it with the request's start.
+func (o *openKey) mayLead(end, next *Step) bool {
+	if o.Partition == nil {
+		return !o.followsEnd
+	}
+	return o.Partition.Leads(end.Event, next.Event)
 }
 
 // afterCoarseEnd returns the first step that was written after an end. An end that is

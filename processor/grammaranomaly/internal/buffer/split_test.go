@@ -174,3 +174,24 @@ func TestAnEndInWholeSeconds(t *testing.T) {
 		r.expect("open read done")
 	})
 }
+
+func TestAnEndThatIsStampedWithTheStart(t *testing.T) {
+	run(t, "leads its sequence in learning", func(t *testing.T, r *rig) {
+		r.settings.Kind, r.settings.Model = Learning, nil
+		for i := range 20 {
+			key, began := fmt.Sprint(i), time.Duration(i)*time.Second+100*time.Millisecond
+			r.send(keyed(key, began+time.Millisecond, "open read write")...)
+			r.send(line{text: "done", key: key, at: began})
+		}
+		r.pass(graced)
+		require.Len(t, r.closed, 20)
+		for _, s := range r.closed {
+			assert.Len(t, s.Steps, 4)
+		}
+	})
+	run(t, "is not assumed where the model has no such order", func(_ *testing.T, r *rig) {
+		r.send(lines(100*time.Millisecond, "done open read")...)
+		r.pass(graced)
+		r.expect("... done")
+	})
+}
