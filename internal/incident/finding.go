@@ -2,6 +2,7 @@ package incident
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -97,7 +98,9 @@ func (t *test) weigh(f *verdict.Finding, s verdict.Sequence) float64 {
 		return 0
 	}
 	t.waitedFrom, t.waitedTo = from, to
-	return 1
+	// A busy host holds up any step by a time slice or two, so it takes many such waits.
+	const timeSlices = 40 * time.Millisecond
+	return 1 - 1/(1+math.Pow(float64(f.Delay-f.Limit)/float64(timeSlices), 6))
 }
 
 func kindOf(f *verdict.Finding) Kind {

@@ -126,14 +126,23 @@ func (r request) sequence(start time.Time, event func(logtext.Message) template.
 
 var dawn = time.Date(2026, time.March, 2, 6, 0, 0, 0, time.UTC)
 
-func train(settings model.Settings, sequences int, next func() request) *model.Partition {
-	check := func(err error) {
-		if err != nil {
-			panic(err)
-		}
+func check(err error) {
+	if err != nil {
+		panic(err)
 	}
+}
+
+func train(settings model.Settings, sequences int, next func() request) *model.Partition {
+	return trainModel(settings, sequences, next).Partition("")
+}
+
+func trainModel(settings model.Settings, sequences int, next func() request) *model.Model {
 	trainer, err := model.NewTrainer(settings)
 	check(err)
+	return teach(trainer, sequences, next)
+}
+
+func teach(trainer *model.Trainer, sequences int, next func() request) *model.Model {
 	for range sequences {
 		trainer.Add("", "", next().sequence(dawn, func(m logtext.Message) template.ID {
 			draft, err := trainer.Event("", m)
@@ -143,10 +152,12 @@ func train(settings model.Settings, sequences int, next func() request) *model.P
 	}
 	m, _, err := trainer.Train(context.Background(), nil)
 	check(err)
-	return m.Partition("")
+	return m
 }
 
-var trained = sync.OnceValue(func() *model.Partition { return train(model.Settings{}, 3000, newSite(1).request) })
+var trainedModel = sync.OnceValue(func() *model.Model { return trainModel(model.Settings{}, 3000, newSite(1).request) })
+
+func trained() *model.Partition { return trainedModel().Partition("") }
 
 // A day is a tracker with the site's traffic.
 type day struct {

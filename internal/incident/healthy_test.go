@@ -67,6 +67,19 @@ func TestOnePauseIsNoIncident(t *testing.T) {
 	assert.Empty(t, d.log)
 }
 
+func TestAFewWaitsOfATimeSliceAreNoIncident(t *testing.T) {
+	quick := func(extra time.Duration) request {
+		return request{{"web", "request received", 0}, {"web", "request done", 100*time.Microsecond + extra}}
+	}
+	d := newDay(1, Options{})
+	d.partition = train(model.Settings{}, 2000, func() request { return quick(0) })
+	late := func(request) request { return quick(25 * time.Millisecond) }
+	d.serve(20, late)
+	assert.Empty(t, d.log)
+	d.serve(500, late)
+	assert.Equal(t, Slow, d.only(t).Kind, "but it is one if it lasts")
+}
+
 func TestPhasesOfTrainingAreNoIncident(t *testing.T) {
 	inPhases := func(s *site, served int) { s.declines = []float64{0.7, 0, 0, 0, 0}[served/500%5] }
 	s, served := newSite(1), 0

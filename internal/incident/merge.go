@@ -48,8 +48,9 @@ func (t *Tracker) raise(o *Observation, passed *test) {
 			i.add(o, other)
 		}
 	}
-	i.name()
+	i.name(o)
 	if at := slices.IndexFunc(t.open, func(other *incident) bool { return other.ID == i.ID }); at >= 0 {
+		t.open[at].Sequences += int((1 - lead.overlap(t.open[at].tests...)) * float64(i.Sequences-1))
 		for _, test := range i.tests {
 			t.open[at].add(o, test)
 		}

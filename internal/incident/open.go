@@ -41,8 +41,8 @@ func newIncident(o *Observation, lead *test, serial int64) *incident {
 }
 
 // name gives the incident its id.
-func (i *incident) name() {
-	cause := i.lead.finding.Cause
+func (i *incident) name(o *Observation) {
+	cause := o.Partition.CommonCause(o.Sequence, &i.lead.finding)
 	if i.Kind == Slow && i.lead.spansSources() {
 		// Which of a service's steps is first seen to be slow is chance.
 		cause = verdict.CauseOf(verdict.SlowSource, i.source())

@@ -74,6 +74,23 @@ func TestRoutineWarningSurges(t *testing.T) {
 	assert.LessOrEqual(t, got.Sequences, 20)
 }
 
+func TestOneOutageOfSeveralHTTPMethodsIsOneIncident(t *testing.T) {
+	d := newDay(1, Options{})
+	d.serve(200, after("page rendered", "GET /cart 503"), after("cart loaded", "POST /cart 503"))
+	assert.InDelta(t, 196, d.only(t).Sequences, 4)
+}
+
+func TestALineTaughtInOnePlaceIsAChangeInAnother(t *testing.T) {
+	d := newDay(1, Options{})
+	search := (&site{Rand: d.Rand}).request()
+	d.partition = teach(trainedModel().Extend(), 1, func() request { return after("query parsed", "flags evaluated")(search) }).Partition("")
+	d.serve(500, after("query parsed", "flags evaluated"), after("cart loaded", "flags evaluated"))
+	for _, r := range d.log {
+		assert.Equal(t, Change, r.Kind, r.Reason)
+	}
+	assert.NotEmpty(t, d.log)
+}
+
 func TestTwoCausesAreTwoIncidents(t *testing.T) {
 	sources := func(d *day) (all []string) {
 		for _, r := range d.Standing() {

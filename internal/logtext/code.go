@@ -118,9 +118,34 @@ func (s *Reading) readLeadingStatus(header string) {
 			status = header[start:end]
 		}
 	}
-	if !IsHTTPStatus(s.examine(status)) {
+	if IsHTTPStatus(s.examine(status)) {
+		s.readWithStatus(status)
+	}
+}
+
+// readProxyStatus reads a request again if a failing status and a size stand before its
+// quoted request line: web shop/1 0/0/3 503 217 SC-- "GET /cart". A proxy words its own
+// errors anew, so no watched place would show them, and they would pass for harmless.
+func (s *Reading) readProxyStatus() {
+	text, words := s.sentence.text, s.sentence.Words
+	method := slices.IndexFunc(words, func(w Word) bool { return w.roles.has(httpMethod) && byteAt(text, int(w.start)-1) == '"' })
+	if method < 0 || slices.ContainsFunc(words, Word.IsCode) {
 		return
 	}
+	lead := text[:words[method].start]
+	for start, end, k := s.nextToken(lead, 0); k != endOfText; start, end, k = s.nextToken(lead, end) {
+		next := byteAt(lead, end+1)
+		hasSize := byteAt(lead, end) == ' ' && (classes[next] == digit || next == '+' || next == '-')
+		if k == integerToken && end-start == len("200") && byteAt(lead, start-1) == ' ' && hasSize {
+			if status := s.examine(lead[start:end]); IsHTTPStatus(status) && status[0] >= '4' {
+				s.readWithStatus(status)
+			}
+			return
+		}
+	}
+}
+
+func (s *Reading) readWithStatus(status string) {
 	mark := s.begin()
 	for _, text := range [...]string{s.sentence.text, " status ", status} {
 		s.write(mark, text)

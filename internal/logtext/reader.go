@@ -81,6 +81,8 @@ func (s *Reading) Sentence() *Sentence {
 	}
 	if s.words[0].roles.has(httpMethod) {
 		s.readLeadingStatus(text[:h.end])
+	} else if s.does(readsProxyStatus) {
+		s.readProxyStatus()
 	}
 	if s.does(readsExceptions) {
 		s.addExceptions()

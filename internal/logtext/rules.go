@@ -18,17 +18,18 @@ import (
 type feature uint16
 
 const (
-	readsOwnLevels  feature = 1 << iota // of syslog, journald, logcat and MongoDB
-	readsExceptions                     // in fields, and their root causes
-	splitsTokens                        // 1/FAILURE, and text without spaces
-	skipsData                           // quoted phrases, user agents, country=NO
-	skipsSecrets                        // password=…
-	weighsFields                        // see field.weight
-	matchesLoosely                      // see [Reader.MatchesLoosely]
-	readsFigures                        // see [Figure]
-	foldsRandomIDs                      // see [Reading.withPlainIDs]
+	readsOwnLevels   feature = 1 << iota // of syslog, journald, logcat and MongoDB
+	readsExceptions                      // in fields, and their root causes
+	splitsTokens                         // 1/FAILURE, and text without spaces
+	skipsData                            // quoted phrases, user agents, country=NO
+	skipsSecrets                         // password=…
+	weighsFields                         // see field.weight
+	matchesLoosely                       // see [Reader.MatchesLoosely]
+	readsFigures                         // see [Figure]
+	foldsRandomIDs                       // see [Reading.withPlainIDs]
+	readsProxyStatus                     // see [Reading.readProxyStatus]
 
-	allFeatures = foldsRandomIDs<<1 - 1
+	allFeatures = readsProxyStatus<<1 - 1
 )
 
 // rules are all that decides how a message is read, besides masks.

@@ -15,10 +15,13 @@ func TestSeverityOfKnownAndUnseenEvents(t *testing.T) {
 	for want, lines := range map[template.Severity][]string{
 		template.Plain: {
 			"card charged", "DEBUG cache miss", "done with 0 errors", "sync failed=false", "12 passed, 0 failed", "Tests run: 5, Failures: 0",
+			`10.0.0.1:5 [21/Dec/2026:03:35:09.900] web shop/1 0/0/1/2/3 200 503 - - ---- 1/1/0/0/0 0/0 "GET /a HTTP/1.1"`,
 			"finished without errors", "no error found", "dial timeout=30s", "done err=nil", "GET /error 200", "exit code 0", "ErrorHandler ready",
 			`{"msg":"done","success":true}`, "error code 0", postgres + "LOG:  statement: BEGIN",
 		},
 		template.Warning: {
+			`10.0.0.1:5 [21/Dec/2026:03:35:09.900] web shop/1 0/0/-1/-1/3006 503 217 - - SC-- 1/1/0/0/3 0/0 "GET /a HTTP/1.1"`,
+			`https 2026-01-02T03:04:05.678Z app/lb/50dc 10.0.0.1:5 - -1 -1 -1 502 - 34 366 "GET https://a.example:443/ HTTP/1.1"`,
 			"WARN disk nearly full", "payment declined", "job 7 failed", "could not connect", "user not found", "GET /cart 503", "exit code 137",
 			`{"msg":"done","success":false}`, "caught NullPointerException", "read: ECONNRESET", "job status=ERROR", "dial error: no route", "订单支付失败了",
 			strings.Repeat("rather lengthy statement ", 8) + "declined", postgres + "WARNING:  there is no transaction in progress",

@@ -57,6 +57,18 @@ func TestRoutineErrorStaysQuiet(t *testing.T) {
 	assert.Less(t, f.score(duplicate, Cut{}), DefaultThreshold)
 }
 
+// A proxy stamps its line with the request's start, so nothing comes before its warning.
+func TestRoutineWarningThatComesFirstStaysQuiet(t *testing.T) {
+	conflict := words("conflict! start cart done")
+	f := train(t, slices.Concat(
+		slices.Repeat([][]string{words("served start search done")}, 8500),
+		slices.Repeat([][]string{words("served start cart order done")}, 1430),
+		slices.Repeat([][]string{conflict}, 70),
+	))
+	assert.Zero(t, f.SetAside)
+	assert.Less(t, f.score(conflict, Cut{}), DefaultThreshold)
+}
+
 func TestAPathOfItsOwnIsNoViolation(t *testing.T) {
 	cached := words("start cached end")
 	f := train(t, slices.Concat(slices.Repeat([][]string{words("start query render end")}, 3000), slices.Repeat([][]string{cached}, 10)))

@@ -4,15 +4,10 @@ import (
 	"math"
 	"slices"
 	"time"
-	"unicode"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
-
-// A Cause names an event or a finding by its words, so it is the same in every
-// collector and in every model of the same program.
-type Cause uint64
 
 // Kind is the sort of a finding.
 type Kind uint8
@@ -90,24 +85,6 @@ func chance(share, trials float64) float64 {
 	return min(1, share+2*math.Sqrt(share/trials)+3/trials)
 }
 
-// causeOfName reads only letters and digits, so that it does not matter which
-// values a name hides.
-func causeOfName(name string) Cause {
-	var hash uint64
-	for _, r := range name {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			hash = mix(hash, uint64(unicode.ToLower(r)))
-		}
-	}
-	return Cause(mix(hash, 0))
-}
-
-// And returns the cause that two things make together.
-func (c Cause) And(other Cause) Cause { return Cause(mix(mix(0, uint64(c)), uint64(other))) }
-
-// CauseOf returns the cause that a kind of finding has in something named.
-func CauseOf(kind Kind, name string) Cause { return Cause(kind).And(causeOfName(name)) }
-
 func (q *explainer) causeOf(e grammar.Symbol) Cause {
 	if e == edge {
 		return 0
@@ -157,7 +134,10 @@ func (q *explainer) findInShape(into *shape) {
 // isOnlyNovel reports whether plain events account for a high score, given the
 // findings about events. They upset no order among the known ones.
 func (q *explainer) isOnlyNovel(events []Finding) bool {
-	plain := false
+	// One example teaches a line, but not all the places that it has.
+	plain := slices.ContainsFunc(q.tally.distinct, func(e grammar.Symbol) bool {
+		return q.profile.knows(e) && q.profile.events[e].onlyTaught && q.severity(e) == template.Plain
+	})
 	for _, f := range events {
 		if f.Severity == template.Plain || f.reworded {
 			plain = true

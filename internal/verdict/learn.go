@@ -66,6 +66,7 @@ func (p *profile) learnCounts(samples []Sample, t *tally) {
 		p.events[s.Events[0]].opened += s.mass()
 		for _, e := range t.distinct {
 			h := &p.events[e]
+			h.onlyTaught = s.picked && (h.onlyTaught || h.sequences == 0)
 			h.sequences += s.Count
 			h.seen += s.mass()
 			// Samples come in the order of their runs.

@@ -2,6 +2,8 @@ package verdict
 
 import (
 	"math"
+	"slices"
+	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
@@ -25,7 +27,7 @@ const (
 )
 
 // screen weighs the samples of one run.
-func screen(samples []Sample, severities []template.Severity, constants *Constants) {
+func screen(samples []Sample, severities []template.Severity, owners []string, constants *Constants) {
 	p := newProfile(samples, len(severities), totalMass(samples), constants)
 	failures := make([]float64, len(severities))
 	for e, severity := range severities {
@@ -41,6 +43,9 @@ func screen(samples []Sample, severities []template.Severity, constants *Constan
 	for i, s := range samples {
 		t.take(s.Events)
 		found, _ = p.check(s.Events, t, Cut{}, found[:0])
+		if s.isMisorderedByAHair(found, owners) {
+			found = slices.DeleteFunc(found, func(v violation) bool { return v.kind >= firstOrderKind })
+		}
 		suspicions[i][violating] = p.suspectViolations(found)
 		shares[violating] += p.looseness(found) * float64(s.Count) / p.start.seen
 		for _, e := range t.distinct {
@@ -60,6 +65,22 @@ func screen(samples []Sample, severities []template.Severity, constants *Constan
 		}
 		samples[i].Weight = max(samples[i].Weight, minWeight)
 	}
+}
+
+// isMisorderedByAHair reports whether less than a millisecond decided a step that is out
+// of place. The clocks of two programs differ by that much, even on one host. Equal times
+// leave the order to the log, unless the steps have different sources.
+func (s *Sample) isMisorderedByAHair(found []violation, owners []string) bool {
+	return slices.ContainsFunc(found, func(v violation) bool {
+		if v.kind != badStep || v.event == edge || v.other == edge {
+			return false
+		}
+		least := noTime + 1
+		if int(max(v.event, v.other)) < len(owners) && owners[v.event] != owners[v.other] {
+			least = noTime
+		}
+		return slices.ContainsFunc(s.Delays, func(delays []Delay) bool { return least <= delays[v.at] && delays[v.at] < delayOf(time.Millisecond) })
+	})
 }
 
 // minWeight keeps sums of weights from being zero.

@@ -217,3 +217,17 @@ func TestJitterIsNotSlow(t *testing.T) {
 	assert.Less(t, f.Examine(f.timed(quick(10*ms)), &findings).Score, DefaultThreshold)
 	assert.Empty(t, findings.List)
 }
+
+func TestOrderThatAHairDecidesIsNoFaultInTraining(t *testing.T) {
+	for gap, setAside := range map[time.Duration]int{100 * time.Microsecond: 0, 10 * ms: 10} {
+		c, made := newClockwork(6), 0
+		f := trainTimed(t, 2000, func() []timedStep {
+			made++
+			if made%200 == 0 {
+				return c.chain("start proxy charged done", gap, gap, ms)
+			}
+			return c.chain("proxy start charged done", gap, gap, ms)
+		})
+		assert.Equal(t, setAside, f.SetAside, gap)
+	}
+}

@@ -52,7 +52,7 @@ func Train(ctx context.Context, earlier, run []Sample, options Options) (*Detect
 	markPicked(d.samples)
 	added := d.samples[len(earlier):]
 	if !options.Trust && !options.Windows && !added[0].picked {
-		screen(added, d.severities, &d.constants)
+		screen(added, d.severities, options.Owners, &d.constants)
 	}
 	folds, trials, err := d.fit(ctx, options)
 	if err != nil {
