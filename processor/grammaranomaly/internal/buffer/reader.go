@@ -167,7 +167,7 @@ func (s *scopeReader) assign(record logrecord.Record, item *Item) (*group, Skip)
 	identity := Identity{Hash: hash, Key: shorten(key), PartitionName: partitionName, Window: window, Kind: s.settings.Kind}
 	if s.settings.Model != nil && !identity.Use(s.settings.Model) {
 		if unknown := s.batch.Unknown; len(unknown) == 0 || unknown[len(unknown)-1] != partitionName {
-			s.batch.Unknown = append(unknown, partitionName)
+			s.batch.Unknown = append(s.batch.Unknown, partitionName)
 		}
 		return nil, UnknownPartition
 	}
