@@ -51,7 +51,7 @@ func assignments(line string) iter.Seq2[string, string] {
 				}
 				before, after = before[:len(before)-1], strings.TrimLeft(after, " ")
 			}
-			name := before[strings.LastIndexAny(before, " \t\"'([{,;&?|")+1:]
+			name := before[strings.LastIndexAny(before, " \t\n\"'([{,;&?|")+1:]
 			var value string
 			value, rest = cutValue(after)
 			if name != "" && value != "" && !yield(name, value) {
@@ -69,7 +69,7 @@ func cutValue(text string) (value, rest string) {
 		}
 		return "", ""
 	}
-	end := strings.IndexAny(text, " \t\",;&|)]}{")
+	end := strings.IndexAny(text, " \t\n\",;&|)]}{")
 	if end < 0 {
 		end = len(text)
 	}

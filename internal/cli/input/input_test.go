@@ -55,7 +55,7 @@ func keys(t *testing.T, content string, options Options) []string {
 }
 
 func TestRecordsWithoutAKeyAreCounted(t *testing.T) {
-	records, warnings, err := read("r1 a\nbanner\n\nr1 b\n\tat Main.java\n", byPattern(`r\d`))
+	records, warnings, err := read("r1 a\nbanner\n\nr1 b\nfooter\n", byPattern(`r\d`))
 	require.NoError(t, err)
 	assert.Len(t, records, 2)
 	assert.Equal(t, []string{"skipped 2 of 4 records without a key (the first is at standard input:2)"}, warnings)

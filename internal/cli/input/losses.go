@@ -13,6 +13,8 @@ type losses struct {
 	eventless       tally
 	eventlessFields []string
 	own, torn       tally
+	// traced counts stack traces that a collector on its defaults would leave out.
+	traced tally
 	// timeless names the files of JSON or CSV in which no time was found.
 	timeless []string
 	warnings []string
@@ -48,6 +50,10 @@ func (r *reader) conclude() error {
 	total := r.counted()
 	if r.keyless.count > 0 {
 		r.warn("skipped %d of %d records without a key (the first is at %s)", r.keyless.count, total, r.keyless.first)
+	}
+	if r.traced.count > 0 && r.layout.namesKey() {
+		r.warn("joined %s to the record before (the first is at %s); a collector needs multiline to see the same events",
+			counted(r.traced.count, "stack trace"), r.traced.first)
 	}
 	if len(r.timeless) > 0 {
 		r.warn("found no time in %s, so records keep their file order, which must be oldest first; name the time with --time-field", someOf(r.timeless))
