@@ -39,6 +39,38 @@ const maxHeaderBytes = 160
 func HeaderTime(line string) int64 { return headerTime(line, true) }
 
 func headerTime(line string, withFields bool) int64 {
+	if written := spelledTime(line, withFields); written != 0 {
+		return written
+	}
+	return leadingCount(line)
+}
+
+// A whole number may as well be an id, so fewer of them pass for times than in
+// a time field: those from 2010 to 2049.
+const firstCount, endOfCounts = 14610 * day, 29220 * day
+
+// leadingCount reads a count since 1970 that begins a line: seconds as in
+// "1773500645: " or "[1773500645]", or milliseconds. Finer counts look just like
+// the ids that are made from a clock.
+func leadingCount(line string) int64 {
+	s := speller{text: line}
+	bracketed := s.skip('[')
+	count, digits := s.number()
+	var written int64
+	switch mark := s.peek(0); {
+	case bracketed && mark != ']':
+	case digits == 10 && (bracketed || mark == ':' && s.peek(1) == ' '):
+		written = count * 1e9
+	case digits == 13 && (bracketed || strings.IndexByte(" \t:,;|", mark) >= 0):
+		written = count * 1e6
+	}
+	if written < firstCount || written >= endOfCounts { // also if it overflowed
+		return 0
+	}
+	return written
+}
+
+func spelledTime(line string, withFields bool) int64 {
 	depth, words := 0, 0 // brackets that are open, and ordinary words outside them
 	for at := 0; at < min(len(line), maxHeaderBytes); {
 		switch char := line[at]; {
@@ -98,7 +130,7 @@ func timeAt(line string, at int) (int64, bool) {
 	if written, ok := s.time(); ok {
 		return written, true
 	}
-	// A whole number may as well be an id.
+	// Whole numbers are left to leadingCount.
 	s.at = at
 	written, ok := s.sinceEpoch()
 	return written, ok && s.at > at+10 && line[at+10] == '.'

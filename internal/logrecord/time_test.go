@@ -36,6 +36,8 @@ var headerTimes = map[string][]string{
 		"I20260314 15:04:05.123000 1 main.cc:1] started",
 		"1773500645.123    12 192.0.2.1 TCP_MISS/200",
 		"https 2026-03-14T15:04:05.123000Z app/lb 192.0.2.1:1",
+		"1773500645123 INFO started", "1773500645123: started", "[1773500645123] started", "1773500645123|INFO|started",
+		"1500000000: 2026-03-14 15:04:05.123 started", "1500000000000 ts=1773500645.123",
 		pinoLine,
 		`{"log":"09:00:00 started\n","stream":"stdout","time":"2026-03-14T15:04:05.123Z"}`,
 		`{"req": {"time": 1700000000}, "note": "time", "msg": "\"time\":1700000000", "ts": 1773500645.123}`,
@@ -47,6 +49,8 @@ var headerTimes = map[string][]string{
 	},
 	"2026-03-14T15:04:05Z": {
 		hdfsLine,
+		"1773500645: New connection from 192.0.2.1:51396 on port 1883.",
+		"[1773500645] SERVICE ALERT: web;HTTP;OK",
 		"2026/03/14 15:04:05 [error] 7#7: open() failed",
 		`192.0.2.1 - frank [14/Mar/2026:08:04:05 -0700] "GET / HTTP/1.1" 200`,
 		`2001:db8::1 - - [14/Mar/2026:15:04:05 +0000] "GET / HTTP/1.1" 200`,
@@ -60,6 +64,8 @@ var headerTimes = map[string][]string{
 	"1970-01-01T00:00:00Z": {
 		"", "started", "INFO retrying at 15:04:05", "req-1 expires 2026-03-14T15:04:05Z", "took 00:00:05", "due=2026-03-14T15:04:05Z a=b",
 		"00:11:22:33:44:55 joined", "1773500645 ordered", "10.1.2.3:80 connected", "2026-03-14 opened", "100200 300400 moved",
+		"1000000001: ordered", "1234567890: ordered", "[4155550123] called", "9999999999: ordered", "4006381333931 scanned", "1773500645:7 ordered",
+		"order 1773500645: paid", "INFO [1773500645] paid", "[1773500645 a] paid", "1773500645123-0 read", "1773500645123456789 posted", "1773500645123",
 		"1754-08-30T22:43:41Z failed", "2026-02-30 10:00:00 failed", "9999-12-31 23:59:59 failed", "2026-03-14 25:00:00 failed",
 		`{"time":"1754-08-30T22:43:41.128654848Z","message":"17:33:17.537 ERROR failed"}`, `{"time":250}`, `{"time":`,
 	},
