@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
-	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
@@ -23,9 +22,10 @@ type groups[E any] struct {
 	// sources is numbered from 1 for all groups together.
 	sources      []string
 	sourceNumber map[string]uint16
-	// spans has the first and last time of the input, for each precision.
-	spans [logrecord.Dated + 1]span
-	file  fileState[E]
+	files        fileSpans
+	// format is that of the last file.
+	format input.Format
+	file   fileState[E]
 }
 
 type groupName struct{ partition, key string }
@@ -63,11 +63,12 @@ type fileState[E any] struct {
 func (g *groups[E]) add(record *input.Record, step verdict.Step, extra E) {
 	if record.File != g.file.number {
 		g.endFile()
-		g.file.number = record.File
+		g.file.number, g.format = record.File, record.Format
 	}
 	g.records++
 	to := g.groupOf(record)
 	if to.file != record.File {
+		g.files.noteKey(record.File, to.file)
 		to.file, to.fileStart = record.File, len(to.steps)
 		g.file.groups = append(g.file.groups, to)
 	}
@@ -125,13 +126,7 @@ func (g *groups[E]) numberOf(source string) uint16 {
 
 func (g *groups[E]) noteTime(record *input.Record) {
 	at := record.Time
-	if at != 0 {
-		s := &g.spans[logrecord.PrecisionOf(at)]
-		if s.first == 0 || at < s.first {
-			s.first = at
-		}
-		s.last = max(s.last, at)
-	}
+	g.files.noteTime(record.File, at)
 	if at == 0 || record.KeepsPlace {
 		at = record.Order
 	}

@@ -66,7 +66,8 @@ func TestWindowsAreAlignedToTheEpoch(t *testing.T) {
 	other.Key = "j"
 	minutes := splitting{window: time.Minute}
 	assert.Equal(t, []string{"k:bcd", "k:a", "j:f", "k:e"}, split(minutes, at(60), at(30), at(59), input.Record{Key: "k"}, at(200), other))
-	assert.Equal(t, []string{errNoTimes.Error()}, split(minutes, input.Record{Key: "k"}))
+	assert.Contains(t, split(minutes, input.Record{Key: "k", File: 1, Format: input.CSV})[0], "name its field with --time-field")
+	assert.Contains(t, split(minutes, input.Record{Key: "k", File: 1, Format: input.Text})[0], "which windows need; have each line start with one")
 }
 
 func TestKeysAreSplitAtStartsAfterSorting(t *testing.T) {
@@ -96,7 +97,7 @@ func TestOnlyEndsNearThoseOfTheInputAreSuspected(t *testing.T) {
 	require.NoError(t, err)
 	got := map[string]verdict.Cut{}
 	for _, s := range sequences {
-		got[s.Key] = all.suspectedCut(&s, 2*time.Second, 2*time.Second)
+		got[s.Key] = suspectedCut(&s, all.files.edges(), 2*time.Second, 2*time.Second)
 	}
 	assert.Equal(t, map[string]verdict.Cut{"first": {Start: true}, "middle": {}, "last": {End: true}}, got)
 }

@@ -78,6 +78,7 @@ func score[E any](s Scoring, keep func(line string) (E, error), places func([]E)
 	// A file that is one run, or one request picked out of a log, is no slice of time.
 	mayBeCut := !options.Named.Or(options.Trained).KeyedByFile() &&
 		slices.ContainsFunc(sequences, func(s gathered[E]) bool { return s.Key != sequences[0].Key || s.Number > 1 })
+	edges := records.files.edges()
 	scored := make([]Sequence, len(sequences))
 	for i := range sequences {
 		sequence, partition := &sequences[i], s.Model.Partition(sequences[i].Partition)
@@ -86,7 +87,7 @@ func score[E any](s Scoring, keep func(line string) (E, error), places func([]E)
 			sequence.extras = permuted(sequence.extras, from)
 		}
 		before, after := partition.Reach(sequence.Steps)
-		if suspected := records.suspectedCut(sequence, before, after); mayBeCut && suspected != (verdict.Cut{}) {
+		if suspected := suspectedCut(sequence, edges, before, after); mayBeCut && suspected != (verdict.Cut{}) {
 			sequence.Cut = partition.Lacks(sequence.Steps, suspected)
 		}
 		scored[i] = Sequence{

@@ -2,11 +2,11 @@ package batch
 
 import (
 	"cmp"
-	"errors"
+	"fmt"
 	"slices"
 	"time"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
+	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
@@ -29,6 +29,8 @@ type gathered[E any] struct {
 	position int
 	// hasStart and hasEnd are set where the input shows that nothing is cut off.
 	hasStart, hasEnd bool
+	// file is one that has a record of its key.
+	file int
 }
 
 // splitting says how the records of a key make sequences. The zero value makes one.
@@ -39,7 +41,17 @@ type splitting struct {
 
 func (s splitting) splits() bool { return s != splitting{} }
 
-var errNoTimes = errors.New("no record has a time, which windows need; name its field with --time-field, or use another key and no --window")
+// noTimesError says where a format would have them.
+func noTimesError(format input.Format) error {
+	remedy := ""
+	switch format {
+	case input.JSONL, input.CSV:
+		remedy = "name its field with --time-field, or "
+	case input.Text:
+		remedy = "have each line start with one, such as 2026-03-14 15:04:05, or "
+	}
+	return fmt.Errorf("no record has a time, which windows need; %suse --start-pattern or another key in place of --window", remedy)
+}
 
 // sequences ends the input. They come in order of first appearance, or by time if keys are split.
 func (g *groups[E]) sequences(how splitting) ([]gathered[E], error) {
@@ -54,7 +66,7 @@ func (g *groups[E]) sequences(how splitting) ([]gathered[E], error) {
 		all[i].Sources = renumberSources(all[i].Steps, g.sources, numbers)
 	}
 	if how.window > 0 && len(all) > 0 && !slices.ContainsFunc(all, func(s gathered[E]) bool { return s.Start != 0 }) {
-		return nil, errNoTimes
+		return nil, noTimesError(g.format)
 	}
 	if how.splits() {
 		slices.SortStableFunc(all, func(a, b gathered[E]) int { return cmp.Or(cmp.Compare(a.Start, b.Start), a.position-b.position) })
@@ -77,7 +89,7 @@ func (g *group[E]) split(how splitting, all []gathered[E]) []gathered[E] {
 		}
 		s := gathered[E]{
 			Identity: Identity{Partition: g.partition, Key: g.key},
-			Sequence: verdict.Sequence{Steps: g.steps[from:to:to]}, extras: g.extras[from:to:to],
+			Sequence: verdict.Sequence{Steps: g.steps[from:to:to]}, extras: g.extras[from:to:to], file: g.file,
 			hasStart: from > 0 || starts(from) || windows != nil, hasEnd: to < len(g.steps) || windows != nil,
 		}
 		s.Start = spanOf(s.Steps).first
@@ -136,18 +148,4 @@ func renumberSources(steps []verdict.Step, sources []string, numbers []uint16) (
 		numbers[source] = 0
 	}
 	return own
-}
-
-// suspectedCut returns the ends of a sequence that are so near those of the
-// input that its next record may lie beyond, given how long it can be silent at each.
-func (g *groups[E]) suspectedCut(s *gathered[E], before, after time.Duration) verdict.Cut {
-	own := spanOf(s.Steps)
-	if own.first == 0 || after == 0 {
-		return verdict.Cut{}
-	}
-	all := g.spans[logrecord.PrecisionOf(own.first)]
-	return verdict.Cut{
-		Start: !s.hasStart && own.first-all.first <= int64(before),
-		End:   !s.hasEnd && all.last-own.last <= int64(after),
-	}
 }

@@ -101,6 +101,8 @@ type Record struct {
 	Order int64
 	// File counts the files from 1.
 	File int
+	// Format is that of its file.
+	Format Format
 }
 
 // Read hands each record of the named files, folders and globs to visit, in
@@ -142,6 +144,7 @@ type reader struct {
 	fileNames   fileNames
 
 	lines                        *lines // of the current file
+	format                       Format
 	textHasSource                bool
 	record                       Record
 	delivered                    int
@@ -189,6 +192,7 @@ func (r *reader) readFile(path string) error {
 		return fmt.Errorf("%s: %w", r.lines.name, err)
 	}
 	r.files++
+	r.format = format
 	if r.files == 1 && r.Detected != nil {
 		r.layout.Format = r.formatToRemember(format, file.head)
 		r.Detected(r.layout)
@@ -234,7 +238,7 @@ func (r *reader) checkFlagsFit(format Format) error {
 // deliver hands r.record to the visitor.
 func (r *reader) deliver() error {
 	r.delivered++
-	r.record.File, r.record.Time = r.files, r.timeline.Place(r.record.Time)
+	r.record.File, r.record.Format, r.record.Time = r.files, r.format, r.timeline.Place(r.record.Time)
 	r.record.Starts = r.start != nil && r.start.MatchString(cmp.Or(r.record.Line, r.record.Message.Text))
 	r.sawStart, r.sawSource = r.sawStart || r.record.Starts, r.sawSource || r.record.Source != ""
 	if err := r.visit(&r.record); err != nil {
