@@ -28,6 +28,7 @@ type surveyed struct {
 	line    string
 	message logtext.Message
 	fields  fields
+	time    int64
 }
 
 const (
@@ -42,7 +43,7 @@ func (s *keySurvey) wantsMore() bool {
 }
 
 func (s *keySurvey) add(record *Record, all fields) {
-	s.records = append(s.records, surveyed{record.Line, record.Message, all})
+	s.records = append(s.records, surveyed{record.Line, record.Message, all, record.Time})
 	s.bytes += len(record.Line)
 	for _, f := range all {
 		s.bytes += len(f.name) + len(f.value)
@@ -84,10 +85,14 @@ func (s *keySurvey) suggestions(total, files int) (advice string, found bool) {
 	}
 	all := s.candidates()
 	var lines []string
+	var best candidate
 	for _, c := range all {
 		// In a handful of records nothing can show its worth, so the name must do.
 		named := endsWithID(c.field) && (len(s.records) < 100 || c.usualLength > 1 && c.sequences > 1 && 3*c.covered > len(s.records))
 		if fits := c.fit >= max(goodFit, all[0].fit/2); (fits || named) && len(lines) < maxSuggestions {
+			if len(lines) == 0 {
+				best = c
+			}
 			found = found || fits || len(s.records) < 100
 			lines = append(lines, fmt.Sprintf("%s makes %s, usually of %s, from %d%% of the records",
 				c.flag(), counted(c.sequences, "sequence"), counted(c.usualLength, "record"), 100*c.covered/len(s.records)))
@@ -104,9 +109,52 @@ func (s *keySurvey) suggestions(total, files int) (advice string, found bool) {
 		advice += fmt.Sprintf("\nif each of the %d files is one run of a job, give --group-by %s", files, filePathField)
 	}
 	if found {
-		return advice, true
+		return advice + s.caveat(best, all, files), true
 	}
 	return advice + fmt.Sprintf("\nfor logs without a request id, give %s --window 1m", s.lasting(all).flag()), false
+}
+
+// caveat offers windows where the best key names things that last, or leaves out many records.
+func (s *keySurvey) caveat(best candidate, all []candidate, files int) string {
+	switch left := len(s.records) - best.covered; {
+	case len(s.records) < 100:
+	case s.mostlyLasts(best, files):
+		return fmt.Sprintf("\nthe sequences of %s span most of these records; split them with --window 1m or --start-pattern REGEX", best.flag())
+	case 10*left > len(s.records):
+		return fmt.Sprintf("\nto judge the records without a key too, give %s --window 1m", s.lasting(all).flag())
+	}
+	return ""
+}
+
+// mostlyLasts is true if most of a candidate's records are in sequences that span over half of the survey.
+func (s *keySurvey) mostlyLasts(c candidate, files int) bool {
+	type extent struct {
+		first, last int64
+		records     int
+	}
+	with := func(e extent, at int64) extent {
+		return extent{min(cmp.Or(e.first, at), at), max(e.last, at), e.records + 1}
+	}
+	// Places stand in for times, but not across files, which may be of the same hour.
+	byPlace := files == 1 && !slices.ContainsFunc(s.records, func(r surveyed) bool { return r.time != 0 })
+	var whole extent
+	sequences := map[string]extent{}
+	for i, key := range c.keys {
+		at := s.records[i].time
+		if byPlace {
+			at = int64(i + 1)
+		}
+		if key != "" && at != 0 {
+			whole, sequences[key] = with(whole, at), with(sequences[key], at)
+		}
+	}
+	lasting := 0
+	for _, e := range sequences {
+		if e.last-e.first > (whole.last-whole.first)/2 {
+			lasting += e.records
+		}
+	}
+	return 2*lasting > whole.records
 }
 
 func counted(n int, noun string) string {

@@ -44,7 +44,21 @@ func TestAQueueIDComesBeforeAMessageIDAndADaemon(t *testing.T) {
 			line("cleanup", 200+i%3, fmt.Sprintf("%smessage-id=<%d@a.example>", id, i)) + line("qmgr", 300, id+"queue active") +
 			line("smtp", 400+i%5, id+"status=sent") + line("qmgr", 300, id+"removed")
 	})
-	assert.Equal(t, []string{`--key-pattern ': ([0-9A-F]{6,}):' makes 200 sequences, usually of 5 records, from 83% of the records`}, advice[1:])
+	assert.Equal(t, []string{
+		`--key-pattern ': ([0-9A-F]{6,}):' makes 200 sequences, usually of 5 records, from 83% of the records`,
+		"to judge the records without a key too, give --group-by log.file.path --window 1m",
+	}, advice[1:])
+}
+
+func TestAKeyThatRecursThroughoutIsToBeSplit(t *testing.T) {
+	for _, header := range []func(int) string{func(i int) string { return fmt.Sprintf("%d: ", 1773500645+i) }, func(int) string { return "[info] the sensor " }} {
+		advice := adviceFor(t, func(i int) string {
+			device := fmt.Sprintf("%sdevice-%04x", header(i), 0xa100+i%70)
+			return device + " connected\n" + device + " sent a reading\n" + device + " left\n"
+		})
+		assert.Equal(t, "the sequences of --key-pattern 'device-[0-9a-f]+' span most of these records; split them with --window 1m or --start-pattern REGEX",
+			advice[len(advice)-1])
+	}
 }
 
 func TestAWindowIsOfferedWhenNoKeyFits(t *testing.T) {
