@@ -59,6 +59,16 @@ func TestALongSequenceIsShownAroundItsCulprit(t *testing.T) {
 	assert.Contains(t, data.Names[run.Events[run.Culprits[0]]], "crash")
 }
 
+func TestThePageCountsAnIncidentAsTheTableDoes(t *testing.T) {
+	scores, page := scored(t, strings.Repeat("open close\n", 100), strings.Repeat("open crash close\n", 20))
+	require.Len(t, page.History.Incidents, 1)
+	page.History.Incidents[0].Sequences = 17
+	data, err := scores.pageData(page)
+	require.NoError(t, err)
+	assert.Equal(t, 17, data.Incidents[0].Sequences)
+	assert.Len(t, data.Incidents[0].Rows, 20)
+}
+
 func TestHistogramSplitsAtTheThreshold(t *testing.T) {
 	scores := Scores{Threshold: 0.7}
 	for _, score := range []float64{0, 0, 0.6999, 0.7, 1e9} {

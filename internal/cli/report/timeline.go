@@ -114,11 +114,13 @@ type pageIncident struct {
 	Reason    string        `json:"reason"`
 	Source    string        `json:"source"`
 	Partition string        `json:"part"`
-	Share     string        `json:"share"`
-	Normally  string        `json:"normally"`
-	First     string        `json:"first"`
-	Last      string        `json:"last"`
-	Bins      []int         `json:"bins"`
+	// Sequences is the count that the table and a collector give. Rows, found by looking back, may differ.
+	Sequences int    `json:"sequences"`
+	Share     string `json:"share"`
+	Normally  string `json:"normally"`
+	First     string `json:"first"`
+	Last      string `json:"last"`
+	Bins      []int  `json:"bins"`
 	// Rows are those of its sequences, ascending, and At has the telling step of each.
 	Rows []int `json:"rows"`
 	At   []int `json:"at"`
@@ -127,7 +129,7 @@ type pageIncident struct {
 func newPageIncident(in batch.Incident, affected []batch.Affected, rowOf []int, a axis) pageIncident {
 	p := pageIncident{
 		ID: in.ID, Kind: in.Kind, Reason: Escape(in.Reason), Source: Escape(in.Source), Partition: Escape(in.Partition),
-		Share: percent(in.Share), Normally: percent(in.NormalShare), Bins: make([]int, a.bins), Rows: []int{}, At: []int{},
+		Sequences: in.Sequences, Share: percent(in.Share), Normally: percent(in.NormalShare), Bins: make([]int, a.bins), Rows: []int{}, At: []int{},
 	}
 	p.First, p.Last = spellTimes(timesOf(a.history, in))
 	slices.SortFunc(affected, func(x, y batch.Affected) int { return rowOf[x.Sequence] - rowOf[y.Sequence] })

@@ -45,10 +45,11 @@ function addLane(parent, choice, label, chart) {
 function describe(incident) {
   const where = [...new Set([incident.part, incident.source])].filter(Boolean).join(" · ");
   const when = incident.first && `${incident.first} to ${incident.last}`;
-  const facts = [count(incident.rows.length, "sequence"), `${incident.share} of those that could show it, normally ${incident.normally}`, when];
+  const listed = incident.rows.length === incident.sequences ? "" : ` (${number(incident.rows.length)} found in hindsight)`;
+  const facts = [count(incident.sequences, "sequence") + listed, `${incident.share} of those that could show it, normally ${incident.normally}`, when];
   const reason = element("span", "why", incident.reason);
   reason.title = `${incident.reason}\nid ${incident.id}`;
-  const badge = element("span", `badge ${incident.kind}`, incident.kind), size = element("span", "size quiet", `${number(incident.rows.length)}×`);
+  const badge = element("span", `badge ${incident.kind}`, incident.kind), size = element("span", "size quiet", `${number(incident.sequences)}×`);
   return [
     element("span", "headline", badge, size, where && element("strong", "", where), reason),
     element("span", "quiet", facts.filter(Boolean).join(" · ")),
