@@ -44,6 +44,9 @@ func train(ctx context.Context, file string, options input.Options) (*model.Mode
 func (r *result) score(m *model.Model, file string, options input.Options, fault func(key string) string) error {
 	sequences, _, err := batch.Score(batch.Scoring{Files: []string{file}, Input: options, Model: m})
 	for _, s := range sequences {
+		// The recorder runs each sequence to its end, which a log of a few seconds cannot show.
+		s.Records.Cut = verdict.Cut{}
+		s.Verdict = s.Model.Score(s.Records)
 		r.cases = append(r.cases, testCase{s, fault(s.Key)})
 	}
 	return err

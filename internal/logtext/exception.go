@@ -40,6 +40,23 @@ func hasExceptionSuffix(name string) bool {
 	return strings.HasSuffix(name, "Error") || strings.HasSuffix(name, "Exception")
 }
 
+// ExceptionTypes returns the hashes of the words of a template that name a type of exception.
+func ExceptionTypes(template string) (hashes []uint64) {
+	for word := range strings.FieldsSeq(template) {
+		var e exception
+		e.addLine(word)
+		if e.first == word {
+			hashes = append(hashes, hashOf(word))
+		}
+	}
+	return hashes
+}
+
+// NamesException reports whether the record of a sentence came with one.
+func (s *Sentence) NamesException() bool {
+	return s.reading.exception.first != "" || s.reading.message.Exception != ""
+}
+
 func hasFrames(text string) bool {
 	for line := range strings.Lines(text) {
 		if isFrame(line) {

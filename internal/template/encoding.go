@@ -94,6 +94,7 @@ func readVocabulary(in *wire.Reader, format1 bool) (*Vocabulary, error) {
 		v.rateByNames()
 	}
 	v.indexValues()
+	v.indexTraceless()
 	return v, nil
 }
 

@@ -179,6 +179,7 @@ func (m *Miner) Freeze() (*Vocabulary, []ID) {
 		v.values[i].addPeaks(&m.before[i])
 	}
 	v.indexValues()
+	v.indexTraceless()
 	return &v, events
 }
 

@@ -28,6 +28,7 @@ func (v *Vocabulary) Retain(wanted []bool) (*Vocabulary, []ID) {
 	}
 	kept.setPatterns(patterns)
 	kept.indexValues()
+	kept.indexTraceless()
 	return &kept, ids
 }
 

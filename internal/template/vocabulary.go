@@ -20,6 +20,7 @@ type Vocabulary struct {
 	values     []eventValues
 
 	index      *index          // of templates
+	traceless  *index          // see indexTraceless; may be nil
 	fixedWords map[uint64]bool // of all templates
 	salt       uint64          // keeps its outlines apart in the memo
 	attributes map[uint64]ID   // by the hash of the attribute's value
@@ -81,6 +82,9 @@ func (v *Vocabulary) readAfresh(r *logtext.Reading) (ID, Value) {
 		found, variable = v.index.findLoosely(s)
 	}
 	if found == noPattern {
+		if id, ok := v.matchTraceless(s); ok {
+			return id, 0
+		}
 		return unseenID(s.Hash, severityOf(s.Trouble(0))), 0
 	}
 	id := v.index.patterns[found].event

@@ -1,0 +1,42 @@
+package template
+
+import (
+	"slices"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+)
+
+// indexTraceless indexes the warnings and errors that end in the types of an exception,
+// without those. A collector with no `multiline` sees just the first line of a record
+// that training saw with its stack trace, and must not take it for a new failure.
+func (v *Vocabulary) indexTraceless() {
+	var shortened []pattern
+	for _, p := range v.index.patterns {
+		if p.level < logtext.Warn || !v.reader.MatchesLoosely() {
+			continue
+		}
+		types, n := logtext.ExceptionTypes(v.names[p.event]), len(p.words)
+		for n > 0 && slices.Contains(types, p.words[n-1]) {
+			n--
+		}
+		if n < len(p.words) {
+			shortened = append(shortened, pattern{event: p.event, level: p.level, words: p.words[:n], placeholders: p.placeholders[:n+1]})
+		}
+	}
+	v.traceless = nil
+	if len(shortened) > 0 {
+		v.traceless = newIndex(shortened)
+	}
+}
+
+// matchTraceless is the last resort for a sentence that fits no pattern.
+func (v *Vocabulary) matchTraceless(s *logtext.Sentence) (ID, bool) {
+	if v.traceless == nil || s.NamesException() {
+		return 0, false
+	}
+	found, _ := v.traceless.find(s)
+	if found == noPattern {
+		return 0, false
+	}
+	return v.traceless.patterns[found].event, true
+}
