@@ -10,10 +10,12 @@ PREVIOUS_DIR := build/release-$(PREVIOUS)
 # ARGS adds flags, as in: make e2e ARGS='-run Kafka'
 E2E = go -C test test ./e2e -count 1 -v -parallel 6
 
-.PHONY: e2e soak bench-binary install-check upgrade-check dist
+.PHONY: e2e test-tools soak bench-binary install-check upgrade-check dist
 
 e2e: build $(VICTORIALOGS) ## Test the built programs, with VictoriaLogs and a stand-in for Kafka
 	$(E2E) -skip '^Test(Install|Upgrade)' -bin $(CURDIR)/bin -victorialogs $(VICTORIALOGS) $(ARGS)
+
+test-tools: $(VICTORIALOGS)
 
 soak: build ## Run the long form of the load and crash tests
 	$(E2E) -timeout 20m -run 'UnderLoad|AcrossRestarts|Outage|Tenants|MemoryCap|ReadAgain|AgentsQueue' -bin $(CURDIR)/bin -soak $(ARGS)
