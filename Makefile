@@ -2,14 +2,17 @@ VERSION ?= 0.1.0
 TOOLS := $(CURDIR)/.tools
 GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-# These match ocb's own flags, so that every build shares one cache.
-export GOFLAGS := -trimpath -buildvcs=false
+# These match ocb's own flags, so that every build shares one cache. Tests need not vet
+# every dependency again, since `make vet` does.
+export GOFLAGS := -trimpath -buildvcs=false -vet=off
 export CGO_ENABLED := 0
 
 SOURCES := go.mod go.sum $(shell find cmd internal processor -type f -not -name '*_test.go' -not -path '*/testdata/*')
 
 # The race detector needs a C compiler. It is ten times slower, so it runs only where there are goroutines.
 RACE ?= $(if $(shell command -v $$(go env CC)),-race)
+# It compiles every dependency again, which is quicker without optimisation.
+RACE_TEST = CGO_ENABLED=1 go test -race $(foreach pattern,github.com/... go.opentelemetry.io/... google.golang.org/... golang.org/...,'-gcflags=$(pattern)=-N -l -dwarf=false') -gcflags=./...=
 
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
@@ -31,8 +34,8 @@ bin/otelcol-grammaranomaly: builder-config.yaml $(SOURCES) $(TOOLS)/builder
 test: ## Run the unit tests
 	go test ./...
 ifneq ($(RACE),)
-	CGO_ENABLED=1 go test -race -run Concurrent ./internal/grammar ./internal/incident ./internal/template ./internal/verdict
-	CGO_ENABLED=1 go test -race -short ./processor/...
+	$(RACE_TEST) -run Concurrent ./internal/grammar ./internal/incident ./internal/template ./internal/verdict
+	$(RACE_TEST) -short ./processor/...
 endif
 
 demo: build ## Find a deploy, an outage and faulty requests in synthetic logs, with the real collector
