@@ -127,12 +127,10 @@ func (s *Reading) readLeadingStatus(header string) {
 // quoted request line: web shop/1 0/0/3 503 217 SC-- "GET /cart". A proxy words its own
 // errors anew, so no watched place would show them, and they would pass for harmless.
 func (s *Reading) readProxyStatus() {
-	text, words := s.sentence.text, s.sentence.Words
-	method := slices.IndexFunc(words, func(w Word) bool { return w.roles.has(httpMethod) && byteAt(text, int(w.start)-1) == '"' })
-	if method < 0 || slices.ContainsFunc(words, Word.IsCode) {
+	if slices.ContainsFunc(s.sentence.Words, Word.IsCode) {
 		return
 	}
-	lead := text[:words[method].start]
+	lead := s.sentence.text[:s.quotedMethod]
 	for start, end, k := s.nextToken(lead, 0); k != endOfText; start, end, k = s.nextToken(lead, end) {
 		next := byteAt(lead, end+1)
 		hasSize := byteAt(lead, end) == ' ' && (classes[next] == digit || next == '+' || next == '-')

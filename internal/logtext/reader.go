@@ -81,7 +81,7 @@ func (s *Reading) Sentence() *Sentence {
 	}
 	if s.words[0].roles.has(httpMethod) {
 		s.readLeadingStatus(text[:h.end])
-	} else if s.does(readsProxyStatus) {
+	} else if s.quotedMethod > 0 && s.does(readsProxyStatus) {
 		s.readProxyStatus()
 	}
 	if s.does(readsExceptions) {

@@ -28,6 +28,7 @@ type Reading struct {
 	header        header
 	exception     exception
 	leadingValues string // the end of the header, if it is values that the message may own
+	quotedMethod  int    // where a quoted request line starts in the sentence, or zero
 	sentence      Sentence
 	words         [MaxWords + 1]Word
 	figures       []Figure

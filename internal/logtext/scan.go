@@ -26,7 +26,7 @@ type scan struct {
 func (s *Reading) readWords(text string) {
 	text = text[:min(len(text), maxTextBytes)]
 	var c scan
-	c.Reading, c.text, c.hash = s, text, LevelHash(s.level)
+	c.Reading, c.text, c.hash, s.quotedMethod = s, text, LevelHash(s.level), 0
 	for at := 0; c.n < MaxWords; {
 		start, end, k := s.nextToken(text, at)
 		if k == endOfText {
@@ -76,6 +76,9 @@ func (c *scan) takeWord(start, end int) int {
 			return c.skipContextValue(text, end)
 		case roles.has(httpMethod) && isCapitals(text[start:end]):
 			c.request = true
+			if byteAt(text, start-1) == '"' {
+				c.quotedMethod = start
+			}
 		}
 		c.sql = c.sql || roles.has(sqlVerb) && c.n < plainWords && (isCapitals(text[start:end]) || strings.Contains(text[end:], " where "))
 	}
