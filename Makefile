@@ -11,8 +11,10 @@ SOURCES := go.mod go.sum $(shell find cmd internal processor -type f -not -name 
 
 # The race detector needs a C compiler. It is ten times slower, so it runs only where there are goroutines.
 RACE ?= $(if $(shell command -v $$(go env CC)),-race)
-# It compiles every dependency again, which is quicker without optimisation.
-RACE_TEST = CGO_ENABLED=1 go test -race $(foreach pattern,github.com/... go.opentelemetry.io/... google.golang.org/... golang.org/...,'-gcflags=$(pattern)=-N -l -dwarf=false') -gcflags=./...=
+
+# Code that only the checks run takes longer to optimise than to run.
+unoptimised = $(foreach pattern,$(1),'-gcflags=$(pattern)=-N -l -dwarf=false')
+RACE_TEST = CGO_ENABLED=1 go test -race $(call unoptimised,github.com/... go.opentelemetry.io/... google.golang.org/... golang.org/...) -gcflags=./...=
 
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
@@ -76,6 +78,6 @@ $(TOOLS)/builder $(TOOLS)/mdatagen: tools/go.mod
 	@touch $@
 
 $(TOOLS)/golangci-lint:
-	GOBIN=$(TOOLS) go install $(GOLANGCI_LINT)
+	GOBIN=$(TOOLS) go install $(call unoptimised,github.com/...) $(GOLANGCI_LINT)
 
 include $(wildcard make/*.mk)

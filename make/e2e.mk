@@ -15,7 +15,7 @@ E2E = go -C test test ./e2e -count 1 -v -parallel 6
 e2e: build $(VICTORIALOGS) ## Test the built programs, with VictoriaLogs and a stand-in for Kafka
 	$(E2E) -skip '^Test(Install|Upgrade)' -bin $(CURDIR)/bin -victorialogs $(VICTORIALOGS) $(ARGS)
 
-test-tools: $(VICTORIALOGS)
+test-tools: $(VICTORIALOGS) ## Build what the end-to-end tests run beside the product
 
 soak: build ## Run the long form of the load and crash tests
 	$(E2E) -timeout 20m -run 'UnderLoad|AcrossRestarts|Outage|Tenants|MemoryCap|ReadAgain|AgentsQueue' -bin $(CURDIR)/bin -soak $(ARGS)
@@ -46,4 +46,4 @@ dist: build ## Pack both programs, the manual and the examples into dist/
 	rm -rf build/$(RELEASE)
 
 $(VICTORIALOGS):
-	GOBIN=$(@D) go install github.com/VictoriaMetrics/VictoriaLogs/app/victoria-logs@$(VICTORIALOGS_VERSION)
+	GOBIN=$(@D) go install $(call unoptimised,github.com/...) github.com/VictoriaMetrics/VictoriaLogs/app/victoria-logs@$(VICTORIALOGS_VERSION)

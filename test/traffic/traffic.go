@@ -46,8 +46,10 @@ type Source struct {
 
 // The sources.
 var (
-	HDFS, Pino, TrainTicket = Source{"hdfs", loadHDFS}, Source{"node-pino", loadPino}, Source{"trainticket", loadTrainTicket}
-	All                     = []Source{HDFS, Pino, TrainTicket}
+	HDFS        = Source{"hdfs", loadHDFS}
+	Pino        = Source{"node-pino", loadPino}
+	TrainTicket = Source{"trainticket", loadTrainTicket}
+	All         = []Source{HDFS, Pino, TrainTicket}
 )
 
 // A format fills in the record of a line, and returns its service. If the
