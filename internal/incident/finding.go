@@ -2,7 +2,6 @@ package incident
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strings"
 	"time"
@@ -100,7 +99,7 @@ func (t *test) weigh(f *verdict.Finding, s verdict.Sequence) float64 {
 	t.waitedFrom, t.waitedTo = from, to
 	// A busy host holds up any step by a time slice or two, so it takes many such waits.
 	const timeSlices = 40 * time.Millisecond
-	return 1 - 1/(1+math.Pow(float64(f.Delay-f.Limit)/float64(timeSlices), 6))
+	return 1 - verdict.Below(float64(f.Delay-f.Limit), float64(timeSlices))
 }
 
 func kindOf(f *verdict.Finding) Kind {

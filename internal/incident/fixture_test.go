@@ -113,6 +113,14 @@ func (s *site) sometimes(share float64, f fault) fault {
 	}
 }
 
+func (s *site) requestWith(faults []fault) request {
+	r := s.request()
+	for _, f := range faults {
+		r = f(r)
+	}
+	return r
+}
+
 func (r request) sequence(start time.Time, event func(logtext.Message) template.ID) (s verdict.Sequence) {
 	for _, l := range r {
 		if !slices.Contains(s.Sources, l.source) {
@@ -179,11 +187,7 @@ func newDay(seed uint64, options Options) *day {
 
 func (d *day) serve(requests int, faults ...fault) {
 	for range requests {
-		r := d.request()
-		for _, f := range faults {
-			r = f(r)
-		}
-		d.observe(fmt.Sprint("req-", d.served), r)
+		d.observe(fmt.Sprint("req-", d.served), d.requestWith(faults))
 		d.wait(d.pace)
 	}
 }

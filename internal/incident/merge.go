@@ -50,7 +50,7 @@ func (t *Tracker) raise(o *Observation, passed *test) {
 	}
 	i.name(o)
 	if at := slices.IndexFunc(t.open, func(other *incident) bool { return other.ID == i.ID }); at >= 0 {
-		t.open[at].Sequences += int((1 - lead.overlap(t.open[at].tests...)) * float64(i.Sequences-1))
+		t.open[at].countEarlier(lead)
 		for _, test := range i.tests {
 			t.open[at].add(o, test)
 		}
@@ -106,8 +106,7 @@ func (t *Tracker) join(o *Observation, test *test) bool {
 		// A few hits can overlap by chance. Meanwhile the incident covers them.
 		unsure := len(test.run()) < latestHits && test.overlap(i.tests...) >= minOverlap && (i.Kind != Slow || test.source() != i.source())
 		if !unsure && len(i.tests) < maxTestsOfIncident && t.testsInIncidents() < MaxTests/2 {
-			// The sequence at hand is counted later.
-			i.Sequences += int((1 - test.overlap(i.tests...)) * float64(test.best().hits-1))
+			i.countEarlier(test)
 			i.add(o, test)
 		}
 		return true
@@ -138,7 +137,8 @@ func (t *Tracker) belongs(joiner *test, i *incident) bool {
 	f, kind, run := &joiner.finding, kindOf(&joiner.finding), joiner.best()
 	// To share only a consequence, such as an error status, is not to share a cause.
 	peers := slices.DeleteFunc(i.specific(), func(other *test) bool { return other != i.lead && tellingness(&other.finding) < tellingness(f) })
-	overlaps := joiner.overlap(peers...) >= minOverlap
+	overlap := joiner.overlap(peers...)
+	overlaps := overlap >= minOverlap
 	closest := i.lead
 	for _, peer := range peers {
 		if joiner.overlap(peer) > joiner.overlap(closest) || joiner.overlap(peer) == 1 && peer.began > closest.began {
@@ -166,7 +166,7 @@ func (t *Tracker) belongs(joiner *test, i *incident) bool {
 	case t.window > 0 && run.firstTime.Sub(i.FirstTime).Abs() <= t.window:
 		// Windows of different keys share no sequences, so all that ties them is when they went wrong.
 		return true
-	case t.window > 0 && joiner.overlap(peers...) >= t.leastOverlap() && lacked <= lateHits:
+	case t.window > 0 && overlap >= t.leastOverlap() && lacked <= lateHits:
 		return true
 	case f.Kind == verdict.SlowSource && joiner.overlap(i.specific()...) >= minOverlap/2:
 		// It sums up steps that are already there.

@@ -67,6 +67,11 @@ func (i *incident) add(o *Observation, t *test) {
 	}
 }
 
+// countEarlier adds the sequences that only a joining test has had. The one at hand is counted later.
+func (i *incident) countEarlier(t *test) {
+	i.Sequences += int((1 - t.overlap(i.tests...)) * float64(t.best().hits-1))
+}
+
 // follow makes a test that has just been struck the lead.
 func (i *incident) follow(o *Observation, t *test) {
 	i.lead, i.changed = t, true

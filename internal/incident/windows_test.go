@@ -17,11 +17,7 @@ import (
 // window returns the lines of some requests, as a pod without request ids logs them.
 func (s *site) window(requests int, faults ...fault) (all request) {
 	for range requests {
-		r := s.request()
-		for _, f := range faults {
-			r = f(r)
-		}
-		all = slices.Concat(all, r)
+		all = slices.Concat(all, s.requestWith(faults))
 	}
 	return all
 }

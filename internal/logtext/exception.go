@@ -52,10 +52,8 @@ func ExceptionTypes(template string) (hashes []uint64) {
 	return hashes
 }
 
-// NamesException reports whether the record of a sentence came with one.
-func (s *Sentence) NamesException() bool {
-	return s.reading.exception.first != "" || s.reading.message.Exception != ""
-}
+// NamesException reports whether the record that was read came with one.
+func (s *Reading) NamesException() bool { return s.exception.first != "" || s.message.Exception != "" }
 
 func hasFrames(text string) bool {
 	for line := range strings.Lines(text) {
@@ -144,7 +142,7 @@ func (s *Reading) takeException(f *field) bool {
 
 // addExceptions ends the sentence with the types that it does not name yet.
 func (s *Reading) addExceptions() {
-	if s.exception.first == "" && s.message.Exception == "" {
+	if !s.NamesException() {
 		return
 	}
 	sentence, mark := &s.sentence, s.begin()

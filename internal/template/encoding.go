@@ -93,8 +93,7 @@ func readVocabulary(in *wire.Reader, format1 bool) (*Vocabulary, error) {
 	if format1 {
 		v.rateByNames()
 	}
-	v.indexValues()
-	v.indexTraceless()
+	v.prepare()
 	return v, nil
 }
 

@@ -178,8 +178,7 @@ func (m *Miner) Freeze() (*Vocabulary, []ID) {
 	for i := range m.before {
 		v.values[i].addPeaks(&m.before[i])
 	}
-	v.indexValues()
-	v.indexTraceless()
+	v.prepare()
 	return &v, events
 }
 

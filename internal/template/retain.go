@@ -27,8 +27,7 @@ func (v *Vocabulary) Retain(wanted []bool) (*Vocabulary, []ID) {
 		patterns[i].event = ids[patterns[i].event]
 	}
 	kept.setPatterns(patterns)
-	kept.indexValues()
-	kept.indexTraceless()
+	kept.prepare()
 	return &kept, ids
 }
 

@@ -30,8 +30,8 @@ func (v *Vocabulary) indexTraceless() {
 }
 
 // matchTraceless is the last resort for a sentence that fits no pattern.
-func (v *Vocabulary) matchTraceless(s *logtext.Sentence) (ID, bool) {
-	if v.traceless == nil || s.NamesException() {
+func (v *Vocabulary) matchTraceless(r *logtext.Reading, s *logtext.Sentence) (ID, bool) {
+	if v.traceless == nil || r.NamesException() {
 		return 0, false
 	}
 	found, _ := v.traceless.find(s)

@@ -53,6 +53,12 @@ func (v *Vocabulary) setPatterns(patterns []pattern) {
 	}
 }
 
+// prepare derives what reading needs, once the patterns, names and values are final.
+func (v *Vocabulary) prepare() {
+	v.indexValues()
+	v.indexTraceless()
+}
+
 // Match returns a message's event.
 func (v *Vocabulary) Match(m logtext.Message) ID {
 	id, _ := v.Read(m)
@@ -82,7 +88,7 @@ func (v *Vocabulary) readAfresh(r *logtext.Reading) (ID, Value) {
 		found, variable = v.index.findLoosely(s)
 	}
 	if found == noPattern {
-		if id, ok := v.matchTraceless(s); ok {
+		if id, ok := v.matchTraceless(r, s); ok {
 			return id, 0
 		}
 		return unseenID(s.Hash, severityOf(s.Trouble(0))), 0

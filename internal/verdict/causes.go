@@ -29,6 +29,13 @@ func (c Cause) And(other Cause) Cause { return Cause(mix(mix(0, uint64(c)), uint
 // CauseOf returns the cause that a kind of finding has in something named.
 func CauseOf(kind Kind, name string) Cause { return Cause(kind).And(causeOfName(name)) }
 
+// These return the cause of a finding about the event that c stands for.
+func (c Cause) beingSlow() Cause { return Cause(SlowStep).And(c) }
+
+func (c Cause) having(value template.Value) Cause {
+	return Cause(OddValue).And(c).And(Cause(value.Kind()))
+}
+
 var httpMethod = regexp.MustCompile(`\b(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS)\b`)
 
 // CommonCause returns the cause that a finding shares with those that differ only in
@@ -47,9 +54,9 @@ func (d *Detector) CommonCause(s Sequence, f *Finding) Cause {
 	case NewEvent, RareEvent, Surge:
 		return event
 	case SlowStep:
-		return Cause(SlowStep).And(event)
+		return event.beingSlow()
 	case OddValue:
-		return Cause(OddValue).And(event).And(Cause(step.Value.Kind()))
+		return event.having(step.Value)
 	}
 	return f.Cause
 }

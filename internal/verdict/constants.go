@@ -34,6 +34,6 @@ func DefaultConstants() Constants {
 // tolerance is the share of exceptions that an invariant survives.
 func (c *Constants) tolerance() float64 { return 2 * c.RoutineShare }
 
-// below falls smoothly from 1 to 0 as x passes a pivot: it is 0.98 at half the
+// Below falls smoothly from 1 to 0 as x passes a pivot: it is 0.98 at half the
 // pivot, and 0.02 at twice.
-func below(x, pivot float64) float64 { return 1 / (1 + math.Pow(x/pivot, 6)) }
+func Below(x, pivot float64) float64 { return 1 / (1 + math.Pow(x/pivot, 6)) }

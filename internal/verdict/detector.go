@@ -143,7 +143,7 @@ func (d *Detector) latestStep(x *scratch, s Sequence) (score float64, latest lat
 		return 0, latest
 	}
 	// However regular training was, a step counts only as far as it is slow.
-	slowness := 1 - below(latest.excess, math.Log10(slowFactor))
+	slowness := 1 - Below(latest.excess, math.Log10(slowFactor))
 	return slowness * max(0, d.lateness.at(latest.lateness)-timeHandicap), latest
 }
 

@@ -55,8 +55,7 @@ func (d *Detector) Leads(from, to template.ID) bool {
 	if d.windows || max(from, to) >= template.ID(len(d.severities)) {
 		return false
 	}
-	step := d.profile.events[from].successor(grammar.Symbol(to))
-	return step != nil && step.mass > d.profile.tolerance()*d.profile.events[from].seen
+	return d.profile.oftenLeads(&d.profile.events[from], grammar.Symbol(to))
 }
 
 // LongestWait is about the longest that a healthy sequence stays silent. It errs

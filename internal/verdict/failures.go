@@ -49,7 +49,7 @@ func newEventScores(p *profile, severities []template.Severity, windows bool) ev
 		if windows && severity >= template.Failure {
 			// A window holds many requests, so no window is set aside for one of them. The
 			// one-off errors are taken for faults here instead, unless most windows have one.
-			singles *= 1 - below(singles/n, p.MostFaults/p.FirmShare)
+			singles *= 1 - Below(singles/n, p.MostFaults/p.FirmShare)
 		}
 		scores.unseen[severity] = score(singles)
 		for _, e := range rarestFirst {

@@ -127,6 +127,12 @@ func (h *invariants) leadsTo(next grammar.Symbol) bool {
 	return s.mass >= 0.5
 }
 
+// oftenLeads reports whether a step from one event to the next is more than an exception.
+func (p *profile) oftenLeads(from *invariants, next grammar.Symbol) bool {
+	step := from.successor(next)
+	return step != nil && step.mass > p.tolerance()*from.seen
+}
+
 // opens reports whether most sequences that have the event begin with it.
 func (h *invariants) opens() bool { return 2*h.opened > h.seen }
 

@@ -112,8 +112,7 @@ func (q *explainer) isUsual(at int) bool {
 	if at > 0 {
 		before = q.profile.of(q.sequence[at-1])
 	}
-	step := before.successor(q.sequence[at])
-	return step != nil && step.mass > q.profile.tolerance()*before.seen
+	return q.profile.oftenLeads(before, q.sequence[at])
 }
 
 // combinationCulprits returns a position, and those after the seams.

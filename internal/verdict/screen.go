@@ -61,7 +61,7 @@ func screen(samples []Sample, severities []template.Severity, owners []string, c
 	}
 	for i := range samples {
 		for ground, suspicion := range suspicions[i] {
-			samples[i].Weight *= 1 - suspicion*below(shares[ground], p.MostFaults)
+			samples[i].Weight *= 1 - suspicion*Below(shares[ground], p.MostFaults)
 		}
 		samples[i].Weight = max(samples[i].Weight, minWeight)
 	}
@@ -92,7 +92,7 @@ func (p *profile) suspectFailure(e grammar.Symbol, severity template.Severity) f
 	context := p.of(p.context(e))
 	// A step that a sequence takes several times can fail at each, though not independently.
 	chances := max(context.seen*(1+math.Log2(max(1, context.records/context.seen))), p.FirmShare*p.start.seen)
-	return below(p.events[e].seen/chances, p.RoutineShare*math.Pow(10, float64(severity-template.Warning)/2))
+	return Below(p.events[e].seen/chances, p.RoutineShare*math.Pow(10, float64(severity-template.Warning)/2))
 }
 
 // suspectViolations judges by the firmest invariant that a sample is an exception
@@ -103,11 +103,11 @@ func (p *profile) suspectViolations(found []violation) float64 {
 	var count, pair, step float64
 	for _, v := range found {
 		h := p.of(v.event)
-		suspicion := below(v.rate(), p.RoutineShare) * (1 - below(h.seen, p.FirmShare*p.start.seen/2))
+		suspicion := Below(v.rate(), p.RoutineShare) * (1 - Below(h.seen, p.FirmShare*p.start.seen/2))
 		switch {
 		case v.kind < firstOrderKind:
 			// An excuse counts from its second use.
-			count = max(count, suspicion*below(v.excused, 2))
+			count = max(count, suspicion*Below(v.excused, 2))
 		case v.kind != badStep:
 			pair = max(pair, suspicion)
 		case h.hasOneSuccessor(p.tolerance()):
@@ -123,7 +123,7 @@ func (p *profile) looseness(found []violation) float64 {
 	most := p.suspectViolations(found)
 	for _, v := range found {
 		if v.kind < firstOrderKind {
-			most = max(most, below(v.rate(), 2*p.tolerance())*below(v.excused, 2))
+			most = max(most, Below(v.rate(), 2*p.tolerance())*Below(v.excused, 2))
 		}
 	}
 	return most

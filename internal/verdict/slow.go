@@ -11,7 +11,7 @@ import (
 
 // slowCause leaves out the step before, which differs from path to path.
 func (d *Detector) slowCause(s Sequence, step *lateStep) Cause {
-	return Cause(SlowStep).And(d.causes[s.Steps[step.to].Event])
+	return d.causes[s.Steps[step.to].Event].beingSlow()
 }
 
 // findSlowSteps appends those that lost the most time, each event once.

@@ -194,13 +194,13 @@ func calibrateTiming(samples []Sample, events int, constants *Constants) tail {
 				}
 			}
 			// As in screen, ten times the limit is suspected of being a fault, unless it is routine.
-			suspicion := 1 - below(latest.excess, 1)
+			suspicion := 1 - Below(latest.excess, 1)
 			observations, suspicions = append(observations, observation{latest.lateness, s.Weight}), append(suspicions, suspicion)
 			all, suspects = all+s.Weight, suspects+s.Weight*suspicion
 		})
 	}
 	for i, suspicion := range suspicions {
-		observations[i].mass *= 1 - suspicion*below(suspects/all, constants.RoutineShare)
+		observations[i].mass *= 1 - suspicion*Below(suspects/all, constants.RoutineShare)
 	}
 	return newTail(observations, max(minLatenessUnit, fittedUnit(observations)))
 }

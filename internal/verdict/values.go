@@ -30,7 +30,7 @@ func (d *Detector) oddestValue(s Sequence) (score float64, oddest int) {
 }
 
 func (d *Detector) valueCause(step *Step) Cause {
-	return Cause(OddValue).And(d.causes[step.Event]).And(Cause(step.Value.Kind()))
+	return d.causes[step.Event].having(step.Value)
 }
 
 // findOddValues appends each kind of value once.
