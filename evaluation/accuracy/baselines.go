@@ -5,13 +5,13 @@ import (
 	"compress/flate"
 	"encoding/binary"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 // trigrams gives the share of a sequence's 3-grams that training never saw. The
 // start and the end count as events.
-func trigrams(train []verdict.Sequence) detector {
+func trigrams(train []sequence.Sequence) detector {
 	const padding = template.ID(1) << 62
 	grams := func(events []template.ID) [][3]template.ID {
 		window, all := [3]template.ID{padding, padding, padding}, [][3]template.ID(nil)
@@ -27,7 +27,7 @@ func trigrams(train []verdict.Sequence) detector {
 			seen[gram] = true
 		}
 	}
-	return func(s verdict.Sequence) float64 {
+	return func(s sequence.Sequence) float64 {
 		all, unseen := grams(s.Events()), 0
 		for _, gram := range all {
 			if !seen[gram] {
@@ -41,7 +41,7 @@ func trigrams(train []verdict.Sequence) detector {
 // gzipGrowth gives the bytes that a sequence adds to the compressed training
 // set. Only the last 32 KiB of that are within gzip's reach, so they are set as
 // the dictionary instead of being compressed again for each sequence.
-func gzipGrowth(train []verdict.Sequence) detector {
+func gzipGrowth(train []sequence.Sequence) detector {
 	codes := map[template.ID]uint64{}
 	encode := func(text []byte, events []template.ID) []byte {
 		for _, e := range events {
@@ -60,7 +60,7 @@ func gzipGrowth(train []verdict.Sequence) detector {
 	var out bytes.Buffer
 	w := must(flate.NewWriterDict(&out, flate.DefaultCompression, text[max(0, len(text)-window):]))
 	sizes := map[string]float64{}
-	return func(s verdict.Sequence) float64 {
+	return func(s sequence.Sequence) float64 {
 		text := encode(nil, s.Events())
 		if _, ok := sizes[string(text)]; !ok {
 			out.Reset()

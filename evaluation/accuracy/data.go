@@ -19,13 +19,13 @@ import (
 // normals are a sample, so precision and F1 are weighted to this ratio.
 const hdfsNormal, hdfsAbnormal = 552_640, 16_838
 
-type sequence = batch.Logged
+type logged = batch.Logged
 
 // A split is a data set cut into what is trained on and what is judged.
 type split struct {
 	name                    string
 	settings                model.Settings
-	train, normal, abnormal []sequence
+	train, normal, abnormal []logged
 	// normalsPerAbnormal is the ratio to weight the normals to, or 0 for none.
 	normalsPerAbnormal float64
 }
@@ -38,7 +38,7 @@ func (s split) normalWeight() float64 {
 }
 
 // read returns the sequences of a file or folder of the data, as the command line finds them.
-func read(name string, layout input.Layout, window time.Duration) []sequence {
+func read(name string, layout input.Layout, window time.Duration) []logged {
 	sequences, _, err := batch.Read([]string{must(dataset.Find(name))}, input.Options{Named: layout}, window)
 	return must(sequences, err)
 }
@@ -59,7 +59,7 @@ func loadSequences(name string) func() split {
 		if name == "hdfs" {
 			s.normalsPerAbnormal = float64(hdfsNormal) / hdfsAbnormal
 		}
-		file := func(part string) []sequence {
+		file := func(part string) []logged {
 			return read("sequences/"+name+"/"+part+".txt.gz", input.Layout{Format: input.Sequences}, 0)
 		}
 		s.train, s.normal, s.abnormal = file("train"), file("normal"), file("abnormal")
@@ -89,8 +89,8 @@ var rawHDFS = sync.OnceValue(func() split {
 
 // A recording has two healthy runs, and one with faults.
 type recording struct {
-	split            // abnormal is left empty
-	mixed []sequence // in order of their start
+	split          // abnormal is left empty
+	mixed []logged // in order of their start
 	kinds map[string]string
 }
 
@@ -110,13 +110,13 @@ func loadRecording(name, key string) func() recording {
 // An injection is the traces around one of TrainTicket's faults.
 type injection struct {
 	file, kind, service string
-	traces              []sequence
+	traces              []logged
 }
 
 const trainTicketFolder = "raw/trainticket-faults/"
 
 var trainTicket = sync.OnceValues(func() (split, []injection) {
-	traces := func(file string) []sequence { return read(trainTicketFolder+file, groupBy("trace_id"), 0) }
+	traces := func(file string) []logged { return read(trainTicketFolder+file, groupBy("trace_id"), 0) }
 	var injections []injection
 	for _, row := range rows(trainTicketFolder + "faults.tsv")[1:] {
 		injections = append(injections, injection{row[0], row[1], row[2], traces(row[0])})
@@ -125,7 +125,7 @@ var trainTicket = sync.OnceValues(func() (split, []injection) {
 })
 
 // hadoop has the containers of each normal job, and those of the faulty jobs.
-var hadoop = sync.OnceValues(func() (normalJobs [][]sequence, faulty []sequence) {
+var hadoop = sync.OnceValues(func() (normalJobs [][]logged, faulty []logged) {
 	for _, folder := range must(filepath.Glob(filepath.Join(must(dataset.Find("raw/hadoop")), "*", "*"))) {
 		label := filepath.Base(filepath.Dir(folder))
 		containers := read(filepath.Join("raw/hadoop", label, filepath.Base(folder)), groupBy("log.file.name"), 0)

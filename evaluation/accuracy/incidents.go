@@ -36,10 +36,10 @@ func (m method) diagnoseTrainTicket() (d diagnosis) {
 
 // affectedUntilOpen returns how many faults of a kind it took to open an incident
 // for them, or 0 if none opened.
-func affectedUntilOpen(r recording, stream []sequence, openings []opening, kind string) int {
+func affectedUntilOpen(r recording, stream []logged, openings []opening, kind string) int {
 	for _, o := range openings {
 		if r.kinds[stream[o.at].Key] == kind {
-			return len(where(stream[:o.at+1], func(s sequence) bool { return r.kinds[s.Key] == kind }))
+			return len(where(stream[:o.at+1], func(s logged) bool { return r.kinds[s.Key] == kind }))
 		}
 	}
 	return 0
@@ -58,7 +58,7 @@ func (m method) tryBursts() (declines, passwords, others int) {
 func (j judge) tryAlternating() fraction {
 	const abnormal = 40
 	opened := eachDraw(j.method, func(seed uint64) bool {
-		var stream []sequence
+		var stream []logged
 		normal := shuffled(j.split.normal, seed)
 		for i, s := range shuffled(j.split.abnormal, seed)[:abnormal] {
 			stream = append(stream, normal[i], s)

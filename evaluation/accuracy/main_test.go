@@ -64,7 +64,7 @@ func TestRecordings(t *testing.T) {
 		falseAlarms int
 	}{{postgres(), 5}, {pino(), 4}} {
 		j := m.train(c.split)
-		detected := j.detections(where(c.mixed, func(s sequence) bool { return !slices.Contains(ordinary, c.kinds[s.Key]) }))
+		detected := j.detections(where(c.mixed, func(s logged) bool { return !slices.Contains(ordinary, c.kinds[s.Key]) }))
 		assert.Equal(t, detected.of, detected.count, c.name)
 		assert.LessOrEqual(t, j.detections(c.normal).count, c.falseAlarms, c.name)
 		assert.Empty(t, j.replay(asTheyClose(c.normal)), c.name)

@@ -9,8 +9,10 @@ import (
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/measure"
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/incident"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
@@ -34,8 +36,8 @@ type judge struct {
 func (m method) train(s split) judge {
 	trainer := must(model.NewTrainer(s.settings))
 	trainer.Constants = &m.verdict
-	for _, sequence := range s.train {
-		must(0, sequence.AddTo(trainer))
+	for _, one := range s.train {
+		must(0, one.AddTo(trainer))
 	}
 	trained, _, err := trainer.Train(context.Background(), nil)
 	return judge{must(trained, err).Partition(""), m, s}
@@ -58,14 +60,14 @@ func eachDraw[T any](m method, try func(seed uint64) T) []T {
 }
 
 // A detector gives stranger sequences higher numbers.
-type detector func(verdict.Sequence) float64
+type detector func(sequence.Sequence) float64
 
-func (j judge) score(s verdict.Sequence) float64   { return j.Score(s).Score }
-func (j judge) info(s verdict.Sequence) float64    { return float64(j.Score(s).Info) }
-func (j judge) density(s verdict.Sequence) float64 { return j.Score(s).Density }
+func (j judge) score(s sequence.Sequence) float64   { return j.Score(s).Score }
+func (j judge) info(s sequence.Sequence) float64    { return float64(j.Score(s).Info) }
+func (j judge) density(s sequence.Sequence) float64 { return j.Score(s).Density }
 
-func (j judge) match(sequences []sequence) []verdict.Sequence {
-	return each(sequences, func(s sequence) verdict.Sequence { return s.Match(j.Partition) })
+func (j judge) match(sequences []logged) []sequence.Sequence {
+	return each(sequences, func(s logged) sequence.Sequence { return s.Match(j.Partition) })
 }
 
 func (j judge) measure(d detector, threshold float64) measure.Metrics {
@@ -73,7 +75,7 @@ func (j judge) measure(d detector, threshold float64) measure.Metrics {
 }
 
 // detections counts the sequences that reach the default threshold.
-func (j judge) detections(sequences []sequence) fraction {
+func (j judge) detections(sequences []logged) fraction {
 	found := fraction{of: len(sequences)}
 	for _, s := range j.match(sequences) {
 		if j.score(s) >= verdict.DefaultThreshold {
@@ -91,7 +93,7 @@ type opening struct {
 
 // replay returns the incidents of a stream in the order of their opening. Where
 // sequences have no time, they come a second apart.
-func (j judge) replay(stream []sequence) []opening {
+func (j judge) replay(stream []logged) []opening {
 	tracker := incident.NewTrackerWith(incident.Options{}, j.method.incident)
 	var openings []opening
 	note := func(reports []incident.Report, at int) {
@@ -107,7 +109,7 @@ func (j judge) replay(stream []sequence) []opening {
 			}
 		}
 	}
-	var findings verdict.Findings
+	var findings finding.Findings
 	var now time.Time
 	for at, s := range j.match(stream) {
 		if end := time.Unix(0, endOf(stream[at])); endOf(stream[at]) == 0 {
@@ -125,7 +127,7 @@ func (j judge) replay(stream []sequence) []opening {
 }
 
 // endOf returns a window's start, else the time of the last record, else zero.
-func endOf(s sequence) (end int64) {
+func endOf(s logged) (end int64) {
 	if s.Number > 0 {
 		return s.Start
 	}
@@ -136,6 +138,6 @@ func endOf(s sequence) (end int64) {
 }
 
 // asTheyClose returns sequences in the order in which a collector would judge them.
-func asTheyClose(sequences []sequence) []sequence {
-	return slices.SortedStableFunc(slices.Values(sequences), func(a, b sequence) int { return cmp.Compare(endOf(a), endOf(b)) })
+func asTheyClose(sequences []logged) []logged {
+	return slices.SortedStableFunc(slices.Values(sequences), func(a, b logged) int { return cmp.Compare(endOf(a), endOf(b)) })
 }

@@ -88,14 +88,14 @@ func printPolluted(m method) {
 	t.print()
 }
 
-func (r recording) faults(kinds ...string) []sequence {
-	return where(r.mixed, func(s sequence) bool { return slices.Contains(kinds, r.kinds[s.Key]) })
+func (r recording) faults(kinds ...string) []logged {
+	return where(r.mixed, func(s logged) bool { return slices.Contains(kinds, r.kinds[s.Key]) })
 }
 
 // withErrors trains on PostgreSQL with some of each error, and judges the others.
 func (m method) withErrors(some int) (detected, falseAlarms fraction) {
 	r := postgres()
-	s, rest := r.split, []sequence(nil)
+	s, rest := r.split, []logged(nil)
 	for _, kind := range []string{"deadlock", "statement_timeout", "client_vanishes", "wrong_password"} {
 		faults := r.faults(kind)
 		s.train, rest = slices.Concat(s.train, faults[:some]), append(rest, faults[some:]...)
@@ -130,7 +130,7 @@ type hadoopDraw struct{ fatal, falseAlarms fraction }
 // tryHadoop trains on half of the normal jobs.
 func (m method) tryHadoop() []hadoopDraw {
 	jobs, faulty := hadoop()
-	fatal := where(faulty, func(s sequence) bool {
+	fatal := where(faulty, func(s logged) bool {
 		return slices.ContainsFunc(s.Messages, func(m logtext.Message) bool { return strings.Contains(m.Text, " FATAL ") })
 	})
 	return eachDraw(m, func(seed uint64) hadoopDraw {

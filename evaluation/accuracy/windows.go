@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 // A windowing is some logs read with no request ids.
@@ -36,14 +36,14 @@ type windowResult struct {
 
 // tryWindows stands in for another load with windows of another length.
 func (m method) tryWindows(w windowing) (r windowResult) {
-	windows := func(file string, window time.Duration) []sequence { return read(file, groupBy(w.key), window) }
+	windows := func(file string, window time.Duration) []logged { return read(file, groupBy(w.key), window) }
 	j := m.train(split{settings: model.Settings{Window: w.window}, train: windows(w.train, w.window)})
-	hasNewError := func(s sequence) bool {
-		return slices.ContainsFunc(s.Match(j.Partition).Steps, func(step verdict.Step) bool {
+	hasNewError := func(s logged) bool {
+		return slices.ContainsFunc(s.Match(j.Partition).Steps, func(step sequence.Step) bool {
 			return !step.Event.Known() && j.Vocabulary.Severity(step.Event) >= template.Failure
 		})
 	}
-	var withNewError []sequence
+	var withNewError []logged
 	for _, file := range w.faulty {
 		run := windows(file, w.window)
 		withNewError = append(withNewError, where(run, hasNewError)...)

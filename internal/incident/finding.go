@@ -6,14 +6,15 @@ import (
 	"strings"
 	"time"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 // A test follows one finding.
 type test struct {
 	cusum
-	finding verdict.Finding // the latest
+	finding finding.Finding // the latest
 	context *counter
 	trials  float64 // of the context in training
 	counted int64   // the context's trials at the latest hit
@@ -31,7 +32,7 @@ type test struct {
 
 // A counter counts the sequences that could show some findings.
 type counter struct {
-	cause  verdict.Cause
+	cause  finding.Cause
 	trials int64
 	tests  int
 }
@@ -39,14 +40,14 @@ type counter struct {
 // A hit is a sequence that showed a finding.
 type hit struct {
 	*sighting
-	blames []verdict.Blame
+	blames []finding.Blame
 }
 
 // A sighting is what is kept of a sequence with findings.
 type sighting struct {
 	key     string
 	time    time.Time
-	causes  []verdict.Cause
+	causes  []finding.Cause
 	sources int
 	whole   bool
 }
@@ -85,8 +86,8 @@ func (t *test) misses(o *Observation) int64 {
 // weigh returns what a hit is worth as evidence. A pause of the whole process holds
 // up every request under way, and lets them go together: that is one accident,
 // however many it hit. Where a step is slow in itself, a later start makes a later end.
-func (t *test) weigh(f *verdict.Finding, s verdict.Sequence) float64 {
-	if kindOf(f) != Slow {
+func (t *test) weigh(f *finding.Finding, s sequence.Sequence) float64 {
+	if f.IncidentKind() != Slow {
 		return 1
 	}
 	to := s.Steps[f.At].Time
@@ -102,61 +103,11 @@ func (t *test) weigh(f *verdict.Finding, s verdict.Sequence) float64 {
 	return 1 - verdict.Below(float64(f.Delay-f.Limit), float64(timeSlices))
 }
 
-func kindOf(f *verdict.Finding) Kind {
-	switch f.Kind {
-	case verdict.SlowStep, verdict.SlowSource, verdict.Sluggish:
-		return Slow
-	case verdict.Novel:
-		return Change
-	case verdict.NewEvent, verdict.RareEvent, verdict.Surge:
-		if f.Severity == template.Plain {
-			return Change
-		}
-	}
-	return Fault
-}
-
-// tellingness ranks findings by how much they say about the cause.
-func tellingness(f *verdict.Finding) int {
-	const (
-		vague = iota
-		replacedStep
-		plainEvent
-		slowSource
-		slowStep
-		extraStep
-		missingStep
-		oddValue
-		trouble // plus the severity
-	)
-	switch {
-	case f.Kind.Vague():
-		return vague
-	case f.Nameless && f.Severity > template.Plain:
-		return oddValue
-	case f.Kind == verdict.SlowStep:
-		return slowStep
-	case f.Kind == verdict.SlowSource:
-		return slowSource
-	case f.Kind == verdict.ExtraStep:
-		return extraStep
-	case f.Kind == verdict.MissingStep && f.Replaced:
-		return replacedStep
-	case f.Kind == verdict.MissingStep:
-		return missingStep
-	case f.Kind == verdict.OddValue:
-		return oddValue
-	case f.Severity == template.Plain:
-		return plainEvent
-	}
-	return trouble + int(f.Severity)
-}
-
 // moreTelling orders the findings of one sequence. Of equals, the earlier event
 // is nearer to the cause, and the longer wait says more.
 func (t *Tracker) moreTelling(a, b *test) int {
 	fa, fb := &a.finding, &b.finding
-	if by := tellingness(fb) - tellingness(fa); by != 0 {
+	if by := fb.Gravity() - fa.Gravity(); by != 0 {
 		return by
 	}
 	if by := (fb.Delay - fb.Limit) - (fa.Delay - fa.Limit); by != 0 {

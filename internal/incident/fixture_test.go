@@ -12,10 +12,11 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 type line struct {
@@ -121,13 +122,13 @@ func (s *site) requestWith(faults []fault) request {
 	return r
 }
 
-func (r request) sequence(start time.Time, event func(logtext.Message) template.ID) (s verdict.Sequence) {
+func (r request) sequence(start time.Time, event func(logtext.Message) template.ID) (s sequence.Sequence) {
 	for _, l := range r {
 		if !slices.Contains(s.Sources, l.source) {
 			s.Sources = append(s.Sources, l.source)
 		}
 		start = start.Add(l.delay)
-		s.Steps = append(s.Steps, verdict.Step{Event: event(logtext.Message{Text: l.text}), Time: start.UnixNano(), Source: uint16(slices.Index(s.Sources, l.source) + 1)})
+		s.Steps = append(s.Steps, sequence.Step{Event: event(logtext.Message{Text: l.text}), Time: start.UnixNano(), Source: uint16(slices.Index(s.Sources, l.source) + 1)})
 	}
 	return s
 }
@@ -174,9 +175,9 @@ type day struct {
 	partition *model.Partition
 	now       time.Time
 	pace      time.Duration // between requests
-	cut       verdict.Cut
+	cut       sequence.Cut
 	served    int
-	findings  verdict.Findings
+	findings  finding.Findings
 	log       []Report
 	marked    map[string]int // sequences, by incident
 }
@@ -193,11 +194,11 @@ func (d *day) serve(requests int, faults ...fault) {
 }
 
 func (d *day) observe(key string, r request) {
-	var unseen []verdict.Unseen
+	var unseen []sequence.Unseen
 	s := r.sequence(d.now, func(m logtext.Message) template.ID {
 		id := d.partition.Vocabulary.Match(m)
 		if !id.Known() {
-			unseen = append(unseen, verdict.Unseen{Event: id, Name: m.Text})
+			unseen = append(unseen, sequence.Unseen{Event: id, Name: m.Text})
 		}
 		return id
 	})

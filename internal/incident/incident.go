@@ -13,22 +13,22 @@ import (
 	"math"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // Kind says what sort of trouble an incident is.
-type Kind string
+type Kind = finding.IncidentKind
 
 // The kinds.
 const (
-	Fault Kind = "fault"
-	Slow  Kind = "slow"
-	// Change is new or rare lines, none of which tells of a failure.
-	Change Kind = "change"
+	Fault  = finding.Fault
+	Slow   = finding.Slow
+	Change = finding.Change
 )
 
-func (k Kind) gravity() int {
+func gravity(k Kind) int {
 	switch k {
 	case Fault:
 		return 3
@@ -77,8 +77,8 @@ type Options struct {
 type Observation struct {
 	Partition *model.Partition
 	Key       string
-	Sequence  verdict.Sequence
-	Findings  *verdict.Findings
+	Sequence  sequence.Sequence
+	Findings  *finding.Findings
 	// Time is when the sequence happened. Reports give it back.
 	Time time.Time
 	// Now is the clock by which incidents resolve.
@@ -99,12 +99,12 @@ type Report struct {
 	FirstTime, LastTime time.Time
 	Examples            []string
 	// Causes are those of the findings that make up the incident.
-	Causes []verdict.Cause
+	Causes []finding.Cause
 }
 
 // MoreSerious orders reports with the most serious first. A change is last.
 func MoreSerious(a, b Report) int {
-	pages := func(r Report) int { return min(r.Kind.gravity(), Slow.gravity()) }
+	pages := func(r Report) int { return min(gravity(r.Kind), gravity(Slow)) }
 	return cmp.Or(pages(b)-pages(a), cmp.Compare(b.harm(), a.harm()), a.FirstTime.Compare(b.FirstTime))
 }
 

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 )
 
 // One cause gives many findings: an error, the steps that it skips, the status at
@@ -38,13 +38,13 @@ func (t *Tracker) raise(o *Observation, passed *test) {
 			break
 		}
 	}
-	if lead != passed && t.join(o, lead) || !t.makeRoom(kindOf(&lead.finding)) {
+	if lead != passed && t.join(o, lead) || !t.makeRoom(lead.finding.IncidentKind()) {
 		return
 	}
 	i := newIncident(o, lead, t.all.trials)
 	for _, other := range t.struck {
 		// The sources around a slow step are heard now, since the source makes the id.
-		if i.Kind == Slow && other.finding.Kind == verdict.SlowSource && t.isWellOnItsWay(other) && lead.overlap(other) >= minOverlap {
+		if i.Kind == Slow && other.finding.Kind == finding.SlowSource && t.isWellOnItsWay(other) && lead.overlap(other) >= minOverlap {
 			i.add(o, other)
 		}
 	}
@@ -79,9 +79,9 @@ func (t *Tracker) makeRoom(kind Kind) bool {
 		return true
 	}
 	mildest := slices.MaxFunc(t.open, func(a, b *incident) int {
-		return cmp.Or(b.Kind.gravity()-a.Kind.gravity(), MoreSerious(a.Report, b.Report))
+		return cmp.Or(gravity(b.Kind)-gravity(a.Kind), MoreSerious(a.Report, b.Report))
 	})
-	if mildest.Kind.gravity() >= kind.gravity() {
+	if gravity(mildest.Kind) >= gravity(kind) {
 		return false
 	}
 	t.resolve(mildest)
@@ -134,9 +134,9 @@ func (t *Tracker) testsInIncidents() (count int) {
 }
 
 func (t *Tracker) belongs(joiner *test, i *incident) bool {
-	f, kind, run := &joiner.finding, kindOf(&joiner.finding), joiner.best()
+	f, kind, run := &joiner.finding, joiner.finding.IncidentKind(), joiner.best()
 	// To share only a consequence, such as an error status, is not to share a cause.
-	peers := slices.DeleteFunc(i.specific(), func(other *test) bool { return other != i.lead && tellingness(&other.finding) < tellingness(f) })
+	peers := slices.DeleteFunc(i.specific(), func(other *test) bool { return other != i.lead && other.finding.Gravity() < f.Gravity() })
 	overlap := joiner.overlap(peers...)
 	overlaps := overlap >= minOverlap
 	closest := i.lead
@@ -158,7 +158,7 @@ func (t *Tracker) belongs(joiner *test, i *incident) bool {
 	case i.Kind == Change:
 		return alike && f.Replaced
 	case i.ignored:
-		return alike && tellingness(f) <= tellingness(&i.lead.finding)
+		return alike && f.Gravity() <= i.lead.finding.Gravity()
 	case i.Kind == Slow && kind == Slow && joiner.source() == i.source() && (joiner.spansSources() || joiner.isSlowLike(i)):
 		return true
 	case (overlaps || i.lead.overlap(joiner) >= minOverlap) && lacked <= lateHits && joiner.spansSources() && joiner.source() == i.source():
@@ -168,7 +168,7 @@ func (t *Tracker) belongs(joiner *test, i *incident) bool {
 		return true
 	case t.window > 0 && overlap >= t.leastOverlap() && lacked <= lateHits:
 		return true
-	case f.Kind == verdict.SlowSource && joiner.overlap(i.specific()...) >= minOverlap/2:
+	case f.Kind == finding.SlowSource && joiner.overlap(i.specific()...) >= minOverlap/2:
 		// It sums up steps that are already there.
 		return true
 	}
@@ -185,14 +185,14 @@ func (t *test) isSlowLike(i *incident) bool {
 
 // mayExplain reports whether the incident can account for a vague finding in its
 // sequences. A change accounts for no fault.
-func (i *incident) mayExplain(vague *verdict.Finding) bool {
-	return i.Kind != Change || kindOf(vague) == Change
+func (i *incident) mayExplain(vague *finding.Finding) bool {
+	return i.Kind != Change || vague.IncidentKind() == Change
 }
 
 // specific leaves out the tests that other causes strike too.
 func (i *incident) specific() []*test {
 	return slices.DeleteFunc(slices.Clone(i.tests), func(t *test) bool {
-		return t != i.lead && (t.finding.Kind.Vague() || t.finding.Kind == verdict.SlowSource)
+		return t != i.lead && (t.finding.Kind.Vague() || t.finding.Kind == finding.SlowSource)
 	})
 }
 
@@ -208,7 +208,7 @@ func (t *test) overlap(others ...*test) float64 {
 }
 
 func (t *test) source() string {
-	var votes []verdict.Blame
+	var votes []finding.Blame
 	for _, h := range t.run() {
 		votes = cast(votes, h.blames)
 	}

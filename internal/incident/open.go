@@ -5,7 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // An incident is some tests that have passed the limit together.
@@ -13,7 +14,7 @@ type incident struct {
 	Report
 	lead  *test // the most telling
 	tests []*test
-	votes []verdict.Blame
+	votes []finding.Blame
 
 	ignored, changed bool
 	lastSerial       int64
@@ -45,7 +46,7 @@ func (i *incident) name(o *Observation) {
 	cause := o.Partition.CommonCause(o.Sequence, &i.lead.finding)
 	if i.Kind == Slow && i.lead.spansSources() {
 		// Which of a service's steps is first seen to be slow is chance.
-		cause = verdict.CauseOf(verdict.SlowSource, i.source())
+		cause = finding.CauseOf(finding.SlowSource, i.source())
 	}
 	i.ID = fmt.Sprintf("%012x", uint64(cause.And(0))>>16)
 }
@@ -54,8 +55,8 @@ func (i *incident) name(o *Observation) {
 func (i *incident) add(o *Observation, t *test) {
 	t.incident, i.tests = i, append(i.tests, t)
 	t.began, t.hasWhole = t.best().firstSerial, slices.ContainsFunc(t.run(), func(h hit) bool { return h.whole })
-	if i.lead == nil || tellingness(&t.finding) > tellingness(&i.lead.finding) {
-		if kindOf(&t.finding) != Slow || i.Kind != Slow {
+	if i.lead == nil || t.finding.Gravity() > i.lead.finding.Gravity() {
+		if t.finding.IncidentKind() != Slow || i.Kind != Slow {
 			i.votes = nil
 		}
 		i.follow(o, t)
@@ -75,7 +76,7 @@ func (i *incident) countEarlier(t *test) {
 // follow makes a test that has just been struck the lead.
 func (i *incident) follow(o *Observation, t *test) {
 	i.lead, i.changed = t, true
-	i.Kind, i.NormalShare, i.Share = kindOf(&t.finding), t.finding.Normal, t.best().share()
+	i.Kind, i.NormalShare, i.Share = t.finding.IncidentKind(), t.finding.Normal, t.best().share()
 	i.Reason = o.Partition.Describe(o.Sequence, &t.finding)
 	i.lostEach = t.lostEach()
 }
@@ -87,16 +88,16 @@ func (t *test) lostEach() float64 {
 // hears reports whether a test has a say in the source. Other errors may only be
 // the echo of the first in its callers, but every lost second counts.
 func (i *incident) hears(t *test) bool {
-	return t == i.lead || i.Kind == Slow && kindOf(&t.finding) == Slow
+	return t == i.lead || i.Kind == Slow && t.finding.IncidentKind() == Slow
 }
 
 // affect counts a sequence that struck one of the incident's tests.
 func (i *incident) affect(o *Observation, t *test, serial int64) {
 	if !t.hasWhole {
-		t.began, t.hasWhole = serial, o.Sequence.Cut == verdict.Cut{}
+		t.began, t.hasWhole = serial, o.Sequence.Cut == sequence.Cut{}
 	}
 	// A step that has become far worse takes over from the stall that opened the incident.
-	if i.Kind == Slow && t.finding.Kind == verdict.SlowStep && t.best().hits >= latestHits && t.lostEach() > 4*i.lostEach {
+	if i.Kind == Slow && t.finding.Kind == finding.SlowStep && t.best().hits >= latestHits && t.lostEach() > 4*i.lostEach {
 		i.follow(o, t)
 	}
 	if t == i.lead {

@@ -6,7 +6,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // Tracker follows the findings of one partition of one tenant. It knows findings by
@@ -18,8 +19,8 @@ type Tracker struct {
 
 	mu       sync.Mutex
 	all      counter // every sequence
-	contexts map[verdict.Cause]*counter
-	tests    map[verdict.Cause]*test
+	contexts map[finding.Cause]*counter
+	tests    map[finding.Cause]*test
 	open     []*incident
 	due      []Report
 	window   time.Duration // of the latest model
@@ -34,7 +35,7 @@ func NewTrackerWith(options Options, constants Constants) *Tracker {
 	if options.ResolveAfter == 0 {
 		options.ResolveAfter = DefaultResolveAfter
 	}
-	return &Tracker{options: options, constants: constants, contexts: map[verdict.Cause]*counter{}, tests: map[verdict.Cause]*test{}}
+	return &Tracker{options: options, constants: constants, contexts: map[finding.Cause]*counter{}, tests: map[finding.Cause]*test{}}
 }
 
 // A finding that is this common on a healthy day cannot be far more common.
@@ -79,7 +80,7 @@ func (t *Tracker) strikeAll(o *Observation) {
 	}
 }
 
-func (t *Tracker) isExplained(vague *verdict.Finding) bool {
+func (t *Tracker) isExplained(vague *finding.Finding) bool {
 	return !t.isInIncident(vague.Cause) && slices.ContainsFunc(t.struck, func(other *test) bool { return t.isActive(other) && other.incident.mayExplain(vague) })
 }
 
@@ -87,7 +88,7 @@ func (t *Tracker) isExplained(vague *verdict.Finding) bool {
 func (t *Tracker) affect(o *Observation) (id string, kind Kind) {
 	var fault *incident
 	for _, test := range t.struck {
-		if !t.isActive(test) || kindOf(&test.finding) == Change && test.incident.Kind != Change {
+		if !t.isActive(test) || test.finding.IncidentKind() == Change && test.incident.Kind != Change {
 			continue
 		}
 		i := test.incident
@@ -98,14 +99,14 @@ func (t *Tracker) affect(o *Observation) (id string, kind Kind) {
 			fault = i
 		}
 		i.affect(o, test, t.all.trials)
-		if !i.ignored && i.Kind.gravity() > kind.gravity() {
+		if !i.ignored && gravity(i.Kind) > gravity(kind) {
 			id, kind = i.ID, i.Kind
 		}
 	}
 	return id, kind
 }
 
-func (t *Tracker) isInIncident(cause verdict.Cause) bool {
+func (t *Tracker) isInIncident(cause finding.Cause) bool {
 	test := t.tests[cause]
 	return test != nil && test.incident != nil
 }
@@ -130,7 +131,7 @@ func (t *Tracker) countTrial(o *Observation) {
 }
 
 // strike gives a finding to its test. It returns nil if the finding is not followed.
-func (t *Tracker) strike(o *Observation, f *verdict.Finding, seen **sighting) *test {
+func (t *Tracker) strike(o *Observation, f *finding.Finding, seen **sighting) *test {
 	null := f.Chance + (t.constants.Drift-1)*f.Normal
 	// A window is many requests, and its findings have allowed for noise among them.
 	if t.window == 0 {
@@ -168,8 +169,8 @@ func (t *Tracker) strike(o *Observation, f *verdict.Finding, seen **sighting) *t
 }
 
 func newSighting(o *Observation) *sighting {
-	s := &sighting{key: keep(o.Key), time: o.Time, causes: make([]verdict.Cause, len(o.Findings.List)), sources: len(o.Sequence.Sources)}
-	s.whole = o.Sequence.Cut == verdict.Cut{}
+	s := &sighting{key: keep(o.Key), time: o.Time, causes: make([]finding.Cause, len(o.Findings.List)), sources: len(o.Sequence.Sources)}
+	s.whole = o.Sequence.Cut == sequence.Cut{}
 	for i := range s.causes {
 		s.causes[i] = o.Findings.List[i].Cause
 	}
@@ -177,7 +178,7 @@ func newSighting(o *Observation) *sighting {
 }
 
 // watch has a test count the sequences that have an event.
-func (t *Tracker) watch(test *test, cause verdict.Cause) {
+func (t *Tracker) watch(test *test, cause finding.Cause) {
 	if test.context != nil && test.context.cause == cause {
 		return
 	}

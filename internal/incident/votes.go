@@ -4,21 +4,21 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 )
 
 const maxVotes = 16
 
 // cast adds blames to the votes for their sources. With no room, a new source takes
 // over the votes of the weakest, so one that is blamed often is never lost.
-func cast(votes, blames []verdict.Blame) []verdict.Blame {
+func cast(votes, blames []finding.Blame) []finding.Blame {
 	for _, b := range blames {
 		b.Source = b.Source[:min(len(b.Source), maxTextBytes)]
-		switch at := slices.IndexFunc(votes, func(v verdict.Blame) bool { return v.Source == b.Source }); {
+		switch at := slices.IndexFunc(votes, func(v finding.Blame) bool { return v.Source == b.Source }); {
 		case at >= 0:
 			votes[at].Weight += b.Weight
 		case len(votes) < maxVotes:
-			votes = append(votes, verdict.Blame{Source: keep(b.Source), Weight: b.Weight})
+			votes = append(votes, finding.Blame{Source: keep(b.Source), Weight: b.Weight})
 		default:
 			weakest := &votes[slices.Index(votes, slices.MinFunc(votes, byWeight))]
 			weakest.Source, weakest.Weight = keep(b.Source), weakest.Weight+b.Weight
@@ -27,9 +27,9 @@ func cast(votes, blames []verdict.Blame) []verdict.Blame {
 	return votes
 }
 
-func byWeight(a, b verdict.Blame) int { return cmp.Compare(a.Weight, b.Weight) }
+func byWeight(a, b finding.Blame) int { return cmp.Compare(a.Weight, b.Weight) }
 
-func winner(votes []verdict.Blame) string {
+func winner(votes []finding.Blame) string {
 	if len(votes) == 0 {
 		return ""
 	}

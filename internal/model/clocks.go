@@ -3,12 +3,12 @@ package model
 import (
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 // clocks finds out whether some lines are stamped in whole seconds and others more
-// finely; see verdict.CoarseLast. That a line always has a whole second does not
+// finely; see sequence.CoarseLast. That a line always has a whole second does not
 // show it, since a scheduled job may well begin on one. What does is that the next
 // line comes at any point of that second.
 type clocks struct {
@@ -21,7 +21,7 @@ type clocks struct {
 type clock struct{ timed, fine bool }
 
 // note reports whether the order of the steps depends on the answer.
-func (c *clocks) note(steps []verdict.Step) (depends bool) {
+func (c *clocks) note(steps []sequence.Step) (depends bool) {
 	if c.decided && !c.mixed {
 		return false
 	}

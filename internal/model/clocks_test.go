@@ -11,22 +11,22 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 func TestWholeSecondsAmongFractions(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	// A proxy logs last, but in whole seconds, so its line sorts first or in the middle.
-	request := func(event func(text string) template.ID) verdict.Sequence {
-		var s verdict.Sequence
+	request := func(event func(text string) template.ID) sequence.Sequence {
+		var s sequence.Sequence
 		at := time.Hour + time.Duration(rng.IntN(1e6))*time.Millisecond
 		for _, text := range []string{"started", "queried", "rendered", "completed"} {
 			at += time.Duration(1+rng.IntN(4)) * time.Millisecond
-			s.Steps = append(s.Steps, verdict.Step{Event: event(text), Time: int64(at)})
+			s.Steps = append(s.Steps, sequence.Step{Event: event(text), Time: int64(at)})
 		}
-		s.Steps = append(s.Steps, verdict.Step{Event: event("proxied"), Time: int64(at.Truncate(time.Second))})
-		slices.SortStableFunc(s.Steps, func(a, b verdict.Step) int { return cmp.Compare(a.Time, b.Time) })
+		s.Steps = append(s.Steps, sequence.Step{Event: event("proxied"), Time: int64(at.Truncate(time.Second))})
+		slices.SortStableFunc(s.Steps, func(a, b sequence.Step) int { return cmp.Compare(a.Time, b.Time) })
 		return s
 	}
 	train := func(trainer *Trainer, requests int) *Model {
@@ -57,11 +57,11 @@ func TestWholeSecondsAmongFractions(t *testing.T) {
 func TestAJobThatBeginsOnTheSecondKeepsItsOrder(t *testing.T) {
 	trainer := newTrainer(t, Settings{})
 	for i := range 2 * maxWaiting {
-		var s verdict.Sequence
+		var s sequence.Sequence
 		for at, text := range []string{"woke", "worked", "slept"} {
 			draft, err := trainer.Event("", logtext.Message{Text: text})
 			require.NoError(t, err)
-			s.Steps = append(s.Steps, verdict.Step{Event: template.ID(draft), Time: int64(time.Duration(i+1)*time.Second + time.Duration(at*(1+i%50))*time.Millisecond)})
+			s.Steps = append(s.Steps, sequence.Step{Event: template.ID(draft), Time: int64(time.Duration(i+1)*time.Second + time.Duration(at*(1+i%50))*time.Millisecond)})
 		}
 		trainer.Add("", "", s)
 	}

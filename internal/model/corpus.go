@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
@@ -48,7 +49,7 @@ func (c *corpus) add(key string, sample verdict.Sample) (at int32, first bool) {
 
 // keepDelays keeps a fair sample of a sequence's delays, as a reservoir does. Its
 // dice are a function of the count, so that equal input gives an equal model.
-func (c *corpus) keepDelays(s *verdict.Sample, more [][]verdict.Delay) {
+func (c *corpus) keepDelays(s *verdict.Sample, more [][]sequence.Delay) {
 	for i, delays := range more {
 		if c.room == 0 || len(s.Delays) < c.room {
 			s.Delays = append(s.Delays, delays)
@@ -73,7 +74,7 @@ func thin(samples []verdict.Sample) (room, delays int) {
 		for i := range samples {
 			s := &samples[i]
 			if had := s.Delays; len(had) > room {
-				s.Delays = make([][]verdict.Delay, room)
+				s.Delays = make([][]sequence.Delay, room)
 				for at := range s.Delays {
 					s.Delays[at] = had[at*len(had)/room]
 				}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
@@ -25,7 +26,7 @@ type Observed struct {
 	Vocabulary *template.Vocabulary
 	Events     []template.ID
 	// These are as in verdict.Fresh.
-	Delays         []verdict.Delay
+	Delays         []sequence.Delay
 	Extra, Suspect bool
 }
 

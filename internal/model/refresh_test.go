@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
@@ -79,11 +80,11 @@ func TestNoTrafficAddsAFailureOrSpoilsTheFile(t *testing.T) {
 		trainer, err := NewTrainer(Settings{Event: template.Spec{Attribute: "call"}, Window: time.Duration(seed%2) * time.Minute})
 		require.NoError(t, err)
 		for range 1 + rng.IntN(60) {
-			var s verdict.Sequence
+			var s sequence.Sequence
 			for at, name := range random(0) {
 				draft, err := trainer.Event("", logtext.Message{Text: name})
 				require.NoError(t, err)
-				s.Steps = append(s.Steps, verdict.Step{Event: template.ID(draft), Time: int64(1+at) * 1e6})
+				s.Steps = append(s.Steps, sequence.Step{Event: template.ID(draft), Time: int64(1+at) * 1e6})
 			}
 			trainer.Add("", "key", s)
 		}

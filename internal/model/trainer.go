@@ -13,6 +13,7 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
@@ -47,7 +48,7 @@ type addition struct {
 
 type waitingSequence struct {
 	key string
-	verdict.Sequence
+	sequence.Sequence
 }
 
 const (
@@ -113,7 +114,7 @@ func (t *Trainer) partitionNames() []string {
 
 // Add takes one whole sequence, whose events are drafts. Equal sequences take room
 // once: it reports whether the sequence is the first of its kind.
-func (t *Trainer) Add(partition, key string, s verdict.Sequence) (first bool) {
+func (t *Trainer) Add(partition, key string, s sequence.Sequence) (first bool) {
 	if len(s.Steps) == 0 {
 		return false
 	}
@@ -124,21 +125,21 @@ func (t *Trainer) Add(partition, key string, s verdict.Sequence) (first bool) {
 	if !a.clocks.note(s.Steps) {
 		return a.add(key, s, s.Delays())
 	}
-	a.waiting = append(a.waiting, waitingSequence{strings.Clone(key), verdict.Sequence{Steps: slices.Clone(s.Steps), Sources: slices.Clone(s.Sources)}})
+	a.waiting = append(a.waiting, waitingSequence{strings.Clone(key), sequence.Sequence{Steps: slices.Clone(s.Steps), Sources: slices.Clone(s.Sources)}})
 	if len(a.waiting) == maxWaiting || a.clocks.decided {
 		return a.addWaiting()
 	}
 	return true
 }
 
-func (a *addition) add(key string, s verdict.Sequence, delays []verdict.Delay) (first bool) {
+func (a *addition) add(key string, s sequence.Sequence, delays []sequence.Delay) (first bool) {
 	sample := verdict.Sample{Events: make([]grammar.Symbol, len(s.Steps)), Count: 1}
 	for at, step := range s.Steps {
 		sample.Events[at] = grammar.Symbol(step.Event)
 		a.owners.note(int(step.Event), s.SourceName(at))
 	}
 	if delays != nil {
-		sample.Delays = [][]verdict.Delay{delays}
+		sample.Delays = [][]sequence.Delay{delays}
 	}
 	at, first := a.sequences.add(key, sample)
 	if len(a.order) < maxOrdered {
@@ -153,7 +154,7 @@ func (a *addition) addWaiting() (first bool) {
 	a.clocks.decided = true
 	for _, w := range a.waiting {
 		if a.clocks.mixed {
-			verdict.CoarseLast(w.Steps, a.clocks.isCoarse)
+			sequence.CoarseLast(w.Steps, a.clocks.isCoarse)
 		}
 		first = a.add(w.key, w.Sequence, w.Delays())
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
@@ -46,7 +47,7 @@ func feed(tb testing.TB, trainer *Trainer, part string, requests ...request) *Tr
 			drafts[i], err = trainer.Event(part, message)
 			require.NoError(tb, err)
 		}
-		trainer.Add(part, r.id, verdict.Untimed(drafts, verdict.Cut{}))
+		trainer.Add(part, r.id, sequence.Untimed(drafts, sequence.Cut{}))
 	}
 	return trainer
 }
@@ -72,13 +73,13 @@ func eventsOf(part *Partition, r request) []template.ID {
 }
 
 func judge(part *Partition, r request) verdict.Verdict {
-	return part.Score(verdict.Untimed(eventsOf(part, r), verdict.Cut{}))
+	return part.Score(sequence.Untimed(eventsOf(part, r), sequence.Cut{}))
 }
 
 func reason(part *Partition, r request) string {
-	s := verdict.Untimed(eventsOf(part, r), verdict.Cut{})
+	s := sequence.Untimed(eventsOf(part, r), sequence.Cut{})
 	for at, step := range s.Steps {
-		s.Unseen = append(s.Unseen, verdict.Unseen{Event: step.Event, Name: part.Vocabulary.Describe(r.messages[at])})
+		s.Unseen = append(s.Unseen, sequence.Unseen{Event: step.Event, Name: part.Vocabulary.Describe(r.messages[at])})
 	}
 	return part.Explain(s).Reason
 }

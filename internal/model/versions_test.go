@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
@@ -25,14 +26,14 @@ type keptVerdict struct {
 }
 
 func (k keptVerdict) judge(m *Model) verdict.Verdict {
-	p, steps := m.Partition(k.Part), make([]verdict.Step, len(k.Messages))
+	p, steps := m.Partition(k.Part), make([]sequence.Step, len(k.Messages))
 	for at, text := range k.Messages {
 		steps[at].Event, steps[at].Value = p.Vocabulary.Read(logtext.Message{Text: text})
 	}
 	for at, time := range k.Times {
 		steps[at].Time = time
 	}
-	return p.Score(verdict.Sequence{Steps: steps})
+	return p.Score(sequence.Sequence{Steps: steps})
 }
 
 // Each kept file has two partitions, a mask, sequences set aside, and a taught

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
@@ -17,7 +18,7 @@ func TestOneTaughtExampleOfAValueIsNoLongerDetected(t *testing.T) {
 		for _, line := range lines {
 			draft, err := trainer.Event("", text(line))
 			require.NoError(t, err)
-			trainer.Add("", "key", verdict.Untimed([]template.Draft{draft}, verdict.Cut{}))
+			trainer.Add("", "key", sequence.Untimed([]template.Draft{draft}, sequence.Cut{}))
 		}
 		trained, _, err := trainer.Train(t.Context(), nil)
 		require.NoError(t, err)
@@ -27,7 +28,7 @@ func TestOneTaughtExampleOfAValueIsNoLongerDetected(t *testing.T) {
 	}
 	isDetected := func(m *model.Model, line string) bool {
 		id, value := m.Partition("").Vocabulary.Read(text(line))
-		s := verdict.Untimed([]template.ID{id}, verdict.Cut{})
+		s := sequence.Untimed([]template.ID{id}, sequence.Cut{})
 		s.Steps[0].Value = value
 		return m.Partition("").Score(s).Score >= verdict.DefaultThreshold
 	}

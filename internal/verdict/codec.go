@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
 )
 
@@ -105,7 +106,7 @@ func (d *Detector) checkSamples() error {
 	for i, s := range d.samples {
 		length := len(d.grammar.Expand(d.symbols[i]))
 		total += length
-		if s.Count == 0 || s.Weight < minWeight || total > grammar.MaxEvents || slices.ContainsFunc(s.Delays, func(delays []Delay) bool { return len(delays) != length }) {
+		if s.Count == 0 || s.Weight < minWeight || total > grammar.MaxEvents || slices.ContainsFunc(s.Delays, func(delays []sequence.Delay) bool { return len(delays) != length }) {
 			return errors.New("a training sequence is damaged")
 		}
 	}

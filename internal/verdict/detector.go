@@ -7,7 +7,9 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
@@ -35,7 +37,7 @@ type Detector struct {
 	mixesClocks bool   // some event is coarse
 	serial      uint64 // tells detectors apart in the memo
 	severities  []template.Severity
-	causes      []Cause // by event
+	causes      []finding.Cause // by event
 	profile     *profile
 	lapses      map[rule]float64 // the exceptions that the profile took for faults
 	eventScores eventScores
@@ -54,7 +56,7 @@ func newDetector(options Options) *Detector {
 	}
 	for e := range template.ID(d.vocabulary.Len()) {
 		d.severities = append(d.severities, d.vocabulary.Severity(e))
-		d.causes = append(d.causes, causeOfName(d.vocabulary.Name(e)))
+		d.causes = append(d.causes, finding.CauseOfName(d.vocabulary.Name(e)))
 	}
 	return d
 }
@@ -99,11 +101,11 @@ func (d *Detector) Symbols() int { return d.grammar.Size() }
 func (d *Detector) UnseenRate() float64 { return d.unseenRate }
 
 // Score judges a sequence.
-func (d *Detector) Score(s Sequence) Verdict { return d.Examine(s, nil) }
+func (d *Detector) Score(s sequence.Sequence) Verdict { return d.Examine(s, nil) }
 
 // Examine judges a sequence, and replaces what findings holds unless that is nil.
 // Once warm, it allocates only to remember a shape that it meets a second time.
-func (d *Detector) Examine(s Sequence, findings *Findings) Verdict {
+func (d *Detector) Examine(s sequence.Sequence, findings *finding.Findings) Verdict {
 	if findings != nil {
 		findings.List, findings.Contexts = findings.List[:0], findings.Contexts[:0]
 	}
@@ -117,7 +119,7 @@ func (d *Detector) Examine(s Sequence, findings *Findings) Verdict {
 	valueScore, _ := d.oddestValue(s)
 	if findings != nil {
 		findings.List = d.findOddValues(s, d.findSlowSteps(s, x.late, append(findings.List, shape.findings...)))
-		findings.List = d.findSluggish(s, &latest, findings.List)
+		findings.List = d.findLate(s, &latest, findings.List)
 		findings.Contexts = append(findings.Contexts, shape.contexts...)
 		d.findSlowSources(s, x.late, findings)
 	}
@@ -128,7 +130,7 @@ func (d *Detector) Examine(s Sequence, findings *Findings) Verdict {
 }
 
 // latestStep leaves all the late steps in the scratch space.
-func (d *Detector) latestStep(x *scratch, s Sequence) (score float64, latest lateStep) {
+func (d *Detector) latestStep(x *scratch, s sequence.Sequence) (score float64, latest lateStep) {
 	x.late = x.late[:0]
 	if d.timing == nil {
 		return 0, latest

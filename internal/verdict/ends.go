@@ -6,14 +6,15 @@ import (
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 // Lacks returns which of the suspected ends a sequence does look to be without: one
 // that healthy sequences never have, or at which a step is missing.
-func (d *Detector) Lacks(steps []Step, suspected Cut) Cut {
-	if d.windows || len(steps) == 0 || suspected == (Cut{}) {
-		return Cut{}
+func (d *Detector) Lacks(steps []sequence.Step, suspected sequence.Cut) sequence.Cut {
+	if d.windows || len(steps) == 0 || suspected == (sequence.Cut{}) {
+		return sequence.Cut{}
 	}
 	x := d.borrow()
 	defer d.scratch.Put(x)
@@ -21,10 +22,10 @@ func (d *Detector) Lacks(steps []Step, suspected Cut) Cut {
 	p := d.profile
 	begins := func(e grammar.Symbol) bool { return p.start.leadsTo(e) }
 	ends := func(e grammar.Symbol) bool { return p.knows(e) && p.events[e].leadsTo(edge) }
-	lacks := Cut{Start: !begins(x.sequence[0]), End: !ends(x.sequence[len(steps)-1])}
+	lacks := sequence.Cut{Start: !begins(x.terminals[0]), End: !ends(x.terminals[len(steps)-1])}
 
-	x.examine(p, x.sequence, nil, Cut{})
-	q := explainer{Detector: d, examination: &x.examination, profile: p, sequence: x.sequence}
+	x.examine(p, x.terminals, nil, sequence.Cut{})
+	q := explainer{Detector: d, examination: &x.examination, profile: p, terminals: x.terminals}
 	for _, v := range x.violations {
 		switch {
 		case v.excused > 0:
@@ -42,7 +43,7 @@ func (d *Detector) Lacks(steps []Step, suspected Cut) Cut {
 			lacks.End = lacks.End || gap == len(steps) || ends(absent)
 		}
 	}
-	return Cut{Start: lacks.Start && suspected.Start, End: lacks.End && suspected.End}
+	return sequence.Cut{Start: lacks.Start && suspected.Start, End: lacks.End && suspected.End}
 }
 
 // Opens reports whether most healthy sequences that have an event begin with it.
@@ -69,12 +70,12 @@ func (d *Detector) LongestWait() time.Duration {
 
 // Reach returns how long a healthy sequence may have been silent before some steps,
 // and may stay silent after them. Both err long, and are zero if training had no times.
-func (d *Detector) Reach(steps []Step) (before, after time.Duration) {
+func (d *Detector) Reach(steps []sequence.Step) (before, after time.Duration) {
 	if d.timing == nil {
 		return 0, 0
 	}
 	// Where nothing is known of the outermost step, the next one speaks for it.
-	reach := func(inwards iter.Seq2[int, Step], outwards func(grammar.Symbol) transition) time.Duration {
+	reach := func(inwards iter.Seq2[int, sequence.Step], outwards func(grammar.Symbol) transition) time.Duration {
 		for _, step := range inwards {
 			if step.Event >= template.ID(len(d.severities)) {
 				continue

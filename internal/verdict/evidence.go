@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // evidence is what speaks against a sequence's shape. All but novelty are in decades.
@@ -34,8 +35,8 @@ type firmViolation struct {
 
 // examine weighs a sequence, given its phrases. The evidence against part of a
 // sequence never rests on what was cut off.
-func (x *examination) examine(p *profile, sequence []grammar.Symbol, phrases []grammar.Phrase, cut Cut) evidence {
-	x.tally.take(sequence)
+func (x *examination) examine(p *profile, symbols []grammar.Symbol, phrases []grammar.Phrase, cut sequence.Cut) evidence {
+	x.tally.take(symbols)
 	x.unknown = 0
 	e := evidence{rarity: math.Inf(-1)}
 	for _, event := range x.tally.distinct {
@@ -51,7 +52,7 @@ func (x *examination) examine(p *profile, sequence []grammar.Symbol, phrases []g
 	}
 
 	var taught bool
-	x.violations, taught = p.check(sequence, x.tally, cut, x.violations[:0])
+	x.violations, taught = p.check(symbols, x.tally, cut, x.violations[:0])
 	x.firmest = [numViolationKinds]firmViolation{}
 	for i := range x.violations {
 		v := &x.violations[i]
@@ -63,12 +64,12 @@ func (x *examination) examine(p *profile, sequence []grammar.Symbol, phrases []g
 
 	// A cut breaks rules apart, so the grammar cannot speak about a part. Nor has
 	// it seen enough of a taught turn to know what that combines with.
-	if cut == (Cut{}) {
+	if cut == (sequence.Cut{}) {
 		seams := 0
 		if !taught {
 			seams = countSeams(phrases)
 		}
-		e.novelty = p.novelty(seams, x.unknown, len(sequence), len(x.tally.distinct))
+		e.novelty = p.novelty(seams, x.unknown, len(symbols), len(x.tally.distinct))
 	}
 	return e
 }

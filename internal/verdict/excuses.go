@@ -1,6 +1,9 @@
 package verdict
 
-import "github.com/grammaranomaly/grammaranomaly/internal/grammar"
+import (
+	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
+)
 
 // An excuse is an event that the exceptions to an invariant have, and few other
 // sequences do. They are then no lapses but a path of their own, and the
@@ -28,7 +31,7 @@ func (p *profile) learnExcuses(samples []Sample, t *tally) {
 			continue
 		}
 		t.take(s.Events)
-		found, _ = p.check(s.Events, t, Cut{}, found[:0])
+		found, _ = p.check(s.Events, t, sequence.Cut{}, found[:0])
 		for _, v := range found {
 			if v.kind >= firstOrderKind {
 				continue

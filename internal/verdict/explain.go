@@ -5,8 +5,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
@@ -18,11 +20,11 @@ type explainer struct {
 	profile *profile
 	others  *neighbours
 
-	subject  Sequence
-	sequence []grammar.Symbol
-	phrases  []grammar.Phrase // nil where the grammar is not at hand
-	evidence evidence
-	nearest  []grammar.Symbol // nil until needed
+	subject   sequence.Sequence
+	terminals []grammar.Symbol
+	phrases   []grammar.Phrase // nil where the grammar is not at hand
+	evidence  evidence
+	nearest   []grammar.Symbol // nil until needed
 	// accounted has the absent events that new ones stand for, while absences are sought.
 	accounted []grammar.Symbol
 }
@@ -38,7 +40,7 @@ type explainedShape struct {
 // Explain says where and how a sequence leaves normal behaviour. Of the things
 // that would have it detected, it tells the gravest: a failure, a violation, an odd
 // value, a slow step, and last a plain event that is new or rare.
-func (d *Detector) Explain(s Sequence) Explanation {
+func (d *Detector) Explain(s sequence.Sequence) Explanation {
 	if len(s.Steps) == 0 {
 		return Explanation{}
 	}
@@ -64,7 +66,7 @@ func (d *Detector) Explain(s Sequence) Explanation {
 	return other
 }
 
-func (d *Detector) explainShape(x *scratch, s Sequence) *explainedShape {
+func (d *Detector) explainShape(x *scratch, s sequence.Sequence) *explainedShape {
 	entry := d.remembered(x, s)
 	if entry != nil {
 		if known := entry.explanation.Load(); known != nil {
@@ -82,30 +84,30 @@ func (d *Detector) explainShape(x *scratch, s Sequence) *explainedShape {
 const vagueReason = "many sequences are unusual in different ways, such as: "
 
 // Describe tells one finding of a sequence, as the reason of an incident.
-func (d *Detector) Describe(s Sequence, f *Finding) string {
+func (d *Detector) Describe(s sequence.Sequence, f *finding.Finding) string {
 	switch f.Kind {
-	case SlowStep, SlowSource, Sluggish:
-		return d.tellSlow(s, &lateStep{from: f.from, to: f.At, delay: f.Delay, pace: pace{limit: f.Limit}}).Reason
-	case OddValue:
+	case finding.SlowStep, finding.SlowSource, finding.Late:
+		return d.tellSlow(s, &lateStep{from: f.Detail.Position, to: f.At, delay: f.Delay, pace: pace{limit: f.Limit}}).Reason
+	case finding.OddValue:
 		return d.tellValue(s, f.At).Reason
 	}
 	x := d.borrow()
 	defer d.scratch.Put(x)
 	q := d.measure(x, s, &x.shape, false)
 	switch f.Kind {
-	case MissingStep, ExtraStep:
-		if f.absent != edge {
-			return q.tellMissing(f.absent, f.gap).Reason
+	case finding.MissingStep, finding.ExtraStep:
+		if absent := grammar.Symbol(f.Detail.Subject); absent != edge {
+			return q.tellMissing(absent, f.Detail.Position).Reason
 		}
-		return q.tellViolation(f.violation).Reason
-	case Strange, Novel:
+		return q.tellViolation(q.firmest[f.Detail.Variant].violation).Reason
+	case finding.Strange, finding.Novel:
 		return vagueReason + q.explain(&x.shape).Reason
-	case NewEvent:
-		return "new event " + q.nameNew(q.sequence[f.At])
-	case RareEvent:
-		return q.tellCommoner(q.sequence[f.At])
+	case finding.NewEvent:
+		return "new event " + q.nameNew(q.terminals[f.At])
+	case finding.RareEvent:
+		return q.tellCommoner(q.terminals[f.At])
 	default:
-		return q.tellEvent(q.sequence[f.At]).Reason
+		return q.tellEvent(q.terminals[f.At]).Reason
 	}
 }
 
@@ -118,7 +120,7 @@ const minReasonStrength = 0.5
 
 func (q *explainer) explain(measured *shape) *explainedShape {
 	x := &explainedShape{score: max(measured.score, measured.failureScore)}
-	gravest := q.sequence[measured.gravest]
+	gravest := q.terminals[measured.gravest]
 	v, weight := q.weightiestViolation()
 	switch {
 	case q.windows:
@@ -182,7 +184,7 @@ func (q *explainer) findNearest() []grammar.Symbol {
 		slices.SortStableFunc(known, func(a, b grammar.Symbol) int {
 			return cmp.Compare(q.profile.events[a].seen, q.profile.events[b].seen)
 		})
-		q.nearest = q.neighbourhood().nearest(q.sequence, q.tally, known[:min(len(known), eventsSearched)])
+		q.nearest = q.neighbourhood().nearest(q.terminals, q.tally, known[:min(len(known), eventsSearched)])
 	}
 	return q.nearest
 }

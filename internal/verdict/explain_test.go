@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 func pick(request []string, positions []int) []string {
@@ -33,7 +34,7 @@ func TestShopReasons(t *testing.T) {
 		synthetic.NewError: {`new event "ledger write failed: connection reset!!" after "order ord-N saved"`, []string{"ledger write failed: connection reset!!"}},
 	} {
 		for _, request := range faulty(2, 30, fault) {
-			x := f.explain(request, Cut{})
+			x := f.explain(request, sequence.Cut{})
 			require.Equal(t, want.reason, x.Reason, "%q", request)
 			require.Equal(t, want.culprits, pick(request, x.Culprits))
 		}
@@ -51,8 +52,8 @@ func TestReasons(t *testing.T) {
 		[][]string{words("begin probe stall hit")},
 	))
 	for _, c := range []struct {
-		sequence, reason string
-		culprits         []int
+		symbols, reason string
+		culprits        []int
 	}{
 		{"begin lock lock write ack", `"commit" is missing after "ack"`, []int{4}},
 		{"probe hit", `"begin" is missing at the start`, []int{0}},
@@ -63,18 +64,18 @@ func TestReasons(t *testing.T) {
 		{"begin probe stall hit", `"stall" is rare: about 1 normal sequence in 4001 has it`, []int{2}},
 		{"oops begin probe oops", `new event "oops" at the start (2 times here)`, []int{0, 3}},
 	} {
-		x := f.explain(words(c.sequence), Cut{})
-		assert.Equal(t, c.reason, x.Reason, c.sequence)
-		assert.Equal(t, c.culprits, x.Culprits, c.sequence)
-		assert.GreaterOrEqual(t, f.score(words(c.sequence), Cut{}), DefaultThreshold, c.sequence)
+		x := f.explain(words(c.symbols), sequence.Cut{})
+		assert.Equal(t, c.reason, x.Reason, c.symbols)
+		assert.Equal(t, c.culprits, x.Culprits, c.symbols)
+		assert.GreaterOrEqual(t, f.score(words(c.symbols), sequence.Cut{}), DefaultThreshold, c.symbols)
 	}
-	assert.Equal(t, f.events(words("begin lock lock write ack commit end")), f.explain(words("begin lock lock write commit end"), Cut{}).Nearest)
+	assert.Equal(t, f.events(words("begin lock lock write ack commit end")), f.explain(words("begin lock lock write commit end"), sequence.Cut{}).Nearest)
 }
 
 func TestReasonIsShortAndPrintable(t *testing.T) {
 	long := strings.Repeat("é\x1b\"\xff", 500)
 	f := train(t, slices.Repeat([][]string{{"a" + long, "b" + long}}, 10))
-	reason := f.explain([]string{"a" + long, "c" + long}, Cut{}).Reason
+	reason := f.explain([]string{"a" + long, "c" + long}, sequence.Cut{}).Reason
 	assert.LessOrEqual(t, len(reason), MaxReasonBytes)
 	assert.True(t, utf8.ValidString(reason))
 	assert.Contains(t, reason, `"cé\x1b\"`)
@@ -85,15 +86,15 @@ func TestEverySequenceHasAnExplanation(t *testing.T) {
 		rng := rand.New(rand.NewPCG(seed, 4))
 		events := 1 + rng.IntN(20)
 		f := train(t, slices.Repeat(wander(rng, 1+rng.IntN(30), events), 1+rng.IntN(10)))
-		for _, sequence := range wander(rng, 50, events+rng.IntN(2)) {
-			cut := Cut{Start: rng.IntN(4) == 0, End: rng.IntN(4) == 0}
-			x := f.explain(sequence, cut)
-			require.GreaterOrEqual(t, f.score(sequence, cut), 0.0)
+		for _, symbols := range wander(rng, 50, events+rng.IntN(2)) {
+			cut := sequence.Cut{Start: rng.IntN(4) == 0, End: rng.IntN(4) == 0}
+			x := f.explain(symbols, cut)
+			require.GreaterOrEqual(t, f.score(symbols, cut), 0.0)
 			require.NotEmpty(t, x.Reason)
 			require.NotEmpty(t, x.Nearest)
 			require.NotEmpty(t, x.Culprits)
 			require.GreaterOrEqual(t, x.Culprits[0], 0)
-			require.Less(t, slices.Max(x.Culprits), len(sequence))
+			require.Less(t, slices.Max(x.Culprits), len(symbols))
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 func TestVarietyDoesNotDrownAFailure(t *testing.T) {
@@ -20,10 +21,10 @@ func TestVarietyDoesNotDrownAFailure(t *testing.T) {
 		jobs = append(jobs, job)
 	}
 	f := train(t, jobs)
-	assert.Less(t, f.score(words("start map remark reduce end"), Cut{}), 2.0)
+	assert.Less(t, f.score(words("start map remark reduce end"), sequence.Cut{}), 2.0)
 	full := words("start remark map full!!! reduce end")
-	assert.GreaterOrEqual(t, f.score(full, Cut{}), DefaultThreshold)
-	x := f.explain(full, Cut{})
+	assert.GreaterOrEqual(t, f.score(full, sequence.Cut{}), DefaultThreshold)
+	x := f.explain(full, sequence.Cut{})
 	assert.Equal(t, `new event "full!!!" after "map"`, x.Reason)
 	assert.Equal(t, []int{3}, x.Culprits)
 }
@@ -34,7 +35,7 @@ func TestFaultsInTrainingHaveNoCliff(t *testing.T) {
 	for _, fault := range allFaults {
 		probe, last := faulty(3, 1, fault)[0], 100.0
 		for _, count := range []int{1, 2, 3, 5, 8, 20, 50, 150} {
-			score := train(t, slices.Concat(healthy(1, 2600), faulty(2, count, fault))).score(probe, Cut{})
+			score := train(t, slices.Concat(healthy(1, 2600), faulty(2, count, fault))).score(probe, sequence.Cut{})
 			if count <= 5 {
 				assert.GreaterOrEqual(t, score, DefaultThreshold, "%d of %s", count, fault)
 			} else {
@@ -54,7 +55,7 @@ func TestRoutineErrorStaysQuiet(t *testing.T) {
 		slices.Repeat([][]string{duplicate}, 14),
 	))
 	assert.Zero(t, f.SetAside)
-	assert.Less(t, f.score(duplicate, Cut{}), DefaultThreshold)
+	assert.Less(t, f.score(duplicate, sequence.Cut{}), DefaultThreshold)
 }
 
 // A proxy stamps its line with the request's start, so nothing comes before its warning.
@@ -66,15 +67,15 @@ func TestRoutineWarningThatComesFirstStaysQuiet(t *testing.T) {
 		slices.Repeat([][]string{conflict}, 70),
 	))
 	assert.Zero(t, f.SetAside)
-	assert.Less(t, f.score(conflict, Cut{}), DefaultThreshold)
+	assert.Less(t, f.score(conflict, sequence.Cut{}), DefaultThreshold)
 }
 
 func TestAPathOfItsOwnIsNoViolation(t *testing.T) {
 	cached := words("start cached end")
 	f := train(t, slices.Concat(slices.Repeat([][]string{words("start query render end")}, 3000), slices.Repeat([][]string{cached}, 10)))
 	assert.Zero(t, f.SetAside)
-	assert.Less(t, f.score(cached, Cut{}), DefaultThreshold)
-	assert.GreaterOrEqual(t, f.score(words("start render end"), Cut{}), DefaultThreshold)
+	assert.Less(t, f.score(cached, sequence.Cut{}), DefaultThreshold)
+	assert.GreaterOrEqual(t, f.score(words("start render end"), sequence.Cut{}), DefaultThreshold)
 }
 
 func TestReasonTellsTheGravest(t *testing.T) {
@@ -82,25 +83,27 @@ func TestReasonTellsTheGravest(t *testing.T) {
 	deployed := func(fault synthetic.Fault) []string {
 		return shop(synthetic.Options{Seed: 2, Requests: 1, Faults: []synthetic.Fault{fault}, Deployed: true})[0]
 	}
-	assert.Equal(t, `"receipt sent" is missing after "card charged"`, f.explain(deployed(synthetic.Skipped), Cut{}).Reason)
-	assert.Contains(t, f.explain(deployed(synthetic.NewError), Cut{}).Reason, "ledger write failed")
+	assert.Equal(t, `"receipt sent" is missing after "card charged"`, f.explain(deployed(synthetic.Skipped), sequence.Cut{}).Reason)
+	assert.Contains(t, f.explain(deployed(synthetic.NewError), sequence.Cut{}).Reason, "ledger write failed")
 
 	request := deployed(synthetic.Skipped)
 	at := slices.Index(request, "card charged")
 	storm := slices.Concat(request[:at], slices.Repeat([]string{"gateway timed out, retrying in Nms!"}, 40), []string{"card charged", "receipt sent"}, request[at+1:])
-	assert.Regexp(t, `retrying.* is repeated: it occurs 4\d times`, f.explain(storm, Cut{}).Reason)
+	assert.Regexp(t, `retrying.* is repeated: it occurs 4\d times`, f.explain(storm, sequence.Cut{}).Reason)
 }
 
 func TestLacks(t *testing.T) {
 	f := train(t, healthy(1, 1000))
-	both := Cut{Start: true, End: true}
-	lacks := func(request []string, suspected Cut) Cut { return f.Lacks(f.sequence(request, Cut{}).Steps, suspected) }
+	both := sequence.Cut{Start: true, End: true}
+	lacks := func(request []string, suspected sequence.Cut) sequence.Cut {
+		return f.Lacks(f.sequence(request, sequence.Cut{}).Steps, suspected)
+	}
 	for _, request := range append(healthy(2, 20), faulty(3, 2, synthetic.Repeated, synthetic.NewError, synthetic.Skipped)...) {
 		last := len(request) - 1
-		assert.Equal(t, Cut{}, lacks(request, both), "%q", request)
-		assert.Equal(t, Cut{Start: true}, lacks(request[1:], both), "%q", request)
-		assert.Equal(t, Cut{End: true}, lacks(request[:last], both), "%q", request)
+		assert.Equal(t, sequence.Cut{}, lacks(request, both), "%q", request)
+		assert.Equal(t, sequence.Cut{Start: true}, lacks(request[1:], both), "%q", request)
+		assert.Equal(t, sequence.Cut{End: true}, lacks(request[:last], both), "%q", request)
 		assert.Equal(t, both, lacks(request[1:last], both), "%q", request)
-		assert.Equal(t, Cut{}, lacks(request[1:], Cut{End: true}), "%q", request)
+		assert.Equal(t, sequence.Cut{}, lacks(request[1:], sequence.Cut{End: true}), "%q", request)
 	}
 }

@@ -10,7 +10,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
@@ -77,27 +79,27 @@ func (f *fixture) events(words []string) []template.ID {
 		if known := slices.Index(f.names, word); known >= 0 {
 			ids[i] = template.ID(known)
 		} else {
-			ids[i] = 1<<63 | template.ID(severityOf(word))<<61 | template.ID(causeOfName(word)>>3)
+			ids[i] = 1<<63 | template.ID(severityOf(word))<<61 | template.ID(finding.CauseOfName(word)>>3)
 		}
 	}
 	return ids
 }
 
-func (f *fixture) sequence(words []string, cut Cut) Sequence {
-	s := Untimed(f.events(words), cut)
+func (f *fixture) sequence(words []string, cut sequence.Cut) sequence.Sequence {
+	s := sequence.Untimed(f.events(words), cut)
 	for at, step := range s.Steps {
 		if !step.Event.Known() {
-			s.Unseen = append(s.Unseen, Unseen{step.Event, words[at]})
+			s.Unseen = append(s.Unseen, sequence.Unseen{step.Event, words[at]})
 		}
 	}
 	return s
 }
 
-func (f *fixture) score(words []string, cut Cut) float64 {
+func (f *fixture) score(words []string, cut sequence.Cut) float64 {
 	return f.Score(f.sequence(words, cut)).Score
 }
 
-func (f *fixture) explain(words []string, cut Cut) Explanation {
+func (f *fixture) explain(words []string, cut sequence.Cut) Explanation {
 	return f.Explain(f.sequence(words, cut))
 }
 
@@ -105,7 +107,7 @@ func (f *fixture) explain(words []string, cut Cut) Explanation {
 func (f *fixture) detected(sequences [][]string, threshold float64) int {
 	count := 0
 	for _, words := range sequences {
-		if f.score(words, Cut{}) >= threshold {
+		if f.score(words, sequence.Cut{}) >= threshold {
 			count++
 		}
 	}

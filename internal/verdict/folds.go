@@ -1,5 +1,7 @@
 package verdict
 
+import "github.com/grammaranomaly/grammaranomaly/internal/sequence"
+
 const numFolds = 5
 
 // folds deals the training sequences out for cross-validation.
@@ -58,7 +60,7 @@ func (f *folds) try(fold int) ([]trial, error) {
 	for i, s := range f.samples {
 		if count := f.held[i][fold]; count > 0 {
 			_, phrases := x.scorer.Score(g, s.Events)
-			e := x.examine(p, s.Events, phrases, Cut{})
+			e := x.examine(p, s.Events, phrases, sequence.Cut{})
 			trials = append(trials, trial{evidence: e, sample: i, fold: fold, mass: s.Weight * float64(count), unseen: x.unknown > 0, rarest: x.rarest})
 		}
 	}

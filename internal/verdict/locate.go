@@ -9,7 +9,7 @@ import (
 // positions returns where the events that match occur.
 func (q *explainer) positions(match func(grammar.Symbol) bool) []int {
 	var found []int
-	for at, e := range q.sequence {
+	for at, e := range q.terminals {
 		if match(e) {
 			found = append(found, at)
 		}
@@ -23,7 +23,7 @@ func (q *explainer) positionsOf(wanted grammar.Symbol) []int {
 
 // around returns the positions on either side of the place before a position.
 func (q *explainer) around(at int) []int {
-	return []int{max(at-1, 0), min(at, len(q.sequence)-1)}
+	return []int{max(at-1, 0), min(at, len(q.terminals)-1)}
 }
 
 // intrudes reports whether the event at a position interrupts a normal step. What
@@ -31,22 +31,22 @@ func (q *explainer) around(at int) []int {
 func (q *explainer) intrudes(at int) bool {
 	before, after := edge, edge
 	if at > 0 {
-		before = q.sequence[at-1]
+		before = q.terminals[at-1]
 	}
-	if at+1 < len(q.sequence) {
-		after = q.sequence[at+1]
+	if at+1 < len(q.terminals) {
+		after = q.terminals[at+1]
 	}
 	if before != edge && !q.profile.knows(before) {
 		return false
 	}
-	return !q.profile.of(before).leadsTo(q.sequence[at]) && q.profile.of(before).leadsTo(after)
+	return !q.profile.of(before).leadsTo(q.terminals[at]) && q.profile.of(before).leadsTo(after)
 }
 
 // locateMissing returns the first of the absent events that the wanted one goes
 // missing with, and the position that it would have had.
 func (q *explainer) locateMissing(wanted grammar.Symbol) (grammar.Symbol, int) {
 	if !slices.Contains(q.findNearest(), wanted) {
-		q.nearest = q.neighbourhood().nearest(q.sequence, q.tally, []grammar.Symbol{wanted})
+		q.nearest = q.neighbourhood().nearest(q.terminals, q.tally, []grammar.Symbol{wanted})
 	}
 	required := map[grammar.Symbol]bool{wanted: true}
 	for _, e := range q.tally.distinct {
@@ -61,7 +61,7 @@ func (q *explainer) locateMissing(wanted grammar.Symbol) (grammar.Symbol, int) {
 	}
 	gap := slices.IndexFunc(q.nearest, func(e grammar.Symbol) bool { return required[e] && !slices.Contains(q.accounted, e) })
 	if gap < 0 { // only suspected faults had it
-		return wanted, len(q.sequence)
+		return wanted, len(q.terminals)
 	}
 	for i, anchor := range slices.Backward(q.nearest[:gap]) {
 		if q.tally.of[anchor].count == 0 {
@@ -78,9 +78,9 @@ func (q *explainer) locateMissing(wanted grammar.Symbol) (grammar.Symbol, int) {
 	return q.nearest[gap], 0
 }
 
-func countOf(wanted grammar.Symbol, sequence []grammar.Symbol) int {
+func countOf(wanted grammar.Symbol, symbols []grammar.Symbol) int {
 	count := 0
-	for _, e := range sequence {
+	for _, e := range symbols {
 		if e == wanted {
 			count++
 		}
@@ -110,9 +110,9 @@ func (q *explainer) densestSeams() []int {
 func (q *explainer) isUsual(at int) bool {
 	before := &q.profile.start
 	if at > 0 {
-		before = q.profile.of(q.sequence[at-1])
+		before = q.profile.of(q.terminals[at-1])
 	}
-	return q.profile.oftenLeads(before, q.sequence[at])
+	return q.profile.oftenLeads(before, q.terminals[at])
 }
 
 // combinationCulprits returns a position, and those after the seams.

@@ -39,7 +39,7 @@ func newNeighbours(samples []Sample, events int) *neighbours {
 
 // nearest searches the sequences that have any of the given events, or else
 // takes the commonest. It leaves the tally of the sequence as it found it.
-func (n *neighbours) nearest(sequence []grammar.Symbol, t *tally, having []grammar.Symbol) []grammar.Symbol {
+func (n *neighbours) nearest(symbols []grammar.Symbol, t *tally, having []grammar.Symbol) []grammar.Symbol {
 	var candidates []int32
 	for _, e := range having {
 		candidates = append(candidates, n.with[e]...)
@@ -48,10 +48,10 @@ func (n *neighbours) nearest(sequence []grammar.Symbol, t *tally, having []gramm
 	best, least := n.samples[0].Events, math.Inf(1)
 	for _, i := range slices.Compact(candidates) {
 		other := n.samples[i].Events
-		if math.Abs(float64(len(other)-len(sequence))) >= least {
+		if math.Abs(float64(len(other)-len(symbols))) >= least {
 			continue
 		}
-		if d := distance(sequence, other, t); d < least {
+		if d := distance(symbols, other, t); d < least {
 			best, least = other, d
 		}
 	}

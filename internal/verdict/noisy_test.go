@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // noisyService has steps that run in parallel, loops of any length, a rare kind
@@ -85,8 +87,8 @@ func TestFaultsStandOutFromNoise(t *testing.T) {
 		`"reverse" is out of order`:           words("refund reverse check notify"),
 	} {
 		request := slices.Concat(words("start auth"), body, words("end"))
-		assert.GreaterOrEqual(t, f.score(request, Cut{}), DefaultThreshold, reason)
-		assert.Contains(t, f.explain(request, Cut{}).Reason, reason)
+		assert.GreaterOrEqual(t, f.score(request, sequence.Cut{}), DefaultThreshold, reason)
+		assert.Contains(t, f.explain(request, sequence.Cut{}).Reason, reason)
 	}
 }
 
@@ -94,6 +96,6 @@ func TestFewAlikeSequencesAreEnough(t *testing.T) {
 	work := words("a b c d e f g h i j k l")
 	block := func(open, end string) []string { return slices.Concat(words(open), work, words(end)) }
 	f := train(t, slices.Repeat([][]string{block("openA", "closeA"), block("openB", "closeB")}, 15))
-	assert.GreaterOrEqual(t, f.score(block("openA", "closeB"), Cut{}), DefaultThreshold)
-	assert.Zero(t, f.score(block("openA", "closeA"), Cut{}))
+	assert.GreaterOrEqual(t, f.score(block("openA", "closeB"), sequence.Cut{}), DefaultThreshold)
+	assert.Zero(t, f.score(block("openA", "closeA"), sequence.Cut{}))
 }

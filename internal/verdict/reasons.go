@@ -7,8 +7,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
@@ -80,7 +82,7 @@ func (q *explainer) place(at int) string {
 	if at == 0 {
 		return "at the start"
 	}
-	return "after " + q.name(q.sequence[at-1])
+	return "after " + q.name(q.terminals[at-1])
 }
 
 func times(n int32) string {
@@ -108,7 +110,7 @@ func spell(d time.Duration) string {
 	return fmt.Sprintf("%.0f %s", max(1, math.Round(value/figure)*figure), unit)
 }
 
-func (d *Detector) tellSlow(s Sequence, step *lateStep) Explanation {
+func (d *Detector) tellSlow(s sequence.Sequence, step *lateStep) Explanation {
 	from, to := &s.Steps[step.from], &s.Steps[step.to]
 	late, before := d.vocabulary.Name(to.Event), d.vocabulary.Name(from.Event)
 	return Explanation{
@@ -132,8 +134,8 @@ func (q *explainer) tellEvent(e grammar.Symbol) Explanation {
 		x.Culprits = q.positions(func(other grammar.Symbol) bool {
 			return !q.profile.knows(other) && (other == e || !q.windows && q.severity(other) >= q.severity(e))
 		})
-	case q.windows && q.rates.surge(e, own.count, len(q.sequence)) > 0:
-		x.Reason = fmt.Sprintf("%s is %d of %d records; normally 1 in %.0f", q.name(e), own.count, len(q.sequence), 1/q.rates.shares[e])
+	case q.windows && q.rates.surge(e, own.count, len(q.terminals)) > 0:
+		x.Reason = fmt.Sprintf("%s is %d of %d records; normally 1 in %.0f", q.name(e), own.count, len(q.terminals), 1/q.rates.shares[e])
 		return x
 	default:
 		x.Reason = fmt.Sprintf("%s is rare: about 1 normal sequence in %.0f has it", q.name(e), float64(q.profile.start.sequences)/float64(q.profile.events[e].sequences))
@@ -153,11 +155,11 @@ func (q *explainer) tellCommoner(e grammar.Symbol) string {
 }
 
 func (q *explainer) tellMissing(e grammar.Symbol, at int) Explanation {
-	x := Explanation{Reason: fmt.Sprintf("%s is missing %s", q.name(e), q.place(at)), Cause: Cause(MissingStep).And(q.causeOf(e)), Culprits: q.around(at)}
+	x := Explanation{Reason: fmt.Sprintf("%s is missing %s", q.name(e), q.place(at)), Cause: finding.Cause(finding.MissingStep).And(q.causeOf(e)), Culprits: q.around(at)}
 	if standIn, ok := q.standIn(e, at); ok {
-		x.Reason += fmt.Sprintf("; new event %s is in its place", q.nameBeside(q.sequence[standIn], e))
-	} else if at < len(q.sequence) && !q.profile.knows(q.sequence[at]) {
-		x.Reason += fmt.Sprintf("; new event %s comes next", q.nameNew(q.sequence[at]))
+		x.Reason += fmt.Sprintf("; new event %s is in its place", q.nameBeside(q.terminals[standIn], e))
+	} else if at < len(q.terminals) && !q.profile.knows(q.terminals[at]) {
+		x.Reason += fmt.Sprintf("; new event %s comes next", q.nameNew(q.terminals[at]))
 	}
 	return x
 }
@@ -167,7 +169,7 @@ func (q *explainer) tellViolation(v violation) Explanation {
 		return q.tellBadStep(v.at)
 	}
 	own, other := q.tally.of[v.event], q.tally.of[v.other]
-	x := Explanation{Cause: q.causeOf(v.event).And(q.causeOf(v.other)).And(Cause(v.kind))}
+	x := Explanation{Cause: q.causeOf(v.event).And(q.causeOf(v.other)).And(finding.Cause(v.kind))}
 	switch v.kind {
 	case missing:
 		if q.intrudes(int(own.first)) {
@@ -198,32 +200,32 @@ func (q *explainer) tellViolation(v violation) Explanation {
 }
 
 func (q *explainer) tellBadStep(at int) Explanation {
-	if at == len(q.sequence) {
-		return Explanation{Reason: "the sequence ends early, " + q.place(at), Cause: q.causeOf(q.sequence[at-1]).And(0), Culprits: []int{at - 1}}
+	if at == len(q.terminals) {
+		return Explanation{Reason: "the sequence ends early, " + q.place(at), Cause: q.causeOf(q.terminals[at-1]).And(0), Culprits: []int{at - 1}}
 	}
-	return Explanation{Reason: fmt.Sprintf("%s is unexpected %s", q.name(q.sequence[at]), q.place(at)), Cause: Cause(Strange).And(q.causeOf(q.sequence[at])), Culprits: []int{at}}
+	return Explanation{Reason: fmt.Sprintf("%s is unexpected %s", q.name(q.terminals[at]), q.place(at)), Cause: finding.Cause(finding.Strange).And(q.causeOf(q.terminals[at])), Culprits: []int{at}}
 }
 
 // tellNovelty speaks for a sequence that violates no firm invariant. A near miss is
 // told by where it parts from the nearest normal sequence.
 func (q *explainer) tellNovelty() Explanation {
 	nearest := q.findNearest()
-	prefix, suffix := sharedEnds(q.sequence, nearest)
-	added, dropped := len(q.sequence)-prefix-suffix, len(nearest)-prefix-suffix
-	nearMiss := added == 0 || dropped == 0 || len(q.sequence) == len(nearest) && 4*countDifferences(q.sequence, nearest) <= len(q.sequence)
+	prefix, suffix := sharedEnds(q.terminals, nearest)
+	added, dropped := len(q.terminals)-prefix-suffix, len(nearest)-prefix-suffix
+	nearMiss := added == 0 || dropped == 0 || len(q.terminals) == len(nearest) && 4*countDifferences(q.terminals, nearest) <= len(q.terminals)
 	if seams := q.densestSeams(); !nearMiss && len(seams) > 0 {
 		return Explanation{
-			Reason: fmt.Sprintf("events come in an unusual order, most of all from %s %s", q.name(q.sequence[seams[0]]), q.place(seams[0])),
-			Cause:  Cause(Strange), Culprits: seams,
+			Reason: fmt.Sprintf("events come in an unusual order, most of all from %s %s", q.name(q.terminals[seams[0]]), q.place(seams[0])),
+			Cause:  finding.Cause(finding.Strange), Culprits: seams,
 		}
 	}
 	switch {
 	case added == 0 && dropped == 0:
 		return q.tellEvent(q.rarest)
-	case prefix < len(q.sequence) && q.isUsual(prefix):
+	case prefix < len(q.terminals) && q.isUsual(prefix):
 		return Explanation{
-			Reason: fmt.Sprintf("usual steps come in a rare combination, from %s %s", q.name(q.sequence[prefix]), q.place(prefix)),
-			Cause:  Cause(Strange), Culprits: q.combinationCulprits(prefix),
+			Reason: fmt.Sprintf("usual steps come in a rare combination, from %s %s", q.name(q.terminals[prefix]), q.place(prefix)),
+			Cause:  finding.Cause(finding.Strange), Culprits: q.combinationCulprits(prefix),
 		}
 	case added == 0:
 		return q.tellMissing(nearest[prefix], prefix)
@@ -231,8 +233,8 @@ func (q *explainer) tellNovelty() Explanation {
 		return q.tellBadStep(prefix)
 	}
 	return Explanation{
-		Reason: fmt.Sprintf("%s comes %s, where %s is normal", q.nameBeside(q.sequence[prefix], nearest[prefix]), q.place(prefix), q.nameBeside(nearest[prefix], q.sequence[prefix])),
-		Cause:  Cause(Strange).And(q.causeOf(q.sequence[prefix])), Culprits: []int{prefix, prefix + added - 1},
+		Reason: fmt.Sprintf("%s comes %s, where %s is normal", q.nameBeside(q.terminals[prefix], nearest[prefix]), q.place(prefix), q.nameBeside(nearest[prefix], q.terminals[prefix])),
+		Cause:  finding.Cause(finding.Strange).And(q.causeOf(q.terminals[prefix])), Culprits: []int{prefix, prefix + added - 1},
 	}
 }
 

@@ -7,7 +7,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
@@ -30,7 +32,7 @@ import (
 // Fresh is a whole sequence from live traffic.
 type Fresh struct {
 	Events []grammar.Symbol
-	Delays []Delay // may be nil
+	Delays []sequence.Delay // may be nil
 	// Extra is set if it was kept for a rare event, and not by chance.
 	Extra bool
 	// Suspect is set if it is known to have gone wrong. It only shows which paths are
@@ -100,7 +102,7 @@ func merged(samples []Sample) (distinct []Sample) {
 
 func hashOfEvents(events []grammar.Symbol) (hash uint64) {
 	for _, e := range events {
-		hash = mix(hash, uint64(e))
+		hash = finding.Mix(hash, uint64(e))
 	}
 	return hash
 }

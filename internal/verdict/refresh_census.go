@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
@@ -36,7 +37,7 @@ func floorOf(size int) int { return max(minFloor, int(floorShare*float64(size)))
 // can be spared, and which fresh sequences are needed.
 type census struct {
 	upkeep
-	causes     []Cause
+	causes     []finding.Cause
 	severities []template.Severity
 	known      int // events of the old detector
 	windows    bool
@@ -86,7 +87,7 @@ func (c *census) features(events []grammar.Symbol) iter.Seq[feature] {
 	for _, e := range c.distinct(events) {
 		all = append(all, c.featureOf(e))
 		if !c.windows {
-			all = append(all, feature(c.causes[e].And(Cause(c.tally.of[e].count))))
+			all = append(all, feature(c.causes[e].And(finding.Cause(c.tally.of[e].count))))
 		}
 	}
 	for at := 1; at < len(events) && !c.windows; at++ {
@@ -157,7 +158,7 @@ func (c *census) age(fresh []Fresh, samples []Sample, elapsed time.Duration) {
 // expelYoung keeps a flood of one-off lines from filling the model. The rarest go first.
 func (c *census) expelYoung() {
 	room := max(c.size/10, minYoungRoom)
-	commonestFirst := slices.SortedFunc(maps.Keys(c.young), func(a, b Cause) int {
+	commonestFirst := slices.SortedFunc(maps.Keys(c.young), func(a, b finding.Cause) int {
 		return cmp.Or(c.counts[feature(b)]-c.counts[feature(a)], cmp.Compare(a, b))
 	})
 	for _, cause := range commonestFirst {
@@ -230,9 +231,9 @@ func (c *census) settle(fixed []Sample) {
 		}
 	}
 	maps.DeleteFunc(c.absent, func(f feature, _ time.Duration) bool { return c.counts[f] == 0 })
-	maps.DeleteFunc(c.young, func(cause Cause, _ bool) bool {
+	maps.DeleteFunc(c.young, func(cause finding.Cause, _ bool) bool {
 		count := c.counts[feature(cause)]
 		return count == 0 || count >= min(matureCount, c.size/4)
 	})
-	maps.DeleteFunc(c.reworded, func(was, is Cause) bool { return c.counts[feature(was)] == 0 || c.counts[feature(is)] == 0 })
+	maps.DeleteFunc(c.reworded, func(was, is finding.Cause) bool { return c.counts[feature(was)] == 0 || c.counts[feature(is)] == 0 })
 }

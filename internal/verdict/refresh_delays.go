@@ -5,12 +5,14 @@ import (
 	"maps"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // A step that got a little slower between every two refreshes would never be late.
 // So the delays of a known step are not taken from live traffic: those of the old
 // samples are pooled, and dealt out again to the new ones.
-type delayPools map[transition][]Delay
+type delayPools map[transition][]sequence.Delay
 
 const (
 	// dealtDelays bounds those that the samples have room for. Twice as many are
@@ -28,11 +30,11 @@ func timedSequences(samples []Sample) (count int) {
 
 func poolDelays(samples []Sample) delayPools {
 	pools := delayPools{}
-	eachTimed(samples, func(_ int, s *Sample, delays []Delay) { pools.add(s, delays) })
+	eachTimed(samples, func(_ int, s *Sample, delays []sequence.Delay) { pools.add(s, delays) })
 	return pools
 }
 
-func (pools delayPools) add(s *Sample, delays []Delay) {
+func (pools delayPools) add(s *Sample, delays []sequence.Delay) {
 	for at := 1; at < len(delays); at++ {
 		if t := (transition{s.Events[at-1], s.Events[at]}); delays[at] != 0 {
 			pools[t] = append(pools[t], delays[at])
@@ -62,9 +64,9 @@ func (pools delayPools) deal(samples []Sample, rng *rand.Rand) {
 	for _, s := range samples {
 		records += s.Count * len(s.Events)
 	}
-	places, dealt := map[transition][]*Delay{}, 0
+	places, dealt := map[transition][]*sequence.Delay{}, 0
 	addRow := func(s *Sample) {
-		row := make([]Delay, len(s.Events))
+		row := make([]sequence.Delay, len(s.Events))
 		s.Delays, dealt = append(s.Delays, row), dealt+len(row)
 		for at := 1; at < len(row); at++ {
 			t := transition{s.Events[at-1], s.Events[at]}
@@ -93,6 +95,6 @@ func (pools delayPools) deal(samples []Sample, rng *rand.Rand) {
 		}
 	}
 	for i := range samples {
-		samples[i].Delays = slices.DeleteFunc(samples[i].Delays, func(row []Delay) bool { return slices.Max(row) == 0 })
+		samples[i].Delays = slices.DeleteFunc(samples[i].Delays, func(row []sequence.Delay) bool { return slices.Max(row) == 0 })
 	}
 }

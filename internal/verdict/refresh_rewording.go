@@ -3,6 +3,7 @@ package verdict
 import (
 	"slices"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 )
 
@@ -87,7 +88,7 @@ func (r *Renewal) wayThrough(from, to grammar.Symbol, length int, absent []gramm
 
 // reword rewrites the old wordings that are gone.
 func (r *Renewal) reword() {
-	sightings, events := map[Cause]int{}, map[Cause]grammar.Symbol{}
+	sightings, events := map[finding.Cause]int{}, map[finding.Cause]grammar.Symbol{}
 	for _, s := range r.fresh {
 		for _, e := range r.distinct(s.Events) {
 			sightings[r.causes[e]]++

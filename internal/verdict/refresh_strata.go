@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
@@ -25,7 +27,7 @@ type stratum struct {
 }
 
 // A signature tells strata apart. Its troubles are zero if there are none.
-type signature struct{ troubles, chances Cause }
+type signature struct{ troubles, chances finding.Cause }
 
 // maxRenewedEvents bounds the events of the distinct samples, unless training had more.
 const maxRenewedEvents = 2_000_000
@@ -197,11 +199,11 @@ func (r *Renewal) failureContexts() []bool {
 func (r *Renewal) signatureOf(events []grammar.Symbol, contexts []bool) (s signature) {
 	violations, replaced := r.violationsOf(events)
 	for _, v := range violations {
-		s.troubles += Cause(v.kind).And(Cause(v.event)).And(Cause(v.other)).And(Cause(v.bound))
+		s.troubles += finding.Cause(v.kind).And(finding.Cause(v.event)).And(finding.Cause(v.other)).And(finding.Cause(v.bound))
 	}
 	for _, e := range append(r.distinct(events), replaced...) {
 		if r.severities[e] > template.Plain {
-			s.troubles += r.causes[e].And(Cause(e))
+			s.troubles += r.causes[e].And(finding.Cause(e))
 		}
 		if contexts[e] && !r.isNew(e) {
 			s.chances += r.causes[e]
@@ -217,7 +219,7 @@ func (r *Renewal) signatureOf(events []grammar.Symbol, contexts []bool) (s signa
 // that were reworded.
 func (r *Renewal) violationsOf(events []grammar.Symbol) (violations []violation, replaced []grammar.Symbol) {
 	const unseen = template.ID(1) << 63
-	steps := make([]Step, len(events))
+	steps := make([]sequence.Step, len(events))
 	for at, e := range events {
 		steps[at].Event = template.ID(e)
 		if r.isNew(e) || int(e) >= r.known {
@@ -227,7 +229,7 @@ func (r *Renewal) violationsOf(events []grammar.Symbol) (violations []violation,
 	x := r.old.borrow()
 	defer r.old.scratch.Put(x)
 	var measured shape
-	r.old.measure(x, Sequence{Steps: steps}, &measured, true)
+	r.old.measure(x, sequence.Sequence{Steps: steps}, &measured, true)
 
 	var absent []grammar.Symbol
 	for _, v := range x.violations {
@@ -241,7 +243,7 @@ func (r *Renewal) violationsOf(events []grammar.Symbol) (violations []violation,
 			absent = append(absent, v.other)
 		}
 	}
-	if !slices.ContainsFunc(measured.findings, func(f Finding) bool { return f.Replaced }) || !r.standIn(events, absent) {
+	if !slices.ContainsFunc(measured.findings, func(f finding.Finding) bool { return f.Replaced }) || !r.standIn(events, absent) {
 		return violations, nil
 	}
 	r.noteRewordings(events, absent)

@@ -77,14 +77,14 @@ func (q *explainer) standIn(absent grammar.Symbol, gap int) (at int, ok bool) {
 		return 0, false
 	}
 	previous := edge
-	for at, e := range q.sequence {
+	for at, e := range q.terminals {
 		if p.knows(e) {
 			previous = e
 			continue
 		}
 		next := edge
-		if at+1 < len(q.sequence) {
-			next = q.sequence[at+1]
+		if at+1 < len(q.terminals) {
+			next = q.terminals[at+1]
 		}
 		fits := at == gap || p.of(previous).leadsTo(absent) && p.of(absent).leadsTo(next)
 		if !fits || q.severity(e) != template.Plain {

@@ -1,13 +1,16 @@
 package verdict
 
-import "github.com/grammaranomaly/grammaranomaly/internal/grammar"
+import (
+	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
+)
 
 // Sample is the training sequences of one run that have the same events.
 type Sample struct {
 	Events []grammar.Symbol
 	Count  int
 	// Delays has, for some of those sequences, the delay of each step.
-	Delays [][]Delay
+	Delays [][]sequence.Delay
 	// Run numbers the training run that brought the sample, from 0.
 	Run int
 	// Weight, from 0 to 1, is how far the sample teaches what is normal. A suspected

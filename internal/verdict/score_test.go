@@ -10,6 +10,9 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 func TestShopFaultsAreDetected(t *testing.T) {
@@ -73,7 +76,7 @@ func TestOrderAloneIsDetected(t *testing.T) {
 		abnormal := generate(20, crossed)
 		assert.Equal(t, len(abnormal), f.detected(abnormal, DefaultThreshold), name)
 		assert.LessOrEqual(t, f.detected(generate(1000, matched), DefaultThreshold), 4, name)
-		x := f.explain(abnormal[0], Cut{})
+		x := f.explain(abnormal[0], sequence.Cut{})
 		assert.Contains(t, x.Reason, `"close`, name)
 		assert.True(t, slices.ContainsFunc(x.Culprits, func(at int) bool { return at%14 == 13 }), "%s: %v", name, x)
 	}
@@ -83,7 +86,7 @@ func TestEarlyEndIsDetected(t *testing.T) {
 	f := train(t, healthy(1, 1000))
 	for _, request := range healthy(2, 20) {
 		for end := 1; end < len(request); end++ {
-			assert.GreaterOrEqual(t, f.score(request[:end], Cut{}), DefaultThreshold, "%q", request[:end])
+			assert.GreaterOrEqual(t, f.score(request[:end], sequence.Cut{}), DefaultThreshold, "%q", request[:end])
 		}
 	}
 }
@@ -93,10 +96,10 @@ func TestPartNeverOutscoresItsWhole(t *testing.T) {
 	for _, all := range [][][]string{healthy(1, 1000), wander(rng, 1000, 17)} {
 		f := train(t, all)
 		for _, whole := range all[:40] {
-			limit := f.score(whole, Cut{})
+			limit := f.score(whole, sequence.Cut{})
 			for from := range whole {
 				for to := from + 1; to <= len(whole); to++ {
-					require.LessOrEqual(t, f.score(whole[from:to], Cut{Start: from > 0, End: to < len(whole)}), limit, "%q", whole[from:to])
+					require.LessOrEqual(t, f.score(whole[from:to], sequence.Cut{Start: from > 0, End: to < len(whole)}), limit, "%q", whole[from:to])
 				}
 			}
 		}
@@ -106,7 +109,7 @@ func TestPartNeverOutscoresItsWhole(t *testing.T) {
 func TestFaultInsideAPartIsDetected(t *testing.T) {
 	f := train(t, healthy(1, 1000))
 	for _, request := range faulty(2, 5, allFaults...) {
-		assert.GreaterOrEqual(t, f.score(request[1:len(request)-1], Cut{Start: true, End: true}), DefaultThreshold, "%q", request)
+		assert.GreaterOrEqual(t, f.score(request[1:len(request)-1], sequence.Cut{Start: true, End: true}), DefaultThreshold, "%q", request)
 	}
 }
 
@@ -115,7 +118,7 @@ func TestScoreKeepsGrowing(t *testing.T) {
 	request, last := healthy(2, 1)[0], 0.0
 	for i := range 10 {
 		request = append(request, fmt.Sprint("error ", i))
-		score := f.score(request, Cut{})
+		score := f.score(request, sequence.Cut{})
 		assert.Greater(t, score, max(last, DefaultThreshold))
 		last = score
 	}
@@ -123,8 +126,8 @@ func TestScoreKeepsGrowing(t *testing.T) {
 
 func TestUnseenEventsStayDistinct(t *testing.T) {
 	f := train(t, [][]string{words("a b")})
-	assert.Equal(t, 6, f.Score(f.sequence(words("u v w x y z"), Cut{})).Info)
-	repeating := f.Score(f.sequence(words("x y z x y z"), Cut{}))
+	assert.Equal(t, 6, f.Score(f.sequence(words("u v w x y z"), sequence.Cut{})).Info)
+	repeating := f.Score(f.sequence(words("x y z x y z"), sequence.Cut{}))
 	assert.Equal(t, 5, repeating.Info)
 	assert.Equal(t, 6, repeating.Unseen)
 }
@@ -144,13 +147,13 @@ func TestScoringDoesNotAllocate(t *testing.T) {
 	// The race detector makes a pool forget, so the pool always gets this one back.
 	s := f.borrow()
 	f.scratch.New = func() any { return s }
-	var findings Findings
+	var findings finding.Findings
 	for _, request := range append(healthy(2, 50), faulty(3, 10, allFaults...)...) {
-		sequence := f.sequence(request, Cut{})
-		examine := func() { f.Examine(sequence, &findings) }
+		symbols := f.sequence(request, sequence.Cut{})
+		examine := func() { f.Examine(symbols, &findings) }
 		examine() // a shape is remembered at its second sighting
 		assert.Zero(t, testing.AllocsPerRun(3, examine))
 	}
-	tooLongToRemember := f.sequence(slices.Concat(healthy(4, maxMemoEvents)...), Cut{})
+	tooLongToRemember := f.sequence(slices.Concat(healthy(4, maxMemoEvents)...), sequence.Cut{})
 	assert.Zero(t, testing.AllocsPerRun(3, func() { f.Score(tooLongToRemember) }))
 }

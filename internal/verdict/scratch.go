@@ -2,16 +2,17 @@ package verdict
 
 import (
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 // scratch is the room for judging one sequence.
 type scratch struct {
 	examination
-	sequence []grammar.Symbol
-	unseen   map[template.ID]grammar.Symbol
-	late     []lateStep
-	shape    shape // one that is not remembered
+	terminals []grammar.Symbol
+	unseen    map[template.ID]grammar.Symbol
+	late      []lateStep
+	shape     shape // one that is not remembered
 }
 
 func (d *Detector) borrow() *scratch {
@@ -23,16 +24,16 @@ func (d *Detector) borrow() *scratch {
 
 // encode turns steps into terminals, numbering the unseen events on from the
 // known, and returns how many were unseen.
-func (x *scratch) encode(steps []Step, known int) (unseen int) {
-	if cap(x.sequence) < len(steps) {
-		x.sequence = make([]grammar.Symbol, 2*len(steps))
+func (x *scratch) encode(steps []sequence.Step, known int) (unseen int) {
+	if cap(x.terminals) < len(steps) {
+		x.terminals = make([]grammar.Symbol, 2*len(steps))
 	}
-	sequence := x.sequence[:len(steps)]
-	x.sequence = sequence
+	symbols := x.terminals[:len(steps)]
+	x.terminals = symbols
 	for i := range steps {
 		e := steps[i].Event
 		if e < template.ID(known) {
-			sequence[i] = grammar.Symbol(e)
+			symbols[i] = grammar.Symbol(e)
 			continue
 		}
 		if unseen == 0 {
@@ -44,7 +45,7 @@ func (x *scratch) encode(steps []Step, known int) (unseen int) {
 			symbol = grammar.Symbol(known + len(x.unseen))
 			x.unseen[e] = symbol
 		}
-		sequence[i] = symbol
+		symbols[i] = symbol
 	}
 	return unseen
 }

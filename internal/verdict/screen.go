@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
@@ -42,7 +43,7 @@ func screen(samples []Sample, severities []template.Severity, owners []string, c
 	var found []violation
 	for i, s := range samples {
 		t.take(s.Events)
-		found, _ = p.check(s.Events, t, Cut{}, found[:0])
+		found, _ = p.check(s.Events, t, sequence.Cut{}, found[:0])
 		if s.isMisorderedByAHair(found, owners) {
 			found = slices.DeleteFunc(found, func(v violation) bool { return v.kind >= firstOrderKind })
 		}
@@ -75,11 +76,13 @@ func (s *Sample) isMisorderedByAHair(found []violation, owners []string) bool {
 		if v.kind != badStep || v.event == edge || v.other == edge {
 			return false
 		}
-		least := noTime + 1
+		least := sequence.NoTime + 1
 		if int(max(v.event, v.other)) < len(owners) && owners[v.event] != owners[v.other] {
-			least = noTime
+			least = sequence.NoTime
 		}
-		return slices.ContainsFunc(s.Delays, func(delays []Delay) bool { return least <= delays[v.at] && delays[v.at] < delayOf(time.Millisecond) })
+		return slices.ContainsFunc(s.Delays, func(delays []sequence.Delay) bool {
+			return least <= delays[v.at] && delays[v.at] < sequence.DelayOf(time.Millisecond)
+		})
 	})
 }
 
@@ -147,7 +150,7 @@ func (p *profile) countLapses(samples []Sample) map[rule]float64 {
 			continue
 		}
 		t.take(s.Events)
-		found, _ = p.check(s.Events, t, Cut{}, found[:0])
+		found, _ = p.check(s.Events, t, sequence.Cut{}, found[:0])
 		for _, v := range found {
 			lapses[v.rule] += float64(s.Count) - s.mass()
 		}

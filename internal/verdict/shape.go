@@ -3,7 +3,9 @@ package verdict
 import (
 	"sync/atomic"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
@@ -13,8 +15,8 @@ type shape struct {
 	info, unseen        int
 	score, failureScore float64
 	gravest             int // the position of the event that has failureScore
-	findings            []Finding
-	contexts            []Cause
+	findings            []finding.Finding
+	contexts            []finding.Cause
 }
 
 // The memo remembers recent shapes, because most requests take one of a few
@@ -33,13 +35,13 @@ const (
 
 type memoEntry struct {
 	detector uint64
-	cut      Cut
+	cut      sequence.Cut
 	events   []template.ID
 	shape
 	explanation atomic.Pointer[explainedShape]
 }
 
-func (e *memoEntry) isOf(d *Detector, s Sequence) bool {
+func (e *memoEntry) isOf(d *Detector, s sequence.Sequence) bool {
 	if e == nil || e.detector != d.serial || e.cut != s.Cut || len(e.events) != len(s.Steps) {
 		return false
 	}
@@ -52,13 +54,13 @@ func (e *memoEntry) isOf(d *Detector, s Sequence) bool {
 }
 
 // remembered returns the memo's entry for a sequence, or nil.
-func (d *Detector) remembered(x *scratch, s Sequence) *memoEntry {
+func (d *Detector) remembered(x *scratch, s sequence.Sequence) *memoEntry {
 	if len(s.Steps) > maxMemoEvents {
 		return nil
 	}
 	hash := d.serial
 	for at := range s.Steps {
-		hash = mix(hash, uint64(s.Steps[at].Event))
+		hash = finding.Mix(hash, uint64(s.Steps[at].Event))
 	}
 	place := &memo[hash>>(64-memoBits)]
 	if entry := place.entry.Load(); entry.isOf(d, s) {
@@ -76,14 +78,8 @@ func (d *Detector) remembered(x *scratch, s Sequence) *memoEntry {
 	return entry
 }
 
-// mix must stay as it is, since the ids of incidents are made with it.
-func mix(hash, value uint64) uint64 {
-	const multiplier = 0x9e3779b97f4a7c15 // Fibonacci hashing
-	return (hash ^ hash>>32 + value + 1) * multiplier
-}
-
 // shapeOf returns a shape that is valid until the scratch space is used again.
-func (d *Detector) shapeOf(x *scratch, s Sequence, withFindings bool) *shape {
+func (d *Detector) shapeOf(x *scratch, s sequence.Sequence, withFindings bool) *shape {
 	if entry := d.remembered(x, s); entry != nil {
 		return &entry.shape
 	}
@@ -92,16 +88,16 @@ func (d *Detector) shapeOf(x *scratch, s Sequence, withFindings bool) *shape {
 }
 
 // measure fills in a shape. It returns an explainer for the same sequence.
-func (d *Detector) measure(x *scratch, s Sequence, into *shape, withFindings bool) explainer {
+func (d *Detector) measure(x *scratch, s sequence.Sequence, into *shape, withFindings bool) explainer {
 	*into = shape{unseen: x.encode(s.Steps, len(d.severities)), findings: into.findings[:0], contexts: into.contexts[:0]}
-	q := explainer{Detector: d, examination: &x.examination, profile: d.profile, subject: s, sequence: x.sequence}
-	into.info, q.phrases = x.scorer.Score(d.grammar, x.sequence)
+	q := explainer{Detector: d, examination: &x.examination, profile: d.profile, subject: s, terminals: x.terminals}
+	into.info, q.phrases = x.scorer.Score(d.grammar, x.terminals)
 	if d.windows {
 		q.measureWindow(into, withFindings)
 		return q
 	}
 
-	q.evidence = x.examine(d.profile, x.sequence, q.phrases, s.Cut)
+	q.evidence = x.examine(d.profile, x.terminals, q.phrases, s.Cut)
 	into.score = d.calibration.score(q.evidence)
 	q.findGravest(into)
 	if withFindings {

@@ -5,17 +5,19 @@ import (
 	"slices"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 // slowCause leaves out the step before, which differs from path to path.
-func (d *Detector) slowCause(s Sequence, step *lateStep) Cause {
-	return d.causes[s.Steps[step.to].Event].beingSlow()
+func (d *Detector) slowCause(s sequence.Sequence, step *lateStep) finding.Cause {
+	return finding.SlowStep.In(d.causes[s.Steps[step.to].Event])
 }
 
 // findSlowSteps appends those that lost the most time, each event once.
-func (d *Detector) findSlowSteps(s Sequence, late []lateStep, list []Finding) []Finding {
+func (d *Detector) findSlowSteps(s sequence.Sequence, late []lateStep, list []finding.Finding) []finding.Finding {
 	slices.SortStableFunc(late, func(a, b lateStep) int { return int(b.delay - b.pace.limit - a.delay + a.pace.limit) })
 	before := len(list)
 	for i := range late {
@@ -24,59 +26,59 @@ func (d *Detector) findSlowSteps(s Sequence, late []lateStep, list []Finding) []
 			continue
 		}
 		cause := d.slowCause(s, step)
-		if slices.ContainsFunc(list[before:], func(f Finding) bool { return f.Cause == cause }) {
+		if slices.ContainsFunc(list[before:], func(f finding.Finding) bool { return f.Cause == cause }) {
 			continue
 		}
-		list = append(list, Finding{
-			Kind: SlowStep, Cause: cause, Context: d.causes[s.Steps[step.to].Event], At: step.to, from: step.from,
-			Normal: step.pace.slowShare, Chance: chance(step.pace.slowShare, float64(step.pace.delays)), Trials: float64(step.pace.delays),
+		list = append(list, finding.Finding{
+			Kind: finding.SlowStep, Cause: cause, Context: d.causes[s.Steps[step.to].Event], At: step.to, Detail: finding.Detail{Position: step.from},
+			Normal: step.pace.slowShare, Chance: finding.Chance(step.pace.slowShare, float64(step.pace.delays)), Trials: float64(step.pace.delays),
 			Delay: step.delay, Limit: step.pace.limit, After: d.causes[s.Steps[step.from].Event],
 		})
 	}
 	return list
 }
 
-// findSluggish appends the finding for a sequence whose latest step is among the
+// findLate appends the finding for a sequence whose latest step is among the
 // latest that healthy ones have.
-func (d *Detector) findSluggish(s Sequence, latest *lateStep, list []Finding) []Finding {
+func (d *Detector) findLate(s sequence.Sequence, latest *lateStep, list []finding.Finding) []finding.Finding {
 	if latest.lateness == 0 || !d.timing.isSlow(latest) || d.lateness.at(latest.lateness) < strangeScore {
 		return list
 	}
-	f := Finding{Kind: Sluggish, Cause: Cause(Sluggish), Normal: math.Pow(10, -strangeScore), At: latest.to, from: latest.from, Delay: latest.delay, Limit: latest.pace.limit}
+	f := finding.Finding{Kind: finding.Late, Cause: finding.Cause(finding.Late), Normal: math.Pow(10, -strangeScore), At: latest.to, Detail: finding.Detail{Position: latest.from}, Delay: latest.delay, Limit: latest.pace.limit}
 	// A longer sequence has more steps that can be late.
-	f.Chance = chance(f.Normal, d.profile.start.seen) * max(1, float64(len(s.Steps))*d.profile.start.seen/d.profile.records)
+	f.Chance = finding.Chance(f.Normal, d.profile.start.seen) * max(1, float64(len(s.Steps))*d.profile.start.seen/d.profile.records)
 	return append(list, f)
 }
 
-func (step *lateStep) touches(s Sequence, source uint16) bool {
+func (step *lateStep) touches(s sequence.Sequence, source uint16) bool {
 	return s.Steps[step.from].Source == source || s.Steps[step.to].Source == source
 }
 
 // findSlowSources appends a finding for each source with a slow step into, in or
 // out of it. A starved service is slow now here and now there, too seldom at any
 // one step. The late steps come with those that lost the most time first.
-func (d *Detector) findSlowSources(s Sequence, late []lateStep, findings *Findings) {
+func (d *Detector) findSlowSources(s sequence.Sequence, late []lateStep, findings *finding.Findings) {
 	if d.timing == nil || len(s.Sources) < 2 {
 		return
 	}
 	for at, name := range s.Sources {
-		source, cause := uint16(at+1), CauseOf(SlowSource, name)
+		source, cause := uint16(at+1), finding.CauseOf(finding.SlowSource, name)
 		findings.Contexts = append(findings.Contexts, cause)
 		worst := slices.IndexFunc(late, func(step lateStep) bool { return d.timing.isSlow(&step) && step.touches(s, source) })
 		if worst < 0 {
 			continue
 		}
 		step := &late[worst]
-		f := Finding{Kind: SlowSource, Cause: cause, Context: cause, At: step.to, from: step.from, Delay: step.delay, Limit: step.pace.limit, source: source}
+		f := finding.Finding{Kind: finding.SlowSource, Cause: cause, Context: cause, At: step.to, Delay: step.delay, Limit: step.pace.limit, Detail: finding.Detail{Position: step.from, Subject: uint32(source)}}
 		f.Normal, f.Trials = d.slowShare(s, source)
-		f.Chance = chance(f.Normal, f.Trials)
+		f.Chance = finding.Chance(f.Normal, f.Trials)
 		findings.List = append(findings.List, f)
 	}
 }
 
 // slowShare adds up the chances of a slow step that a sequence has at a source. It
 // also returns on how many delays the best known of them rests.
-func (d *Detector) slowShare(s Sequence, source uint16) (share, trials float64) {
+func (d *Detector) slowShare(s sequence.Sequence, source uint16) (share, trials float64) {
 	known := template.ID(len(d.severities))
 	for to := 1; to < len(s.Steps); to++ {
 		a, b := &s.Steps[to-1], &s.Steps[to]
@@ -93,7 +95,7 @@ func (d *Detector) slowShare(s Sequence, source uint16) (share, trials float64) 
 const callerWeight = 2.0 / 3
 
 // joinedAt returns, by source, the position of its first step.
-func joinedAt(s Sequence) []int {
+func joinedAt(s sequence.Sequence) []int {
 	joined := make([]int, len(s.Sources)+1)
 	for at := range slices.Backward(s.Steps) {
 		joined[s.Steps[at].Source] = at
@@ -101,7 +103,7 @@ func joinedAt(s Sequence) []int {
 	return joined
 }
 
-func blameWait(s Sequence, joined []int, from, to int, lost time.Duration, blames []Blame) []Blame {
+func blameWait(s sequence.Sequence, joined []int, from, to int, lost time.Duration, blames []finding.Blame) []finding.Blame {
 	called, caller := s.Steps[to].Source, s.Steps[from].Source
 	if called == caller {
 		return blame(s, called, lost.Seconds(), blames)

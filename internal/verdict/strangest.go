@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // A Suspect is a training sequence as a model without it judges it.
@@ -54,14 +55,14 @@ func (d *Detector) strangest(f *folds, trials []trial, firstNew, most int) []Sus
 			q = explainer{Detector: d, examination: x, profile: f.profile(training), others: newNeighbours(training, f.events)}
 			byFold[c.fold] = q
 		}
-		q.sequence = d.samples[c.sample].Events
-		q.evidence = x.examine(q.profile, q.sequence, nil, Cut{})
+		q.terminals = d.samples[c.sample].Events
+		q.evidence = x.examine(q.profile, q.terminals, nil, sequence.Cut{})
 		measured := shape{score: c.score}
 		q.findGravest(&measured)
 		why := q.explain(&measured)
-		culprit := q.sequence[why.Culprits[0]]
+		culprit := q.terminals[why.Culprits[0]]
 		if c.score >= minRepeatedScore || !told[culprit] {
-			list = append(list, Suspect{Sample: c.sample - firstNew, Length: len(q.sequence), Score: c.score, Reason: why.Reason})
+			list = append(list, Suspect{Sample: c.sample - firstNew, Length: len(q.terminals), Score: c.score, Reason: why.Reason})
 		}
 		told[culprit] = true
 	}

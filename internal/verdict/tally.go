@@ -14,12 +14,12 @@ type occurrence struct{ count, first, last int32 }
 func newTally(events int) *tally { return &tally{of: make([]occurrence, events)} }
 
 // take replaces the tally with that of a sequence.
-func (t *tally) take(sequence []grammar.Symbol) {
+func (t *tally) take(symbols []grammar.Symbol) {
 	for _, e := range t.distinct {
 		t.of[e].count = 0
 	}
 	t.distinct = t.distinct[:0]
-	for at, e := range sequence {
+	for at, e := range symbols {
 		if int(e) >= len(t.of) {
 			t.of = append(t.of, make([]occurrence, int(e)+1-len(t.of))...)
 		}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // A timing knows how long each step takes after the one before it.
@@ -47,8 +48,8 @@ const (
 // newTiming learns from the delays of those training sequences that are wanted.
 // It returns nil if they have none.
 func newTiming(samples []Sample, events int, constants *Constants, wanted func(serial int) bool) *timing {
-	delays, taught, tick := map[transition][]Delay{}, map[transition]Delay{}, delayOf(time.Second)
-	eachTimed(samples, func(serial int, s *Sample, own []Delay) {
+	delays, taught, tick := map[transition][]sequence.Delay{}, map[transition]sequence.Delay{}, sequence.DelayOf(time.Second)
+	eachTimed(samples, func(serial int, s *Sample, own []sequence.Delay) {
 		if s.SetAside() || !s.picked && !wanted(serial) {
 			return
 		}
@@ -63,7 +64,7 @@ func newTiming(samples []Sample, events int, constants *Constants, wanted func(s
 			if s.picked {
 				taught[transition{from, to}] = max(taught[transition{from, to}], own[at])
 			}
-			if own[at] > noTime {
+			if own[at] > sequence.NoTime {
 				tick = min(tick, own[at])
 			}
 		}
@@ -72,16 +73,16 @@ func newTiming(samples []Sample, events int, constants *Constants, wanted func(s
 		return nil
 	}
 	t := &timing{paces: make(map[transition]pace, len(delays)), quick: slices.Repeat([]time.Duration{math.MaxInt64}, events)}
-	t.tick = durationOf(tick)
+	t.tick = sequence.DurationOf(tick)
 	t.slack = t.tick + time.Duration(constants.Jitter*float64(time.Second))
 	for key, all := range delays {
 		slices.Sort(all)
 		// The limit leaves out as many as an invariant may have exceptions.
-		p := pace{median: durationOf(all[len(all)/2]), limit: durationOf(all[int(float64(len(all))*(1-constants.tolerance()))]), delays: len(all)}
-		p.longest = durationOf(all[len(all)-1])
+		p := pace{median: sequence.DurationOf(all[len(all)/2]), limit: sequence.DurationOf(all[int(float64(len(all))*(1-constants.tolerance()))]), delays: len(all)}
+		p.longest = sequence.DurationOf(all[len(all)-1])
 		// One example teaches that a delay is normal.
-		p.limit = max(p.limit, durationOf(taught[key]))
-		slow, _ := slices.BinarySearch(all, delayOf(t.slowFrom(p)))
+		p.limit = max(p.limit, sequence.DurationOf(taught[key]))
+		slow, _ := slices.BinarySearch(all, sequence.DelayOf(t.slowFrom(p)))
 		p.slowShare = float64(len(all)-slow) / float64(len(all))
 		t.paces[key], t.longest = p, max(t.longest, p.limit)
 		if key.to != edge {
@@ -92,7 +93,7 @@ func newTiming(samples []Sample, events int, constants *Constants, wanted func(s
 }
 
 // eachTimed numbers the training sequences whose delays were kept.
-func eachTimed(samples []Sample, visit func(serial int, s *Sample, delays []Delay)) {
+func eachTimed(samples []Sample, visit func(serial int, s *Sample, delays []sequence.Delay)) {
 	serial := 0
 	for i := range samples {
 		for _, delays := range samples[i].Delays {
@@ -148,7 +149,7 @@ func (t *timing) judge(step *lateStep, from, to grammar.Symbol) bool {
 
 // lateSteps appends the late steps of a sequence. It looks past unseen events, so
 // that a new line hides no delay.
-func (t *timing) lateSteps(steps []Step, late []lateStep) []lateStep {
+func (t *timing) lateSteps(steps []sequence.Step, late []lateStep) []lateStep {
 	from := -1
 	for to := range steps {
 		event := steps[to].Event
@@ -156,7 +157,7 @@ func (t *timing) lateSteps(steps []Step, late []lateStep) []lateStep {
 			continue
 		}
 		if from >= 0 && time.Duration(steps[to].Time-steps[from].Time) > t.quick[event] {
-			delay, _ := waited(steps, from, to)
+			delay, _ := sequence.Waited(steps, from, to)
 			step := lateStep{from: from, to: to, delay: delay}
 			own := transition{grammar.Symbol(steps[from].Event), grammar.Symbol(event)}
 			if t.judge(&step, own.from, own.to) && !t.spansReworded(own, &step) {
@@ -182,13 +183,13 @@ func calibrateTiming(samples []Sample, events int, constants *Constants) tail {
 	var all, suspects float64
 	for fold := range numFolds {
 		t := newTiming(samples, events, constants, func(serial int) bool { return serial%numFolds != fold })
-		eachTimed(samples, func(serial int, s *Sample, delays []Delay) {
+		eachTimed(samples, func(serial int, s *Sample, delays []sequence.Delay) {
 			if t == nil || s.picked || serial%numFolds != fold {
 				return
 			}
 			var latest lateStep
 			for at := 1; at < len(delays); at++ {
-				step := lateStep{delay: durationOf(delays[at])}
+				step := lateStep{delay: sequence.DurationOf(delays[at])}
 				if t.judge(&step, s.Events[at-1], s.Events[at]) && step.lateness > latest.lateness {
 					latest = step
 				}

@@ -10,7 +10,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
@@ -48,13 +50,13 @@ func (c clockwork) payment(extra time.Duration) []timedStep {
 	return c.chain("start contact charged done", c.about(2*ms, 0.5), c.about(15*ms, 0.5)+extra, c.about(ms, 0.5))
 }
 
-func (f *fixture) timed(steps []timedStep) Sequence {
+func (f *fixture) timed(steps []timedStep) sequence.Sequence {
 	slices.SortStableFunc(steps, func(a, b timedStep) int { return int(a.at - b.at) })
 	var names []string
 	for _, step := range steps {
 		names = append(names, step.word)
 	}
-	s := f.sequence(names, Cut{})
+	s := f.sequence(names, sequence.Cut{})
 	for i, step := range steps {
 		s.Steps[i].Time, s.Steps[i].Source = int64(step.at), step.source
 	}
@@ -110,7 +112,7 @@ func TestSlowStepIsTold(t *testing.T) {
 
 	withNewLine := f.timed(c.chain("start contact hello charged done", ms, ms, 3*time.Second, ms))
 	assert.Contains(t, f.Explain(withNewLine).Reason, `"charged" came 3.0 s after "contact"`, "a harmless new line hides no delay")
-	assert.Zero(t, f.score(words("start contact charged done"), Cut{}), "with no times there is no such evidence")
+	assert.Zero(t, f.score(words("start contact charged done"), sequence.Cut{}), "with no times there is no such evidence")
 }
 
 func TestTimesOfEveryKind(t *testing.T) {
@@ -189,17 +191,17 @@ func TestSkewIsNoDelay(t *testing.T) {
 
 func TestDelayKeepsItsPrecision(t *testing.T) {
 	for d := 10 * time.Microsecond; d < 30*24*time.Hour; d += d / 3 {
-		assert.InEpsilon(t, d, durationOf(delayOf(d)), 0.12)
+		assert.InEpsilon(t, d, sequence.DurationOf(sequence.DelayOf(d)), 0.12)
 	}
-	assert.EqualValues(t, math.MaxUint8, delayOf(math.MaxInt64))
-	assert.Nil(t, Untimed([]template.ID{0, 1}, Cut{}).Delays())
+	assert.EqualValues(t, math.MaxUint8, sequence.DelayOf(math.MaxInt64))
+	assert.Nil(t, sequence.Untimed([]template.ID{0, 1}, sequence.Cut{}).Delays())
 }
 
 func TestOneExampleTeachesADelay(t *testing.T) {
 	c := newClockwork(4)
 	f := trainTimed(t, 2000, func() []timedStep { return c.payment(0) })
 	slow := func() []timedStep { return c.payment(3 * time.Second) }
-	example := Sample{Events: f.Samples()[0].Events, Count: 1, Delays: [][]Delay{f.timed(slow()).Delays()}}
+	example := Sample{Events: f.Samples()[0].Events, Count: 1, Delays: [][]sequence.Delay{f.timed(slow()).Delays()}}
 	var err error
 	f.Detector, _, err = Train(t.Context(), f.Samples(), []Sample{example}, Options{Vocabulary: f})
 	require.NoError(t, err)
@@ -213,7 +215,7 @@ func TestJitterIsNotSlow(t *testing.T) {
 		return c.chain("parsed routed", c.about(30*time.Microsecond, 0.3)+extra)
 	}
 	f := trainTimed(t, 2000, func() []timedStep { return quick(0) })
-	var findings Findings
+	var findings finding.Findings
 	assert.Less(t, f.Examine(f.timed(quick(10*ms)), &findings).Score, DefaultThreshold)
 	assert.Empty(t, findings.List)
 }

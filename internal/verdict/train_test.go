@@ -10,6 +10,7 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 func TestFaultsInTrainingAreSetAside(t *testing.T) {
@@ -24,7 +25,7 @@ func TestFaultsInTrainingAreSetAside(t *testing.T) {
 		assert.True(t, f.Samples()[strange.Sample].SetAside(), strange.Reason)
 	}
 	for _, request := range mixed {
-		assert.Equal(t, 1, f.Score(f.sequence(request, Cut{})).Info, "every trained sequence is in the grammar")
+		assert.Equal(t, 1, f.Score(f.sequence(request, sequence.Cut{})).Info, "every trained sequence is in the grammar")
 	}
 
 	trusting := (&fixture{Detector: &Detector{}}).teach(t, polluted, true)
@@ -39,7 +40,7 @@ func TestRequestsCutByTheFileAreSetAside(t *testing.T) {
 	}
 	f := train(t, requests)
 	assert.Equal(t, 6, f.SetAside)
-	assert.Contains(t, f.explain(requests[20][:len(requests[20])-1], Cut{}).Reason, `"request done in Nms" is missing`)
+	assert.Contains(t, f.explain(requests[20][:len(requests[20])-1], sequence.Cut{}).Reason, `"request done in Nms" is missing`)
 }
 
 func TestRareHealthyPathsStay(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
 )
 
@@ -17,9 +18,9 @@ type upkeep struct {
 	absent map[feature]time.Duration
 	// young has the events that a refresh added, and that are too rare so far for
 	// their invariants to be trusted.
-	young map[Cause]bool
+	young map[finding.Cause]bool
 	// reworded has the new wording of events whose old one is still in the model.
-	reworded map[Cause]Cause
+	reworded map[finding.Cause]finding.Cause
 }
 
 func (u *upkeep) write(w *wire.Writer) {
@@ -41,21 +42,21 @@ func (u *upkeep) write(w *wire.Writer) {
 }
 
 func readUpkeep(r *wire.Reader) upkeep {
-	u := upkeep{size: r.Int(maxStoredCount), absent: map[feature]time.Duration{}, young: map[Cause]bool{}, reworded: map[Cause]Cause{}}
+	u := upkeep{size: r.Int(maxStoredCount), absent: map[feature]time.Duration{}, young: map[finding.Cause]bool{}, reworded: map[finding.Cause]finding.Cause{}}
 	for range r.Len() {
 		f := feature(r.Uint64())
 		u.absent[f] = time.Duration(r.Int(math.MaxInt / 2))
 	}
 	for range r.Len() {
-		u.young[Cause(r.Uint64())] = true
+		u.young[finding.Cause(r.Uint64())] = true
 	}
 	for range r.Len() {
-		was := Cause(r.Uint64())
-		u.reworded[was] = Cause(r.Uint64())
+		was := finding.Cause(r.Uint64())
+		u.reworded[was] = finding.Cause(r.Uint64())
 	}
 	return u
 }
 
 // A feature is something that a rare path may be the only one to have: an event, a
 // transition, or an event's count. It is made of causes, so it outlasts renumbering.
-type feature Cause
+type feature finding.Cause

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
@@ -12,7 +14,7 @@ import (
 // step its most unusual value. As with events, a value is scored by how many healthy
 // sequences had one that was as unusual. Where none had, it counts as a new warning does.
 
-func (d *Detector) oddestValue(s Sequence) (score float64, oddest int) {
+func (d *Detector) oddestValue(s sequence.Sequence) (score float64, oddest int) {
 	for at := range s.Steps {
 		step := &s.Steps[at]
 		if step.Value == 0 || step.Event >= template.ID(len(d.causes)) {
@@ -29,13 +31,13 @@ func (d *Detector) oddestValue(s Sequence) (score float64, oddest int) {
 	return score, oddest
 }
 
-func (d *Detector) valueCause(step *Step) Cause {
-	return d.causes[step.Event].having(step.Value)
+func (d *Detector) valueCause(step *sequence.Step) finding.Cause {
+	return having(d.causes[step.Event], step.Value)
 }
 
 // findOddValues appends each kind of value once.
-func (d *Detector) findOddValues(s Sequence, list []Finding) []Finding {
-	weighed := make([]Cause, 0, maxEventFindings)
+func (d *Detector) findOddValues(s sequence.Sequence, list []finding.Finding) []finding.Finding {
+	weighed := make([]finding.Cause, 0, maxEventFindings)
 	for at := range s.Steps {
 		step := &s.Steps[at]
 		if step.Value == 0 || step.Event >= template.ID(len(d.causes)) {
@@ -51,7 +53,7 @@ func (d *Detector) findOddValues(s Sequence, list []Finding) []Finding {
 		weighed = append(weighed, cause)
 		stats := d.vocabulary.ValueStats(step.Event, step.Value)
 		records, odd := countValue(s.Steps, step)
-		f := Finding{Kind: OddValue, Cause: cause, At: at}
+		f := finding.Finding{Kind: finding.OddValue, Cause: cause, At: at}
 		if d.windows {
 			surge := excess(odd, float64(records)*(stats.Share+1/float64(stats.Records+1)))
 			if surge <= 1 {
@@ -61,7 +63,7 @@ func (d *Detector) findOddValues(s Sequence, list []Finding) []Finding {
 		} else {
 			f.Context, f.Trials = d.causes[step.Event], float64(max(1, d.profile.events[step.Event].sequences))
 			f.Normal = 1 - math.Pow(1-stats.Share, float64(records))
-			f.Chance = chance(f.Normal, f.Trials)
+			f.Chance = finding.Chance(f.Normal, f.Trials)
 			if stats.Share == 0 {
 				// All the new values that healthy sequences have could be this one.
 				f.Chance += float64(stats.AsRare) / d.profile.start.seen
@@ -73,7 +75,7 @@ func (d *Detector) findOddValues(s Sequence, list []Finding) []Finding {
 }
 
 // countValue counts the steps with the event of a given one, and those with its kind of value too.
-func countValue(steps []Step, like *Step) (records, odd int32) {
+func countValue(steps []sequence.Step, like *sequence.Step) (records, odd int32) {
 	for at := range steps {
 		if steps[at].Event == like.Event {
 			records++
@@ -85,7 +87,7 @@ func countValue(steps []Step, like *Step) (records, odd int32) {
 	return records, odd
 }
 
-func (d *Detector) tellValue(s Sequence, at int) Explanation {
+func (d *Detector) tellValue(s sequence.Sequence, at int) Explanation {
 	step := &s.Steps[at]
 	has, normally := d.vocabulary.DescribeValue(step.Event, step.Value)
 	x := Explanation{Reason: fmt.Sprintf("%s has %s, normally %s", quote(d.vocabulary.Name(step.Event), ""), unquoted(has), unquoted(normally)), Cause: d.valueCause(step)}

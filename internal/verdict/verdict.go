@@ -15,7 +15,10 @@
 // docs/internals/verdict.md has the reasoning.
 package verdict
 
-import "github.com/grammaranomaly/grammaranomaly/internal/template"
+import (
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
+)
 
 const (
 	// DefaultThreshold flags about one normal sequence in a thousand.
@@ -41,7 +44,7 @@ type Explanation struct {
 	Reason string // at most MaxReasonBytes
 	// Cause is equal for sequences that went wrong in the same way, though their
 	// reasons may differ in a count or a time.
-	Cause    Cause
+	Cause    finding.Cause
 	Culprits []int         // positions in the sequence, ascending
 	Nearest  []template.ID // the nearest normal sequence
 }

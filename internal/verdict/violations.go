@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // A rule names an invariant.
@@ -62,7 +63,7 @@ func strength(firmness float64) float64 {
 // check appends the violations of a tallied sequence. For a partial sequence it
 // reports only what no missing start or end could mend. It also reports whether
 // the sequence takes a turn that only picked samples took.
-func (p *profile) check(sequence []grammar.Symbol, t *tally, cut Cut, found []violation) (_ []violation, taught bool) {
+func (p *profile) check(symbols []grammar.Symbol, t *tally, cut sequence.Cut, found []violation) (_ []violation, taught bool) {
 	applies := everyRelation
 	if cut.Start {
 		applies &^= present | sameCount | startsBefore
@@ -75,7 +76,7 @@ func (p *profile) check(sequence []grammar.Symbol, t *tally, cut Cut, found []vi
 			continue
 		}
 		h, own := &p.events[e], t.of[e]
-		found = h.checkCount(e, own.count, cut == Cut{}, found)
+		found = h.checkCount(e, own.count, cut == sequence.Cut{}, found)
 		for i := range h.partners {
 			partner := &h.partners[i]
 			other := t.of[partner.event]
@@ -85,7 +86,7 @@ func (p *profile) check(sequence []grammar.Symbol, t *tally, cut Cut, found []vi
 		}
 	}
 	p.applyExcuses(found, t)
-	return p.checkSteps(sequence, cut, found)
+	return p.checkSteps(symbols, cut, found)
 }
 
 func (h *invariants) checkCount(e grammar.Symbol, count int32, whole bool, found []violation) []violation {
@@ -134,7 +135,7 @@ func (p *partner) violations(e grammar.Symbol, broken relation, occurs bool, fou
 	return found
 }
 
-func (p *profile) checkSteps(sequence []grammar.Symbol, cut Cut, found []violation) (_ []violation, taught bool) {
+func (p *profile) checkSteps(symbols []grammar.Symbol, cut sequence.Cut, found []violation) (_ []violation, taught bool) {
 	previous, h := edge, &p.start // h is nil after what nothing is known of
 	if cut.Start {
 		h = nil
@@ -153,7 +154,7 @@ func (p *profile) checkSteps(sequence []grammar.Symbol, cut Cut, found []violati
 			found = append(found, violation{rule: rule{kind: badStep, event: previous, other: next}, at: at, support: chances, exceptions: exceptions})
 		}
 	}
-	for at, e := range sequence {
+	for at, e := range symbols {
 		if !p.knows(e) {
 			h = nil
 			continue
@@ -164,7 +165,7 @@ func (p *profile) checkSteps(sequence []grammar.Symbol, cut Cut, found []violati
 		previous, h = e, &p.events[e]
 	}
 	if h != nil && !cut.End {
-		checkStep(len(sequence), edge)
+		checkStep(len(symbols), edge)
 	}
 	return found, taught
 }

@@ -3,6 +3,7 @@ package verdict
 import (
 	"math"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
@@ -83,17 +84,17 @@ func (d *Detector) windowChance(surge float64, odd int32, length int) float64 {
 
 // measureWindow is the rest of measure, for a window.
 func (q *explainer) measureWindow(into *shape, withFindings bool) {
-	q.tally.take(q.sequence)
-	load := q.rates.load(len(q.sequence))
+	q.tally.take(q.terminals)
+	load := q.rates.load(len(q.terminals))
 	best := 0.0
 	for _, e := range q.tally.distinct {
 		own, known := q.tally.of[e], q.profile.knows(e)
-		surge := q.rates.surge(e, own.count, len(q.sequence))
-		score, kind := q.eventScore(e)-load, NewEvent
+		surge := q.rates.surge(e, own.count, len(q.terminals))
+		score, kind := q.eventScore(e)-load, finding.NewEvent
 		if known {
 			// Records come in bursts, which chance does not allow for, but training shows.
 			surge /= 1 + q.rates.surges[e]
-			kind = Surge
+			kind = finding.Surge
 		}
 		if known && q.severity(e) == template.Plain {
 			surge = 0
@@ -105,7 +106,7 @@ func (q *explainer) measureWindow(into *shape, withFindings bool) {
 		}
 		into.failureScore = max(into.failureScore, score)
 		if withFindings && (!known || surge > 1) {
-			q.add(into, Finding{Kind: kind, Cause: q.causeOf(e), Severity: q.severity(e), At: int(own.first), Chance: q.windowChance(surge, own.count, len(q.sequence))})
+			q.add(into, finding.Finding{Kind: kind, Cause: q.causeOf(e), Severity: q.severity(e), At: int(own.first), Chance: q.windowChance(surge, own.count, len(q.terminals))})
 		}
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 func TestWindows(t *testing.T) {
@@ -23,15 +25,15 @@ func TestWindows(t *testing.T) {
 
 	for _, requests := range []int{1, 25, 50, 100, 500} {
 		for range 10 {
-			assert.Less(t, f.score(window(requests), Cut{}), DefaultThreshold, "%d requests", requests)
+			assert.Less(t, f.score(window(requests), sequence.Cut{}), DefaultThreshold, "%d requests", requests)
 		}
-		assert.Less(t, f.score(window(requests, "hello"), Cut{}), DefaultThreshold, "one harmless new line")
+		assert.Less(t, f.score(window(requests, "hello"), sequence.Cut{}), DefaultThreshold, "one harmless new line")
 		failing := window(requests, "hello", "crash!!")
-		assert.GreaterOrEqual(t, f.score(failing, Cut{}), DefaultThreshold, "%d requests", requests)
-		assert.Equal(t, `new event "crash!!"`, f.explain(failing, Cut{}).Reason)
+		assert.GreaterOrEqual(t, f.score(failing, sequence.Cut{}), DefaultThreshold, "%d requests", requests)
+		assert.Equal(t, `new event "crash!!"`, f.explain(failing, sequence.Cut{}).Reason)
 	}
 
 	surge := window(50, slices.Repeat([]string{"card declined!"}, 50)...)
-	assert.GreaterOrEqual(t, f.score(surge, Cut{}), DefaultThreshold)
-	assert.Regexp(t, `^"card declined!" is 5\d of \d+ records; normally 1 in \d+$`, f.explain(surge, Cut{}).Reason)
+	assert.GreaterOrEqual(t, f.score(surge, sequence.Cut{}), DefaultThreshold)
+	assert.Regexp(t, `^"card declined!" is 5\d of \d+ records; normally 1 in \d+$`, f.explain(surge, sequence.Cut{}).Reason)
 }

@@ -15,8 +15,8 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 // A workload is requests as a program writes them, before any pipeline has them.
@@ -82,9 +82,9 @@ func trainWithTimes(settings model.Settings, lines []line) *model.Model {
 	trainer := must(model.NewTrainer(settings))
 	keys, sequences := byKey(lines)
 	for _, key := range keys {
-		var s verdict.Sequence
+		var s sequence.Sequence
 		for _, l := range sequences[key] {
-			step := verdict.Step{Event: template.ID(must(trainer.Event("", l.message())))}
+			step := sequence.Step{Event: template.ID(must(trainer.Event("", l.message())))}
 			if !l.at.IsZero() {
 				step.Time = l.at.UnixNano()
 			}

@@ -19,6 +19,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
@@ -126,7 +127,7 @@ func trainOn(settings model.Settings, logs ...[]line) *model.Model {
 			for _, l := range sequences[key] {
 				drafts = append(drafts, must(trainer.Event(l.service, l.message())))
 			}
-			trainer.Add(sequences[key][0].service, key, verdict.Untimed(drafts, verdict.Cut{}))
+			trainer.Add(sequences[key][0].service, key, sequence.Untimed(drafts, sequence.Cut{}))
 		}
 	}
 	m, _, err := trainer.Train(context.Background(), nil)
@@ -155,7 +156,7 @@ func score(m *model.Model, lines []line) verdict.Verdict {
 	for _, l := range lines {
 		events = append(events, part.Vocabulary.Match(l.message()))
 	}
-	return part.Score(verdict.Untimed(events, verdict.Cut{}))
+	return part.Score(sequence.Untimed(events, sequence.Cut{}))
 }
 
 // received is a record as the backend got it.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/evaluation/dataset"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
@@ -68,9 +69,9 @@ func (j judge) timers(sequences [][]grammar.Symbol) (info, full func() time.Dura
 			ids[i] = append(ids[i], id)
 		}
 	}
-	whole := make([]verdict.Sequence, len(ids))
+	whole := make([]sequence.Sequence, len(ids))
 	for i := range ids {
-		whole[i] = verdict.Untimed(ids[i], verdict.Cut{})
+		whole[i] = sequence.Untimed(ids[i], sequence.Cut{})
 	}
 	var scorer grammar.Scorer
 	info = func() time.Duration {

@@ -15,6 +15,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
@@ -89,7 +90,7 @@ func (s shape) train(b *testing.B, sequences [][]grammar.Symbol) []byte {
 			}
 			drafts = append(drafts, draft)
 		}
-		trainer.Add("", "", verdict.Untimed(drafts, verdict.Cut{}))
+		trainer.Add("", "", sequence.Untimed(drafts, sequence.Cut{}))
 	}
 	m, _, err := trainer.Train(b.Context(), nil)
 	require.NoError(b, err)
@@ -104,8 +105,8 @@ func (s shape) judge(part *model.Partition, sequences [][]grammar.Symbol) {
 		for _, symbol := range sequence {
 			events = append(events, part.Vocabulary.Match(logtext.Message{Text: s.text(symbol)}))
 		}
-		if part.Score(verdict.Untimed(events, verdict.Cut{})).Score >= verdict.DefaultThreshold {
-			part.Explain(verdict.Untimed(events, verdict.Cut{}))
+		if part.Score(sequence.Untimed(events, sequence.Cut{})).Score >= verdict.DefaultThreshold {
+			part.Explain(sequence.Untimed(events, sequence.Cut{}))
 		}
 	}
 }

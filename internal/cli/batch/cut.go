@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 const (
@@ -119,15 +119,15 @@ func (f *fileSpans) covered(precision logrecord.Precision) []span {
 
 // suspectedCut returns the ends of a sequence that are so near those of its files
 // that its next record may lie beyond, given how long it can be silent at each.
-func suspectedCut[E any](s *gathered[E], files edges, before, after time.Duration) verdict.Cut {
+func suspectedCut[E any](s *gathered[E], files edges, before, after time.Duration) sequence.Cut {
 	own := spanOf(s.Steps)
 	if own.first == 0 || after == 0 {
-		return verdict.Cut{}
+		return sequence.Cut{}
 	}
 	covered := files[s.file][logrecord.PrecisionOf(own.first)]
 	// The file that is missing then may have had either end.
 	outside := own.first < covered.first || own.last > covered.last
-	return verdict.Cut{
+	return sequence.Cut{
 		Start: !s.hasStart && (outside || own.first-covered.first <= int64(before)),
 		End:   !s.hasEnd && (outside || covered.last-own.last <= int64(after)),
 	}

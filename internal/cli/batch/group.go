@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // groups gathers the records of each key. It keeps a step and an E for each,
@@ -35,7 +35,7 @@ type span struct{ first, last int64 }
 type group[E any] struct {
 	groupName
 	position int // of its first record in the input, from 1
-	steps    []verdict.Step
+	steps    []sequence.Step
 	extras   []E
 	// marks is nil until a record has one, and then as long as steps.
 	marks []mark
@@ -60,7 +60,7 @@ type fileState[E any] struct {
 	later, earlier int // records, than the one before
 }
 
-func (g *groups[E]) add(record *input.Record, step verdict.Step, extra E) {
+func (g *groups[E]) add(record *input.Record, step sequence.Step, extra E) {
 	if record.File != g.file.number {
 		g.endFile()
 		g.file.number, g.format = record.File, record.Format

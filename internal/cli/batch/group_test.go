@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // grouped gives the records the names a, b, c and so on.
@@ -19,7 +19,7 @@ func split(how splitting, records ...input.Record) []string {
 	var all groups[byte]
 	for i, record := range records {
 		record.File = max(record.File, 1)
-		all.add(&record, verdict.Step{}, 'a'+byte(i))
+		all.add(&record, sequence.Step{}, 'a'+byte(i))
 	}
 	sequences, err := all.sequences(how)
 	if err != nil {
@@ -90,16 +90,16 @@ func TestOnlyEndsNearThoseOfTheInputAreSuspected(t *testing.T) {
 		for _, second := range seconds {
 			record := at(second)
 			record.Key = key
-			all.add(&record, verdict.Step{}, struct{}{})
+			all.add(&record, sequence.Step{}, struct{}{})
 		}
 	}
 	sequences, err := all.sequences(splitting{})
 	require.NoError(t, err)
-	got := map[string]verdict.Cut{}
+	got := map[string]sequence.Cut{}
 	for _, s := range sequences {
 		got[s.Key] = suspectedCut(&s, all.files.edges(), 2*time.Second, 2*time.Second)
 	}
-	assert.Equal(t, map[string]verdict.Cut{"first": {Start: true}, "middle": {}, "last": {End: true}}, got)
+	assert.Equal(t, map[string]sequence.Cut{"first": {Start: true}, "middle": {}, "last": {End: true}}, got)
 }
 
 func TestReadKeepsMessagesTimesAndSources(t *testing.T) {
@@ -110,7 +110,7 @@ func TestReadKeepsMessagesTimesAndSources(t *testing.T) {
 	require.Len(t, logged, 2)
 	got := logged[1]
 	assert.Equal(t, "00:00:01 id=2 paid", got.Messages[1].Text)
-	assert.Equal(t, verdict.Sequence{Steps: []verdict.Step{{Time: got.Start, Source: 1}, {Time: got.Start + 2e9}}, Sources: []string{"bank"}}, got.Records)
+	assert.Equal(t, sequence.Sequence{Steps: []sequence.Step{{Time: got.Start, Source: 1}, {Time: got.Start + 2e9}}, Sources: []string{"bank"}}, got.Records)
 }
 
 func TestTiesInTimeKeepFileOrder(t *testing.T) {

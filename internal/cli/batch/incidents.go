@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/incident"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 // A History is what a collector would have made of some sequences.
@@ -53,7 +53,7 @@ func Replay(sequences []Sequence, progress func(done, total int)) History {
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(h.Times[a], h.Times[b]) })
 
 	watches := map[*model.Partition]*watch{}
-	var findings verdict.Findings
+	var findings finding.Findings
 	var now time.Time
 	for done, i := range order {
 		s := &sequences[i]
@@ -113,7 +113,7 @@ type Affected struct {
 // back, so they include those from before the incident opened.
 func (h History) Affected() [][]Affected {
 	affected := make([][]Affected, len(h.Incidents))
-	var findings verdict.Findings
+	var findings finding.Findings
 	for i, s := range h.sequences {
 		examined := false
 		for n := range h.Incidents {
@@ -136,7 +136,7 @@ func (h History) Affected() [][]Affected {
 // shownBy looks for the incident's causes among a sequence's findings. That a
 // sequence is merely strange ties it to no incident, unless the tracker said so
 // or the incident opened on nothing more.
-func (in *Incident) shownBy(findings []verdict.Finding, marked bool) (at int, ok bool) {
+func (in *Incident) shownBy(findings []finding.Finding, marked bool) (at int, ok bool) {
 	for n, cause := range in.Causes {
 		for _, f := range findings {
 			if f.Cause == cause && (!f.Kind.Vague() || marked || n == 0) {

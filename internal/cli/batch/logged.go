@@ -8,8 +8,8 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 // Logged is a sequence that still has its messages, so that it can be trained
@@ -18,7 +18,7 @@ type Logged struct {
 	Identity
 	Messages []logtext.Message
 	// Records has a step for each message, with its time and source but no event.
-	Records verdict.Sequence
+	Records sequence.Sequence
 }
 
 // Read returns the sequences that Train and Score would find in the files, and
@@ -28,7 +28,7 @@ func Read(files []string, options input.Options, window time.Duration) ([]Logged
 	warnings, err := input.Read(files, options, func(record *input.Record) error {
 		message := record.Message
 		message.Text = strings.Clone(message.Text)
-		records.add(record, verdict.Step{}, message)
+		records.add(record, sequence.Step{}, message)
 		return nil
 	})
 	if err != nil {
@@ -58,7 +58,7 @@ func (l Logged) AddTo(trainer *model.Trainer) error {
 }
 
 // Match returns the whole sequence as a partition of a model reads it.
-func (l Logged) Match(partition *model.Partition) verdict.Sequence {
+func (l Logged) Match(partition *model.Partition) sequence.Sequence {
 	s, unseen := l.Records, unseenNames{}
 	s.Steps = slices.Clone(s.Steps)
 	for i, message := range l.Messages {

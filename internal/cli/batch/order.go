@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // sort puts the records in time order. Ties go by Order, and then by file order.
@@ -13,7 +13,7 @@ func (g *group[E]) sort() {
 	if g.marks != nil {
 		g.sortBy(func(i int) int64 { return g.marks[i].order })
 	}
-	logrecord.Align(g.steps, func(step *verdict.Step) *int64 { return &step.Time })
+	logrecord.Align(g.steps, func(step *sequence.Step) *int64 { return &step.Time })
 	if !g.keepsOrder {
 		g.sortBy(func(i int) int64 { return g.steps[i].Time })
 	}

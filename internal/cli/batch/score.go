@@ -9,7 +9,7 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // Scoring says what to score.
@@ -53,7 +53,7 @@ func score[E any](s Scoring, keep func(line string) (E, error), places func([]E)
 		}
 		partition := s.Model.Partition(record.Partition)
 		if partition == nil {
-			unknown.add(record, verdict.Step{}, struct{}{})
+			unknown.add(record, sequence.Step{}, struct{}{})
 			return nil
 		}
 		line, err := keep(record.Line)
@@ -81,18 +81,18 @@ func score[E any](s Scoring, keep func(line string) (E, error), places func([]E)
 	edges := records.files.edges()
 	scored := make([]Sequence, len(sequences))
 	for i := range sequences {
-		sequence, partition := &sequences[i], s.Model.Partition(sequences[i].Partition)
-		sequence.Unseen = unseen.among(sequence.Steps)
-		if from := partition.Arrange(sequence.Steps); from != nil {
-			sequence.extras = permuted(sequence.extras, from)
+		one, partition := &sequences[i], s.Model.Partition(sequences[i].Partition)
+		one.Unseen = unseen.among(one.Steps)
+		if from := partition.Arrange(one.Steps); from != nil {
+			one.extras = permuted(one.extras, from)
 		}
-		before, after := partition.Reach(sequence.Steps)
-		if suspected := suspectedCut(sequence, edges, before, after); mayBeCut && suspected != (verdict.Cut{}) {
-			sequence.Cut = partition.Lacks(sequence.Steps, suspected)
+		before, after := partition.Reach(one.Steps)
+		if suspected := suspectedCut(one, edges, before, after); mayBeCut && suspected != (sequence.Cut{}) {
+			one.Cut = partition.Lacks(one.Steps, suspected)
 		}
 		scored[i] = Sequence{
-			Identity: sequence.Identity, Verdict: partition.Score(sequence.Sequence),
-			Records: sequence.Sequence, Model: partition, Lines: places(sequence.extras),
+			Identity: one.Identity, Verdict: partition.Score(one.Sequence),
+			Records: one.Sequence, Model: partition, Lines: places(one.extras),
 		}
 		if s.Progress != nil {
 			s.Progress(i+1, len(scored))

@@ -6,6 +6,7 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
@@ -15,14 +16,14 @@ type Sequence struct {
 	Identity
 	verdict.Verdict
 	// Records is what was judged, and Model the partition that judged it.
-	Records verdict.Sequence
+	Records sequence.Sequence
 	Model   *model.Partition
 	// Lines has a place in the spool for each step, if there is a spool.
 	Lines []Place
 }
 
 // Partial is true if the start or the end of the input has cut the sequence.
-func (s Sequence) Partial() bool { return s.Records.Cut != verdict.Cut{} }
+func (s Sequence) Partial() bool { return s.Records.Cut != sequence.Cut{} }
 
 // Explain says where the sequence leaves normal behaviour.
 func (s Sequence) Explain() verdict.Explanation { return s.Model.Explain(s.Records) }
@@ -33,7 +34,7 @@ func (s Sequence) Name(id template.ID) string {
 	if id.Known() {
 		return s.Model.Vocabulary.Name(id)
 	}
-	if i := slices.IndexFunc(s.Records.Unseen, func(u verdict.Unseen) bool { return u.Event == id }); i >= 0 {
+	if i := slices.IndexFunc(s.Records.Unseen, func(u sequence.Unseen) bool { return u.Event == id }); i >= 0 {
 		return s.Records.Unseen[i].Name
 	}
 	return "an unseen event"
@@ -49,21 +50,21 @@ const (
 type unseenNames map[template.ID]string
 
 // step returns a message's event and value.
-func (u unseenNames) step(partition *model.Partition, message logtext.Message) verdict.Step {
+func (u unseenNames) step(partition *model.Partition, message logtext.Message) sequence.Step {
 	id, value := partition.Vocabulary.Read(message)
 	if !id.Known() && len(u) < maxUnseenNames && u[id] == "" {
 		u[id] = strings.Clone(partition.Vocabulary.Describe(message))
 	}
-	return verdict.Step{Event: id, Value: value}
+	return sequence.Step{Event: id, Value: value}
 }
 
 // among describes the unseen events of some steps.
-func (u unseenNames) among(steps []verdict.Step) (unseen []verdict.Unseen) {
+func (u unseenNames) among(steps []sequence.Step) (unseen []sequence.Unseen) {
 	for _, step := range steps {
 		if step.Event.Known() || len(unseen) == maxUnseenOfASequence {
 			continue
 		}
-		if described := (verdict.Unseen{Event: step.Event, Name: u[step.Event]}); described.Name != "" && !slices.Contains(unseen, described) {
+		if described := (sequence.Unseen{Event: step.Event, Name: u[step.Event]}); described.Name != "" && !slices.Contains(unseen, described) {
 			unseen = append(unseen, described)
 		}
 	}

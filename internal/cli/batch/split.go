@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // Identity tells a sequence from the others of the input.
@@ -23,7 +23,7 @@ type Identity struct {
 // gathered is one sequence, in time order.
 type gathered[E any] struct {
 	Identity
-	verdict.Sequence
+	sequence.Sequence
 	extras []E
 	// position is that of its first record in the input, unless windows split its key.
 	position int
@@ -89,7 +89,7 @@ func (g *group[E]) split(how splitting, all []gathered[E]) []gathered[E] {
 		}
 		s := gathered[E]{
 			Identity: Identity{Partition: g.partition, Key: g.key},
-			Sequence: verdict.Sequence{Steps: g.steps[from:to:to]}, extras: g.extras[from:to:to], file: g.file,
+			Sequence: sequence.Sequence{Steps: g.steps[from:to:to]}, extras: g.extras[from:to:to], file: g.file,
 			hasStart: from > 0 || starts(from) || windows != nil, hasEnd: to < len(g.steps) || windows != nil,
 		}
 		s.Start = spanOf(s.Steps).first
@@ -124,7 +124,7 @@ func (g *group[E]) windows(size int64) []int64 {
 }
 
 // spanOf returns the earliest and the latest time, or zeros.
-func spanOf(steps []verdict.Step) (s span) {
+func spanOf(steps []sequence.Step) (s span) {
 	for _, step := range steps {
 		if step.Time != 0 {
 			s = span{min(cmp.Or(s.first, step.Time), step.Time), max(s.last, step.Time)}
@@ -135,7 +135,7 @@ func spanOf(steps []verdict.Step) (s span) {
 
 // renumberSources gives a sequence a list of its own sources. The scratch
 // space numbers is as long as the sources and one more, and is left all zero.
-func renumberSources(steps []verdict.Step, sources []string, numbers []uint16) (own []string) {
+func renumberSources(steps []sequence.Step, sources []string, numbers []uint16) (own []string) {
 	var used []uint16
 	for i, step := range steps {
 		if step.Source != 0 && numbers[step.Source] == 0 {

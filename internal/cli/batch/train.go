@@ -9,8 +9,8 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 // Training says what to train on.
@@ -79,7 +79,7 @@ func (t Training) read() (*model.Trainer, []string, error) {
 		}
 		draft, err := trainer.Event(record.Partition, record.Message)
 		sawPartition = sawPartition || record.Partition != ""
-		records.add(record, verdict.Step{Event: template.ID(draft)}, struct{}{})
+		records.add(record, sequence.Step{Event: template.ID(draft)}, struct{}{})
 		return withRemedy(err, settings.Event)
 	})
 	if err != nil {

@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 )
 
 // A cause is the detected sequences that went wrong in one way.
@@ -23,7 +23,7 @@ type cause struct {
 func (s Scores) causes() []*cause {
 	type identity struct {
 		partition string
-		cause     verdict.Cause
+		cause     finding.Cause
 	}
 	var causes []*cause
 	known := map[identity]*cause{}

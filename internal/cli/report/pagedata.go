@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 // These limits keep the page small enough for a browser. Every sequence is listed.
@@ -106,7 +106,7 @@ type pageBuilder struct {
 	runs         map[runKey]int
 	names        map[string]int
 	paces        map[[2]float64]int
-	findings     verdict.Findings
+	findings     finding.Findings
 	events, text int // spent of the limits
 }
 

@@ -4,7 +4,8 @@ import (
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // A pageDetail is what one sequence has of its own. Each list but Slow is empty, or
@@ -24,20 +25,20 @@ const unknownDelay = -1
 const numberBytes = 4
 
 // detail describes the steps from one position up to another.
-func (b *pageBuilder) detail(sequence batch.Sequence, from, to int) (d pageDetail, err error) {
+func (b *pageBuilder) detail(scored batch.Sequence, from, to int) (d pageDetail, err error) {
 	for at := from; at < to; at++ {
-		line, err := b.spool.Line(sequence.Lines[at])
+		line, err := b.spool.Line(scored.Lines[at])
 		if err != nil {
 			return d, err
 		}
 		d.Lines = append(d.Lines, Escape(line))
 		b.text += len(d.Lines[at-from]) + len(`"",`)
-		if len(sequence.Records.Sources) > 0 {
-			d.Sources = append(d.Sources, b.name(sequence.Records.SourceName(at)))
+		if len(scored.Records.Sources) > 0 {
+			d.Sources = append(d.Sources, b.name(scored.Records.SourceName(at)))
 		}
 	}
-	if sequence.LastTime() != 0 {
-		b.addTimes(&d, sequence, from, to)
+	if scored.LastTime() != 0 {
+		b.addTimes(&d, scored, from, to)
 	}
 	b.text += numberBytes * (len(d.Sources) + len(d.Took) + len(d.Paces))
 	return d, nil
@@ -45,16 +46,16 @@ func (b *pageBuilder) detail(sequence batch.Sequence, from, to int) (d pageDetai
 
 // addTimes measures as the verdict does: a known event from the known one before
 // it, so that a new line in between hides no delay.
-func (b *pageBuilder) addTimes(d *pageDetail, sequence batch.Sequence, from, to int) {
-	steps := sequence.Records.Steps
-	var previous, lastKnown verdict.Step
+func (b *pageBuilder) addTimes(d *pageDetail, scored batch.Sequence, from, to int) {
+	steps := scored.Records.Steps
+	var previous, lastKnown sequence.Step
 	for at, step := range steps[:to] {
 		since := previous
 		if step.Event.Known() && lastKnown.Time != 0 {
 			since = lastKnown
 		}
 		if at >= from {
-			took, pace := b.timeStep(sequence, since, step)
+			took, pace := b.timeStep(scored, since, step)
 			d.Took, d.Paces = append(d.Took, took), append(d.Paces, pace)
 		}
 		previous = step
@@ -62,20 +63,20 @@ func (b *pageBuilder) addTimes(d *pageDetail, sequence batch.Sequence, from, to 
 			lastKnown = step
 		}
 	}
-	sequence.Model.Examine(sequence.Records, &b.findings)
+	scored.Model.Examine(scored.Records, &b.findings)
 	for _, f := range b.findings.List {
-		if f.Kind == verdict.SlowStep && from <= f.At && f.At < to {
+		if f.Kind == finding.SlowStep && from <= f.At && f.At < to {
 			d.Slow = append(d.Slow, f.At-from)
 		}
 	}
 }
 
-func (b *pageBuilder) timeStep(sequence batch.Sequence, since, step verdict.Step) (took float64, pace int) {
+func (b *pageBuilder) timeStep(scored batch.Sequence, since, step sequence.Step) (took float64, pace int) {
 	if since.Time == 0 || step.Time < since.Time {
 		return unknownDelay, 0
 	}
 	took = milliseconds(time.Duration(step.Time - since.Time))
-	median, limit, ok := sequence.Model.UsualDelay(since.Event, step.Event)
+	median, limit, ok := scored.Model.UsualDelay(since.Event, step.Event)
 	if !ok {
 		return took, 0
 	}

@@ -5,8 +5,8 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
 )
 
@@ -28,7 +28,7 @@ type Item struct {
 type Chunk struct {
 	Identity
 	Items  []*Item
-	Unseen []verdict.Unseen
+	Unseen []sequence.Unseen
 	// Incomplete is set if earlier records of the key may have gone unnoticed.
 	Incomplete bool
 
@@ -71,13 +71,13 @@ func (c *Chunk) match(names map[unseenEvent]string) {
 			if _, named := names[unseen]; !named {
 				names[unseen] = vocabulary.Describe(item.Message)
 			}
-			c.Unseen = append(c.Unseen, verdict.Unseen{Event: item.Event, Name: names[unseen]})
+			c.Unseen = append(c.Unseen, sequence.Unseen{Event: item.Event, Name: names[unseen]})
 		}
 	}
 }
 
-func hasEvent(unseen []verdict.Unseen, id template.ID) bool {
-	return slices.ContainsFunc(unseen, func(u verdict.Unseen) bool { return u.Event == id })
+func hasEvent(unseen []sequence.Unseen, id template.ID) bool {
+	return slices.ContainsFunc(unseen, func(u sequence.Unseen) bool { return u.Event == id })
 }
 
 func (c *Chunk) starts() bool { return c.Items[0].is(Starts) }
@@ -97,7 +97,7 @@ func (c *Chunk) nextOffset(offset int) int {
 // with returns the chunk with only some of its items.
 func (c Chunk) with(items []*Item) Chunk {
 	c.Items = items
-	c.Unseen = slices.DeleteFunc(slices.Clone(c.Unseen), func(unseen verdict.Unseen) bool {
+	c.Unseen = slices.DeleteFunc(slices.Clone(c.Unseen), func(unseen sequence.Unseen) bool {
 		return !slices.ContainsFunc(items, func(item *Item) bool { return item.Event == unseen.Event })
 	})
 	return c

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
-var bothEnds = verdict.Cut{Start: true, End: true}
+var bothEnds = sequence.Cut{Start: true, End: true}
 
 // cut closes a key whose last sequence may have more to come.
 func (b *Buffer) cut(o *openKey, cause Cause) { b.closeKey(o, cause, true) }
@@ -72,7 +72,7 @@ func (b *Buffer) closeSpans(o *openKey, lastBoundary int, early bool) (from int)
 			break
 		}
 		s := b.take(o, from, from+span.length)
-		s.Cause, s.Doubt = span.cause, either(s.Doubt, verdict.Cut{Start: early && b.openers.votes(&s.Identity, s.Steps[0].Event) <= 0, End: early})
+		s.Cause, s.Doubt = span.cause, either(s.Doubt, sequence.Cut{Start: early && b.openers.votes(&s.Identity, s.Steps[0].Event) <= 0, End: early})
 		if s.Kind == Learning {
 			b.countOpeners(s, span, from > 0 || o.followsEnd)
 		}

@@ -18,8 +18,8 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
 )
 
@@ -50,7 +50,7 @@ var testModel = sync.OnceValue(func() *model.Model {
 				draft, _ := trainer.Event("", logtext.Message{Text: word})
 				drafts = append(drafts, draft)
 			}
-			trainer.Add("", "", verdict.Untimed(drafts, verdict.Cut{}))
+			trainer.Add("", "", sequence.Untimed(drafts, sequence.Cut{}))
 		}
 	}
 	m, _, _ := trainer.Train(context.Background(), nil)

@@ -5,7 +5,7 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
 )
@@ -96,12 +96,12 @@ type Sequence struct {
 	// Origins begins with that of the first record to arrive, and has those of all Records.
 	Origins []*origin.Origin
 	Sources []string
-	Unseen  []verdict.Unseen
+	Unseen  []sequence.Unseen
 	// Bytes estimates the memory, without the origins, or the stored size if that is more.
 	Bytes int
 	// Cut has the ends that may be missing. Doubt has those that count as such only
 	// if the sequence also looks to be without them.
-	Cut, Doubt verdict.Cut
+	Cut, Doubt sequence.Cut
 	Cause      Cause
 
 	closedKey ClosedKey
@@ -109,23 +109,23 @@ type Sequence struct {
 }
 
 // Partial reports whether the sequence is known to be cut short.
-func (s *Sequence) Partial() bool { return s.Cut != verdict.Cut{} }
+func (s *Sequence) Partial() bool { return s.Cut != sequence.Cut{} }
 
 // ClosedKey returns what is remembered of the sequence, if anything is.
 func (s *Sequence) ClosedKey() (ClosedKey, bool) { return s.closedKey, s.closedKey.Hash != 0 }
 
 // ForVerdict returns the sequence as a model takes it, in the memory of steps.
-func (s *Sequence) ForVerdict(steps []verdict.Step) verdict.Sequence {
+func (s *Sequence) ForVerdict(steps []sequence.Step) sequence.Sequence {
 	judged, _ := s.ForVerdictWithPositions(steps)
 	return judged
 }
 
 // ForVerdictWithPositions also returns the position in Steps of each step, if the model has moved any.
-func (s *Sequence) ForVerdictWithPositions(steps []verdict.Step) (_ verdict.Sequence, from []int) {
+func (s *Sequence) ForVerdictWithPositions(steps []sequence.Step) (_ sequence.Sequence, from []int) {
 	steps = slices.Grow(steps[:0], len(s.Steps))[:len(s.Steps)]
 	for i := range s.Steps {
 		step := &s.Steps[i]
-		steps[i] = verdict.Step{Event: step.Event, Value: step.Value, Time: step.Time, Source: uint16(step.source)}
+		steps[i] = sequence.Step{Event: step.Event, Value: step.Value, Time: step.Time, Source: uint16(step.source)}
 	}
 	if s.Partition != nil {
 		from = s.Partition.Arrange(steps)
@@ -134,11 +134,11 @@ func (s *Sequence) ForVerdictWithPositions(steps []verdict.Step) (_ verdict.Sequ
 	if suspected := either(s.Cut, s.Doubt); suspected != s.Cut && s.Partition != nil {
 		cut = either(s.Cut, s.Partition.Lacks(steps, suspected))
 	}
-	return verdict.Sequence{Steps: steps, Sources: s.Sources, Unseen: s.Unseen, Cut: cut}, from
+	return sequence.Sequence{Steps: steps, Sources: s.Sources, Unseen: s.Unseen, Cut: cut}, from
 }
 
-func either(a, b verdict.Cut) verdict.Cut {
-	return verdict.Cut{Start: a.Start || b.Start, End: a.End || b.End}
+func either(a, b sequence.Cut) sequence.Cut {
+	return sequence.Cut{Start: a.Start || b.Start, End: a.End || b.End}
 }
 
 // Stamps returns the earliest and the latest Stamp, or zeros if no step has one.

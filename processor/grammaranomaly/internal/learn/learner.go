@@ -12,6 +12,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
@@ -128,7 +129,7 @@ func Advice(err error, settings model.Settings) string {
 func (l *Learner) Add(sequences []*buffer.Sequence) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	var steps []verdict.Step
+	var steps []sequence.Step
 	for _, s := range sequences {
 		if l.finished || s.Round != l.round {
 			continue

@@ -11,8 +11,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
@@ -56,13 +58,13 @@ func (s *shop) teach(requests ...request) {
 		trainer = s.model.Extend()
 	}
 	for _, r := range requests {
-		var sequence verdict.Sequence
+		var seq sequence.Sequence
 		for _, record := range r {
 			draft, err := trainer.Event("", messageOf(record))
 			require.NoError(s.t, err)
-			sequence.Steps = append(sequence.Steps, verdict.Step{Event: template.ID(draft), Time: record.Time.UnixNano()})
+			seq.Steps = append(seq.Steps, sequence.Step{Event: template.ID(draft), Time: record.Time.UnixNano()})
 		}
-		trainer.Add("", "", sequence)
+		trainer.Add("", "", seq)
 	}
 	s.model, _, err = trainer.Train(context.Background(), nil)
 	require.NoError(s.t, err)
@@ -75,29 +77,29 @@ func (s *shop) read(r request) (buffer.Chunk, *buffer.Sequence) {
 		chunk.Items = append(chunk.Items, &buffer.Item{Message: messageOf(record), Step: buffer.Step{Time: record.Time.UnixNano(), Fingerprint: s.rng.Uint32()}})
 	}
 	chunk.Match()
-	sequence := &buffer.Sequence{Identity: chunk.Identity, Unseen: chunk.Unseen}
+	seq := &buffer.Sequence{Identity: chunk.Identity, Unseen: chunk.Unseen}
 	for _, item := range chunk.Items {
-		sequence.Steps = append(sequence.Steps, item.Step)
+		seq.Steps = append(seq.Steps, item.Step)
 	}
-	return chunk, sequence
+	return chunk, seq
 }
 
 func (s *shop) detects(r request) bool {
-	_, sequence := s.read(r)
-	return sequence.Partition.Score(sequence.ForVerdict(nil)).Score >= verdict.DefaultThreshold
+	_, seq := s.read(r)
+	return seq.Partition.Score(seq.ForVerdict(nil)).Score >= verdict.DefaultThreshold
 }
 
 // serve returns how many were detected.
 func (s *shop) serve(requests ...request) (detected int) {
-	var findings verdict.Findings
+	var findings finding.Findings
 	for _, r := range requests {
-		chunk, sequence := s.read(r)
+		chunk, seq := s.read(r)
 		s.sampler.Note([]buffer.Chunk{chunk})
-		judged := sequence.ForVerdict(nil)
-		if sequence.Partition.Examine(judged, &findings).Score >= verdict.DefaultThreshold {
+		judged := seq.ForVerdict(nil)
+		if seq.Partition.Examine(judged, &findings).Score >= verdict.DefaultThreshold {
 			detected++
 		}
-		s.sampler.Observe(sequence, judged, findings.List, false)
+		s.sampler.Observe(seq, judged, findings.List, false)
 	}
 	return detected
 }

@@ -4,14 +4,13 @@ import (
 	"slices"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 const (
-	// rareValueShare is the share under which an odd value is not routine.
-	rareValueShare = 0.01
 	// maxWindowSteps is how much of a window's order is kept. Of the rest, each event is kept once.
 	maxWindowSteps = 512
 	// A new line may belong to a window's failures if it has at most so many records for each of theirs.
@@ -24,38 +23,17 @@ type sampled struct {
 	lot float64
 	at  time.Time
 	// causes are those of the findings that could yet turn out to be part of a fault.
-	causes []verdict.Cause
+	causes []finding.Cause
 	// companions are a window's new plain events that could belong to its failures.
 	companions []companion
 }
 
 type companion struct {
 	event template.ID
-	cause verdict.Cause
+	cause finding.Cause
 }
 
-// isFault reports whether a finding alone keeps a sequence from being learned.
-// Violations and known failures are left to the refresh, which holds them to their share.
-func isFault(f verdict.Finding) bool {
-	switch f.Kind {
-	case verdict.NewEvent, verdict.Surge:
-		return f.Severity > template.Plain
-	case verdict.OddValue:
-		return f.Normal < rareValueShare
-	}
-	return f.Delay > 0
-}
-
-// isChange reports whether a finding is one that a harmless release brings.
-func isChange(f *verdict.Finding) bool {
-	switch f.Kind {
-	case verdict.NewEvent, verdict.RareEvent, verdict.Surge:
-		return f.Severity == template.Plain
-	}
-	return f.Kind == verdict.Novel || f.Replaced
-}
-
-func newSampled(p *model.Partition, s verdict.Sequence, findings []verdict.Finding, suspect bool) *sampled {
+func newSampled(p *model.Partition, s sequence.Sequence, findings []finding.Finding, suspect bool) *sampled {
 	kept := &sampled{Observed: model.Observed{Vocabulary: p.Vocabulary, Suspect: suspect}, at: time.Now()}
 	if p.Window > 0 {
 		kept.takeWindow(s.Steps, findings)
@@ -63,14 +41,14 @@ func newSampled(p *model.Partition, s verdict.Sequence, findings []verdict.Findi
 	}
 	kept.Events, kept.Delays = s.Events(), s.Delays()
 	for i := range findings {
-		if !isChange(&findings[i]) {
+		if findings[i].Learning() != finding.Learn {
 			kept.causes = append(kept.causes, findings[i].Cause)
 		}
 	}
 	return kept
 }
 
-func (kept *sampled) takeWindow(steps []verdict.Step, findings []verdict.Finding) {
+func (kept *sampled) takeWindow(steps []sequence.Step, findings []finding.Finding) {
 	records, oddValues := map[template.ID]int{}, map[template.ID]int{}
 	for at, step := range steps {
 		if at < maxWindowSteps || records[step.Event] == 0 {
@@ -84,14 +62,14 @@ func (kept *sampled) takeWindow(steps []verdict.Step, findings []verdict.Finding
 	failures := 0
 	for _, f := range findings {
 		switch e := steps[f.At].Event; {
-		case f.Kind == verdict.OddValue:
+		case f.Kind == finding.OddValue:
 			failures += oddValues[e]
-		case isFault(f):
+		case f.Learning() == finding.NeverLearn:
 			failures += records[e]
 		}
 	}
 	for _, f := range findings {
-		if e := steps[f.At].Event; f.Kind == verdict.NewEvent && isChange(&f) && records[e] <= linesPerFailure*failures {
+		if e := steps[f.At].Event; f.Kind == finding.NewEvent && f.Learning() == finding.Learn && records[e] <= linesPerFailure*failures {
 			kept.companions = append(kept.companions, companion{e, f.Cause})
 		}
 	}
@@ -100,7 +78,7 @@ func (kept *sampled) takeWindow(steps []verdict.Step, findings []verdict.Finding
 // cleared returns what may be learned of the sequence, now that some causes are known
 // to be trouble. If it is recent, an incident may not have had the time to open, so
 // its findings must not bring new lines into the model.
-func (kept *sampled) cleared(isTrouble func(verdict.Cause) bool, isRecent bool) model.Observed {
+func (kept *sampled) cleared(isTrouble func(finding.Cause) bool, isRecent bool) model.Observed {
 	o := kept.Observed
 	hasNewLine := slices.ContainsFunc(o.Events, func(e template.ID) bool { return !e.Known() })
 	o.Suspect = o.Suspect || slices.ContainsFunc(kept.causes, isTrouble) || isRecent && hasNewLine && len(kept.causes) > 0

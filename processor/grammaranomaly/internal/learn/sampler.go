@@ -6,9 +6,10 @@ import (
 	"sync"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 )
 
@@ -44,7 +45,7 @@ type sample struct {
 	fair, extras pool
 	extrasWith   map[template.ID]int
 	// troubles has the causes of the fault and slow incidents.
-	troubles map[verdict.Cause]bool
+	troubles map[finding.Cause]bool
 }
 
 type pool struct {
@@ -86,19 +87,19 @@ func (sa *Sampler) note(chunk *buffer.Chunk) {
 
 func (sa *Sampler) sampleOf(partition string) *sample {
 	if sa.partitions[partition] == nil {
-		sa.partitions[partition] = &sample{bar: 1, extrasWith: map[template.ID]int{}, troubles: map[verdict.Cause]bool{}}
+		sa.partitions[partition] = &sample{bar: 1, extrasWith: map[template.ID]int{}, troubles: map[finding.Cause]bool{}}
 	}
 	return sa.partitions[partition]
 }
 
 // Observe takes a scored sequence. Troubled says that a fault or slow incident affects it.
 // It allocates only for the few that it keeps.
-func (sa *Sampler) Observe(s *buffer.Sequence, judged verdict.Sequence, findings []verdict.Finding, troubled bool) {
-	if judged.Cut != (verdict.Cut{}) {
+func (sa *Sampler) Observe(s *buffer.Sequence, judged sequence.Sequence, findings []finding.Finding, troubled bool) {
+	if judged.Cut != (sequence.Cut{}) {
 		return
 	}
 	// One stray error does not make a busy window suspect. The refresh leaves it out.
-	suspect := troubled || s.Partition.Window == 0 && slices.ContainsFunc(findings, isFault)
+	suspect := troubled || s.Partition.Window == 0 && slices.ContainsFunc(findings, func(f finding.Finding) bool { return f.Learning() == finding.NeverLearn })
 	sa.mu.Lock()
 	defer sa.mu.Unlock()
 	into := sa.sampleOf(s.Partition.Name)
@@ -133,7 +134,7 @@ func (sa *Sampler) Observe(s *buffer.Sequence, judged verdict.Sequence, findings
 
 // wantsExtra keeps the last of the room for the first sighting of known events, so
 // that no flood of others hides that a weekly job still runs.
-func (s *sample) wantsExtra(p *model.Partition, steps []verdict.Step, teaches bool, mostSteps int) bool {
+func (s *sample) wantsExtra(p *model.Partition, steps []sequence.Step, teaches bool, mostSteps int) bool {
 	fullness := max(float64(len(s.extras.sequences))/maxExtras, float64(s.extras.steps)/float64(mostSteps))
 	for i := 0; i < len(steps) && fullness < 1; i++ {
 		e := steps[i].Event
@@ -173,7 +174,7 @@ func (s *sample) lowerBar() {
 
 // Distrust takes the causes of a fault or slow incident. No sequence that has one is
 // learned, be it from before the incident opened.
-func (sa *Sampler) Distrust(partition string, causes []verdict.Cause) {
+func (sa *Sampler) Distrust(partition string, causes []finding.Cause) {
 	sa.mu.Lock()
 	defer sa.mu.Unlock()
 	troubles := sa.sampleOf(partition).troubles
@@ -194,7 +195,7 @@ func (sa *Sampler) Recent() map[string]model.Recent {
 			if isExtra && kept.lot < s.bar {
 				continue // it is in the fair sample too
 			}
-			observed := kept.cleared(func(cause verdict.Cause) bool { return s.troubles[cause] || len(s.troubles) == maxTroubles }, kept.at.After(settled))
+			observed := kept.cleared(func(cause finding.Cause) bool { return s.troubles[cause] || len(s.troubles) == maxTroubles }, kept.at.After(settled))
 			observed.Extra = isExtra
 			recent.Sequences = append(recent.Sequences, observed)
 			for _, e := range observed.Events {

@@ -8,8 +8,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 func learnedShop(t testing.TB) *shop {
@@ -92,6 +92,6 @@ func TestWhatIsNotKeptCostsNoAllocation(t *testing.T) {
 	s := learnedShop(t)
 	s.repeat(paidCheckout(), 100_000)
 	_, sequence := s.read(paidCheckout())
-	judged, findings := sequence.ForVerdict(nil), []verdict.Finding{}
+	judged, findings := sequence.ForVerdict(nil), []finding.Finding{}
 	assert.Zero(t, testing.AllocsPerRun(1000, func() { s.sampler.Observe(sequence, judged, findings, false) }))
 }

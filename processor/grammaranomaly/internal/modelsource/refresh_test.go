@@ -13,8 +13,8 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metadata"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metrics"
 )
@@ -24,7 +24,7 @@ func modelOf(t *testing.T, text string) *model.Model {
 	require.NoError(t, err)
 	draft, err := trainer.Event("", logtext.Message{Text: text})
 	require.NoError(t, err)
-	trainer.Add("", "key", verdict.Untimed([]template.Draft{draft}, verdict.Cut{}))
+	trainer.Add("", "key", sequence.Untimed([]template.Draft{draft}, sequence.Cut{}))
 	m, _, err := trainer.Train(t.Context(), nil)
 	require.NoError(t, err)
 	return m

@@ -9,8 +9,9 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/incident"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/forward"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metrics"
@@ -64,7 +65,7 @@ func NewIncidents(settings IncidentSettings) *Incidents {
 }
 
 // observe returns the gravest open incident that affects a sequence, if any does.
-func (all *Incidents) observe(s *buffer.Sequence, judged verdict.Sequence, findings *verdict.Findings, now time.Time) (id string, kind incident.Kind) {
+func (all *Incidents) observe(s *buffer.Sequence, judged sequence.Sequence, findings *finding.Findings, now time.Time) (id string, kind incident.Kind) {
 	o := incident.Observation{Partition: s.Partition, Key: s.Key, Sequence: judged, Findings: findings, Time: now, Now: now}
 	key := trackerKey{s.Tenant, s.PartitionName}
 	all.mu.Lock()
@@ -192,10 +193,10 @@ func (all *Incidents) Open() map[incident.Kind]int {
 func IsTrouble(kind incident.Kind) bool { return kind == incident.Fault || kind == incident.Slow }
 
 // Troubles returns, by partition, the causes of the open incidents that are trouble.
-func (all *Incidents) Troubles() map[string][]verdict.Cause {
+func (all *Incidents) Troubles() map[string][]finding.Cause {
 	all.mu.Lock()
 	defer all.mu.Unlock()
-	causes := map[string][]verdict.Cause{}
+	causes := map[string][]finding.Cause{}
 	for _, t := range all.trackers {
 		for _, report := range t.Standing() {
 			if IsTrouble(report.Kind) {

@@ -7,7 +7,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/incident"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/forward"
@@ -53,17 +55,17 @@ type Result struct {
 	startTime string
 }
 
-var spareFindings = sync.Pool{New: func() any { return &verdict.Findings{} }}
+var spareFindings = sync.Pool{New: func() any { return &finding.Findings{} }}
 
 // Score returns a result for each sequence, in their order.
 func (sc *Scorer) Score(closed []*buffer.Sequence) []Result {
 	results := make([]Result, len(closed))
 	scores := make([]float64, 0, len(closed))
-	var steps []verdict.Step
+	var steps []sequence.Step
 	var detections, unseen int
-	var findings *verdict.Findings
+	var findings *finding.Findings
 	if sc.Incidents != nil {
-		findings = spareFindings.Get().(*verdict.Findings)
+		findings = spareFindings.Get().(*finding.Findings)
 		defer spareFindings.Put(findings)
 	}
 	now := time.Now()
@@ -92,9 +94,9 @@ func (sc *Scorer) Score(closed []*buffer.Sequence) []Result {
 	return results
 }
 
-func (sc *Scorer) judge(judged verdict.Sequence, from []int, findings *verdict.Findings, result *Result) {
+func (sc *Scorer) judge(judged sequence.Sequence, from []int, findings *finding.Findings, result *Result) {
 	partition := result.Sequence.Partition
-	result.Verdict, result.Partial = partition.Examine(judged, findings), judged.Cut != verdict.Cut{}
+	result.Verdict, result.Partial = partition.Examine(judged, findings), judged.Cut != sequence.Cut{}
 	result.Detected = result.Score >= sc.Threshold
 	if result.Detected {
 		explanation := partition.Explain(judged)
@@ -106,7 +108,7 @@ func (sc *Scorer) judge(judged verdict.Sequence, from []int, findings *verdict.F
 	}
 }
 
-func (sc *Scorer) follow(judged verdict.Sequence, findings *verdict.Findings, now time.Time, result *Result) {
+func (sc *Scorer) follow(judged sequence.Sequence, findings *finding.Findings, now time.Time, result *Result) {
 	id, kind := sc.Incidents.observe(result.Sequence, judged, findings, now)
 	if !sc.Incidents.Silent {
 		result.IncidentID, result.IncidentKind = id, kind

@@ -11,6 +11,7 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
@@ -28,7 +29,7 @@ func TestResultsAreWrittenIntoRecords(t *testing.T) {
 			draft, _ := trainer.Event("", logtext.Message{Text: text})
 			drafts = append(drafts, draft)
 		}
-		trainer.Add("", "", verdict.Untimed(drafts, verdict.Cut{}))
+		trainer.Add("", "", sequence.Untimed(drafts, sequence.Cut{}))
 	}
 	m, _, err := trainer.Train(t.Context(), nil)
 	require.NoError(t, err)
@@ -36,7 +37,7 @@ func TestResultsAreWrittenIntoRecords(t *testing.T) {
 	require.NoError(t, err)
 
 	// written scores a sequence with a repeat of its first record, and returns the attributes that go out.
-	written := func(kind buffer.Kind, doubt verdict.Cut, texts ...string) (attributes []map[string]any) {
+	written := func(kind buffer.Kind, doubt sequence.Cut, texts ...string) (attributes []map[string]any) {
 		s := &buffer.Sequence{Identity: buffer.Identity{Key: "k", Kind: kind}, Doubt: doubt, Origins: []*origin.Origin{nil}}
 		s.Use(m)
 		for _, text := range texts {
@@ -54,17 +55,17 @@ func TestResultsAreWrittenIntoRecords(t *testing.T) {
 		return attributes
 	}
 
-	held := written(buffer.Held, verdict.Cut{}, "opened", "loaded", "crashed", "closed")
+	held := written(buffer.Held, sequence.Cut{}, "opened", "loaded", "crashed", "closed")
 	require.Len(t, held, 5)
 	for position, attributes := range held {
 		assert.Equal(t, true, attributes[attrDetected])
 		assert.Equal(t, position == 2, attributes[attrCulprit] != nil)
 	}
 
-	summaries := written(buffer.Summarized, verdict.Cut{}, "loaded", "closed")
+	summaries := written(buffer.Summarized, sequence.Cut{}, "loaded", "closed")
 	require.Len(t, summaries, 1)
 	assert.Subset(t, summaries[0], map[string]any{attrDetected: true, attrKey: "k", attrLength: int64(2)})
 
-	assert.Subset(t, written(buffer.Held, verdict.Cut{Start: true}, "loaded", "closed")[0], map[string]any{attrDetected: false, attrPartial: true})
-	assert.NotContains(t, written(buffer.Held, verdict.Cut{Start: true}, "opened", "loaded", "closed")[0], attrPartial)
+	assert.Subset(t, written(buffer.Held, sequence.Cut{Start: true}, "loaded", "closed")[0], map[string]any{attrDetected: false, attrPartial: true})
+	assert.NotContains(t, written(buffer.Held, sequence.Cut{Start: true}, "opened", "loaded", "closed")[0], attrPartial)
 }

@@ -1,4 +1,5 @@
-package verdict
+// Package sequence holds the steps of one key, and says how sure their times are.
+package sequence
 
 import "github.com/grammaranomaly/grammaranomaly/internal/template"
 
@@ -50,7 +51,8 @@ func (s Sequence) Events() []template.ID {
 	return events
 }
 
-func (s Sequence) unseenName(event template.ID) (string, bool) {
+// NameOfUnseen returns the description of an unseen event, if the sequence has one.
+func (s Sequence) NameOfUnseen(event template.ID) (string, bool) {
 	for _, unseen := range s.Unseen {
 		if unseen.Event == event {
 			return unseen.Name, true
@@ -61,13 +63,14 @@ func (s Sequence) unseenName(event template.ID) (string, bool) {
 
 // UnseenName describes the unseen event at a position.
 func (s Sequence) UnseenName(at int) string {
-	if name, ok := s.unseenName(s.Steps[at].Event); ok {
+	if name, ok := s.NameOfUnseen(s.Steps[at].Event); ok {
 		return name
 	}
 	return "a new message"
 }
 
-func (s Sequence) sourceName(source uint16) string {
+// NameOfSource returns the name of a step's source, or "" if it has none.
+func (s Sequence) NameOfSource(source uint16) string {
 	if source == 0 || int(source) > len(s.Sources) {
 		return ""
 	}
@@ -75,4 +78,4 @@ func (s Sequence) sourceName(source uint16) string {
 }
 
 // SourceName returns the source of the step at a position, or "" if it has none.
-func (s Sequence) SourceName(at int) string { return s.sourceName(s.Steps[at].Source) }
+func (s Sequence) SourceName(at int) string { return s.NameOfSource(s.Steps[at].Source) }

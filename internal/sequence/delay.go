@@ -1,4 +1,4 @@
-package verdict
+package sequence
 
 import (
 	"math"
@@ -9,31 +9,34 @@ import (
 // is not known.
 type Delay = uint8
 
-const noTime Delay = 1
+// NoTime is the delay of a step that came at once.
+const NoTime Delay = 1
 
 const delaysPerOctave = 6
 
-func delayOf(d time.Duration) Delay {
+// DelayOf rounds a duration.
+func DelayOf(d time.Duration) Delay {
 	if d < time.Microsecond {
-		return noTime
+		return NoTime
 	}
-	return Delay(min(float64(noTime+1)+math.Round(delaysPerOctave*math.Log2(float64(d.Microseconds()))), math.MaxUint8))
+	return Delay(min(float64(NoTime+1)+math.Round(delaysPerOctave*math.Log2(float64(d.Microseconds()))), math.MaxUint8))
 }
 
-func durationOf(d Delay) time.Duration {
-	if d <= noTime {
+// DurationOf undoes DelayOf.
+func DurationOf(d Delay) time.Duration {
+	if d <= NoTime {
 		return 0
 	}
-	return time.Duration(math.Exp2(float64(d-noTime-1)/delaysPerOctave) * float64(time.Microsecond))
+	return time.Duration(math.Exp2(float64(d-NoTime-1)/delaysPerOctave) * float64(time.Microsecond))
 }
 
 // skewAllowance is how far apart the clocks of two sources may be, where nothing
 // shows that they agree.
 const skewAllowance = time.Second
 
-// waited returns the least time that can have passed between two steps, and
+// Waited returns the least time that can have passed between two steps, and
 // false if one has no time.
-func waited(steps []Step, from, to int) (time.Duration, bool) {
+func Waited(steps []Step, from, to int) (time.Duration, bool) {
 	a, b := &steps[from], &steps[to]
 	if a.Time == 0 || b.Time == 0 {
 		return 0, false
@@ -73,14 +76,14 @@ func oneClockSpans(steps []Step, from, to int) bool {
 func (s Sequence) Delays() []Delay {
 	var delays []Delay
 	for at := 1; at < len(s.Steps); at++ {
-		d, ok := waited(s.Steps, at-1, at)
+		d, ok := Waited(s.Steps, at-1, at)
 		if !ok {
 			continue
 		}
 		if delays == nil {
 			delays = make([]Delay, len(s.Steps))
 		}
-		delays[at] = delayOf(d)
+		delays[at] = DelayOf(d)
 	}
 	return delays
 }
