@@ -100,9 +100,9 @@ func (s shape) train(b *testing.B, sequences [][]grammar.Symbol) []byte {
 // judge scores and explains every sequence.
 func (s shape) judge(part *model.Partition, sequences [][]grammar.Symbol) {
 	var events []template.ID
-	for _, sequence := range sequences {
+	for _, symbols := range sequences {
 		events = events[:0]
-		for _, symbol := range sequence {
+		for _, symbol := range symbols {
 			events = append(events, part.Vocabulary.Match(logtext.Message{Text: s.text(symbol)}))
 		}
 		if part.Score(sequence.Untimed(events, sequence.Cut{})).Score >= verdict.DefaultThreshold {
