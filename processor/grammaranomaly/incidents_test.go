@@ -81,7 +81,7 @@ func TestAnOutageIsOneIncident(t *testing.T) {
 		assert.Equal(t, "0", opened.incident("normal_share"))
 		assert.WithinDuration(t, began, must(time.Parse(time.RFC3339, opened.incident("first_time"))), time.Second)
 		assert.Contains(t, opened.incident("examples"), "request-")
-		assert.Equal(t, map[string]any{"service.name": "shop"}, opened.resource.Resource().Attributes().AsRaw())
+		assert.Equal(t, map[string]any{"service.name": "grammar_anomaly"}, opened.resource.Resource().Attributes().AsRaw())
 		verdicts := r.verdicts()
 		assert.Equal(t, opened.incident("id"), verdicts[len(verdicts)-1].incident("id"))
 
@@ -220,7 +220,8 @@ func TestAnIncidentHasTheResourceThatItsSequencesShare(t *testing.T) {
 			require.NoError(t, r.offer("", logs))
 		}
 		pass(time.Second)
-		assert.Equal(t, map[string]any{"cluster": "east", "service.name": "ledger"}, r.incidents()[0].resource.Resource().Attributes().AsRaw())
+		assert.Equal(t, map[string]any{"cluster": "east", "service.name": "grammar_anomaly"}, r.incidents()[0].resource.Resource().Attributes().AsRaw())
+		assert.Equal(t, "ledger", r.incidents()[0].incident("source"))
 	})
 }
 

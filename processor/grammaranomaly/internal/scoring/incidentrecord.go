@@ -14,6 +14,10 @@ const (
 	incidentEventName = "grammar_anomaly.incident"
 	incidentPrefix    = prefix + "incident."
 	attrIncidentID    = incidentPrefix + "id"
+
+	// ownService gives incidents a stream of their own. Under the logs' service, a record
+	// of now would make a backend such as Loki refuse that service's older lines for good.
+	ownService = "grammar_anomaly"
 )
 
 // incidentRecord has the time of its writing, whatever the time of the logs, so that
@@ -23,7 +27,7 @@ func incidentRecord(r *incident.Report, partition string, now time.Time) plog.Lo
 	log.SetEventName(incidentEventName)
 	log.SetTimestamp(pcommon.NewTimestampFromTime(now))
 	log.SetObservedTimestamp(log.Timestamp())
-	log.Body().SetStr(r.Reason)
+	log.Body().SetStr(validText(r.Reason))
 	if r.Kind == incident.Change {
 		log.SetSeverityNumber(plog.SeverityNumberInfo)
 		log.SetSeverityText("INFO")
@@ -37,7 +41,7 @@ func incidentRecord(r *incident.Report, partition string, now time.Time) plog.Lo
 	attributes.PutStr(incidentPrefix+"kind", string(r.Kind))
 	attributes.PutStr(incidentPrefix+"state", string(r.State))
 	if r.Source != "" {
-		attributes.PutStr(incidentPrefix+"source", r.Source)
+		attributes.PutStr(incidentPrefix+"source", validText(r.Source))
 	}
 	attributes.PutInt(incidentPrefix+"sequences", int64(r.Sequences))
 	attributes.PutDouble(incidentPrefix+"share", r.Share)
@@ -46,10 +50,10 @@ func incidentRecord(r *incident.Report, partition string, now time.Time) plog.Lo
 	attributes.PutStr(incidentPrefix+"last_time", formatTime(r.LastTime.UnixNano()))
 	examples := attributes.PutEmptySlice(incidentPrefix + "examples")
 	for _, key := range r.Examples {
-		examples.AppendEmpty().SetStr(key)
+		examples.AppendEmpty().SetStr(validText(key))
 	}
 	if partition != "" {
-		attributes.PutStr(attrPartition, partition)
+		attributes.PutStr(attrPartition, validText(partition))
 	}
 	return log
 }
@@ -86,7 +90,7 @@ func (c *commonResource) narrow(origins []*origin.Origin) {
 	}
 }
 
-// origin has the source to blame where the resources differ in their source.
+// origin is of our own service. It has the source to blame where the resources differ in their source.
 func (c *commonResource) origin(cache *origin.Cache, sourceField, source string) *origin.Origin {
 	resource := plog.NewResourceLogs()
 	attributes := resource.Resource().Attributes()
@@ -95,5 +99,6 @@ func (c *commonResource) origin(cache *origin.Cache, sourceField, source string)
 	if _, isInResource := attributesOf(c.first).Get(sourceField); isInResource && !isShared && source != "" {
 		attributes.PutStr(sourceField, source)
 	}
+	attributes.PutStr("service.name", ownService)
 	return cache.Of(resource, plog.NewScopeLogs())
 }
