@@ -13,6 +13,7 @@ processors:
   - gomod: github.com/grammaranomaly/grammaranomaly v0.1.0
     import: github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly
     path: .
+  - gomod: go.opentelemetry.io/collector/processor/batchprocessor v0.165.0
   - gomod: go.opentelemetry.io/collector/processor/memorylimiterprocessor v0.165.0
   - gomod: github.com/open-telemetry/opentelemetry-collector-contrib/processor/transformprocessor v0.165.0
   - gomod: github.com/open-telemetry/opentelemetry-collector-contrib/processor/filterprocessor v0.165.0

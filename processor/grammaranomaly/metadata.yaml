@@ -20,10 +20,17 @@ attributes:
     description: What closed the sequence.
     type: string
     enum: [end_when, idle_timeout, max_age, limit, late, handover, shutdown, start_when, window]
+  id:
+    description: The anomaly.incident.id.
+    type: string
+  incident_reason:
+    name_override: reason
+    description: What is wrong, as it was first reported.
+    type: string
   kind:
     description: What sort of trouble the incident is.
     type: string
-    enum: [fault, slow, change]
+    enum: [fault, slow, new_error, silent, change]
   outcome:
     description: Whether the attempt worked.
     type: string
@@ -39,6 +46,9 @@ attributes:
     description: Whether the refresh made a new model, found nothing to learn from, or failed.
     type: string
     enum: [success, unchanged, failure]
+  source:
+    description: Where to look, as it was first reported. Empty if the records name no source.
+    type: string
 
 telemetry:
   metrics:
@@ -68,6 +78,15 @@ telemetry:
       sum:
         value_type: int
         monotonic: true
+    processor_grammar_anomaly_incident_info:
+      enabled: true
+      stability: alpha
+      description: 1 for each open incident. Its labels change only if it grows into a fault or slow incident from a kind that does not page.
+      unit: "{incident}"
+      attributes: [id, kind, source, incident_reason]
+      gauge:
+        value_type: int
+        async: true
     processor_grammar_anomaly_incidents:
       enabled: true
       stability: alpha

@@ -156,6 +156,11 @@ func (p *logsProcessor) Start(ctx context.Context, host component.Host) error {
 	if err := p.metrics.Observe(p.levels); err != nil {
 		return err
 	}
+	if p.config.Incidents.HasValue() {
+		if err := p.metrics.ObserveIncidents(p.scorer.Incidents.Series); err != nil {
+			return err
+		}
+	}
 	if p.config.Storage != nil {
 		if err := p.openStorage(ctx, host); err != nil {
 			return fmt.Errorf("storage %q: %w", p.config.Storage, err)

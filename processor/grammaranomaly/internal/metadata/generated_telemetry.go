@@ -31,6 +31,7 @@ type TelemetryBuilder struct {
 	ProcessorGrammarAnomalyBufferedBytes    metric.Int64ObservableUpDownCounter
 	ProcessorGrammarAnomalyDetections       metric.Int64Counter
 	ProcessorGrammarAnomalyForwardFailures  metric.Int64Counter
+	ProcessorGrammarAnomalyIncidentInfo     metric.Int64ObservableGauge
 	ProcessorGrammarAnomalyIncidents        metric.Int64Counter
 	ProcessorGrammarAnomalyLearnedSequences metric.Int64ObservableGauge
 	ProcessorGrammarAnomalyLearning         metric.Int64ObservableGauge
@@ -67,6 +68,21 @@ func (builder *TelemetryBuilder) RegisterProcessorGrammarAnomalyBufferedBytesCal
 		cb(ctx, &observerInt64{inst: builder.ProcessorGrammarAnomalyBufferedBytes, obs: o})
 		return nil
 	}, builder.ProcessorGrammarAnomalyBufferedBytes)
+	if err != nil {
+		return err
+	}
+	builder.mu.Lock()
+	defer builder.mu.Unlock()
+	builder.registrations = append(builder.registrations, reg)
+	return nil
+}
+
+// RegisterProcessorGrammarAnomalyIncidentInfoCallback sets callback for observable ProcessorGrammarAnomalyIncidentInfo metric.
+func (builder *TelemetryBuilder) RegisterProcessorGrammarAnomalyIncidentInfoCallback(cb metric.Int64Callback) error {
+	reg, err := builder.meter.RegisterCallback(func(ctx context.Context, o metric.Observer) error {
+		cb(ctx, &observerInt64{inst: builder.ProcessorGrammarAnomalyIncidentInfo, obs: o})
+		return nil
+	}, builder.ProcessorGrammarAnomalyIncidentInfo)
 	if err != nil {
 		return err
 	}
@@ -195,6 +211,12 @@ func NewTelemetryBuilder(settings component.TelemetrySettings, options ...Teleme
 		"otelcol_processor_grammar_anomaly_forward_failures",
 		metric.WithDescription("Calls to the next consumer that failed. [Alpha]"),
 		metric.WithUnit("{call}"),
+	)
+	errs = errors.Join(errs, err)
+	builder.ProcessorGrammarAnomalyIncidentInfo, err = builder.meter.Int64ObservableGauge(
+		"otelcol_processor_grammar_anomaly_incident_info",
+		metric.WithDescription("1 for each open incident. Its labels change only if it grows into a fault or slow incident from a kind that does not page. [Alpha]"),
+		metric.WithUnit("{incident}"),
 	)
 	errs = errors.Join(errs, err)
 	builder.ProcessorGrammarAnomalyIncidents, err = builder.meter.Int64Counter(

@@ -57,6 +57,7 @@ type tracker struct {
 	// none, and takes that of the latest finding.
 	resources map[string]*commonResource
 	latest    *origin.Origin
+	info      metrics.IncidentInfo
 }
 
 // NewIncidents returns trackers that have seen nothing.
@@ -161,6 +162,7 @@ func (all *Incidents) collect(sourceField string, reports func(*incident.Tracker
 			}
 			from := t.resourceOf(report.ID).origin(&all.origins, sourceField, report.Source)
 			parcels = append(parcels, forward.OwnRecord(t.tenant, from, incidentRecord(&report, t.partition, now)))
+			t.info.Note(&report)
 			switch report.State {
 			case incident.Open:
 				all.Metrics.IncidentOpened(report.Kind)
@@ -187,6 +189,16 @@ func (all *Incidents) Open() map[incident.Kind]int {
 		}
 	}
 	return counts
+}
+
+// Series returns the series of the incident_info metric.
+func (all *Incidents) Series() (series []metrics.IncidentSeries) {
+	all.mu.Lock()
+	defer all.mu.Unlock()
+	for _, t := range all.trackers {
+		series = t.info.AppendSeries(series)
+	}
+	return series
 }
 
 // IsTrouble reports whether a kind, which may be empty, is more than a change.
