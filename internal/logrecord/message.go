@@ -3,6 +3,8 @@ package logrecord
 import (
 	"strconv"
 	"strings"
+	"sync"
+	"unsafe"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
@@ -23,7 +25,7 @@ func (r Record) Message(eventAttribute string) (logtext.Message, bool) {
 	if text == "" {
 		text = r.Log.EventName()
 	}
-	message := logtext.Message{Text: text, Level: r.severity()}
+	message := logtext.Message{Text: text, Level: r.severity(), Fields: r.fields()}
 	// Without a severity, the level is where a parser leaves it.
 	needsLevel := message.Level == 0 && r.Log.SeverityText() == ""
 	for name, value := range r.Log.Attributes().All() {
@@ -35,6 +37,54 @@ func (r Record) Message(eventAttribute string) (logtext.Message, bool) {
 		}
 	}
 	return message, true
+}
+
+type fieldWriter struct {
+	logtext.FieldWriter
+	path [logtext.MaxFieldNameBytes]byte
+}
+
+var fieldWriters = sync.Pool{New: func() any { return new(fieldWriter) }}
+
+// fields packs the record's own attributes, and its event name if it also has a body.
+// Those of the resource and the scope only say where it came from.
+func (r Record) fields() logtext.Fields {
+	attributes, name := r.Log.Attributes(), r.Log.EventName()
+	if attributes.Len() == 0 && name == "" {
+		return ""
+	}
+	w := fieldWriters.Get().(*fieldWriter)
+	if body := r.Log.Body(); body.Type() != pcommon.ValueTypeEmpty && (body.Type() != pcommon.ValueTypeStr || body.Str() != "") {
+		w.Add("event.name", name)
+	}
+	addFields(&w.FieldWriter, w.path[:0], attributes)
+	fields := w.Take()
+	fieldWriters.Put(w)
+	return fields
+}
+
+// addFields adds the members of a map under a path, which is empty or ends in a dot. Lists and bytes are data.
+func addFields(w *logtext.FieldWriter, path []byte, members pcommon.Map) {
+	for name, value := range members.All() {
+		if len(path)+len(name) >= cap(path) {
+			continue
+		}
+		if len(path) > 0 {
+			name = unsafe.String(&path[0], len(append(path, name...)))
+		}
+		switch value.Type() {
+		case pcommon.ValueTypeStr:
+			w.Add(name, value.Str())
+		case pcommon.ValueTypeInt:
+			w.AddInt(name, value.Int())
+		case pcommon.ValueTypeDouble:
+			w.AddFloat(name, value.Double())
+		case pcommon.ValueTypeBool:
+			w.Add(name, strconv.FormatBool(value.Bool()))
+		case pcommon.ValueTypeMap:
+			addFields(w, append(append(path[:0], name...), '.'), value.Map())
+		}
+	}
 }
 
 func (r Record) severity() logtext.Level {

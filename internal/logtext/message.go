@@ -15,6 +15,8 @@
 // stores. A change to how any message is read needs a new list or switch.
 package logtext
 
+import "strings"
+
 // Message is what one log record says.
 type Message struct {
 	// Text is the body, or the value of the field that names the event.
@@ -22,4 +24,14 @@ type Message struct {
 	Level Level
 	// Exception is the type of the exception that the record names outside its text.
 	Exception string
+	// Fields are what it says outside its text. Models before format 3 do not read them.
+	Fields Fields
 }
+
+// Clone returns a message that shares no memory with m, for a caller that keeps it.
+func (m Message) Clone() Message {
+	return Message{Text: strings.Clone(m.Text), Level: m.Level, Exception: strings.Clone(m.Exception), Fields: Fields(strings.Clone(string(m.Fields)))}
+}
+
+// Size returns how many bytes of text the message holds.
+func (m Message) Size() int { return len(m.Text) + len(m.Exception) + len(m.Fields) }

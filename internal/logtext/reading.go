@@ -59,7 +59,7 @@ func (r Reader) Begin(m Message) *Reading {
 
 // Release ends a reading, and with it all that the reading returned.
 func (s *Reading) Release() {
-	s.bytes, s.message.Text, s.message.Exception, s.prepared = s.bytes[:0], "", "", ""
+	s.bytes, s.message, s.prepared = s.bytes[:0], Message{}, ""
 	s.examined, s.exception, s.leadingValues, s.sentence.text = Digits{}, exception{}, "", ""
 	if len(s.copies)+len(s.fields)+len(s.figures) > 0 {
 		s.copies, s.fields, s.kept, s.figures = emptied(s.copies), emptied(s.fields), emptied(s.kept), emptied(s.figures)

@@ -15,7 +15,7 @@ import (
 )
 
 // A feature is a way of reading that format 1 lacks. The bits are stored in models.
-type feature uint16
+type feature uint32
 
 const (
 	readsOwnLevels   feature = 1 << iota // of syslog, journald, logcat and MongoDB
@@ -29,7 +29,12 @@ const (
 	foldsRandomIDs                       // see [Reading.withPlainIDs]
 	readsProxyStatus                     // see [Reading.readProxyStatus]
 
-	allFeatures = readsProxyStatus<<1 - 1
+	// Format 3 added the rest.
+
+	readsFields // see [Reading.readFields]
+
+	endOfFeatures
+	allFeatures = endOfFeatures - 1
 )
 
 // rules are all that decides how a message is read, besides masks.
@@ -119,7 +124,7 @@ func (r *rules) encode(w *wire.Writer) {
 var lastDecoded atomic.Pointer[rules]
 
 func decodeRules(in *wire.Reader) *rules {
-	features := feature(in.Int(math.MaxUint16))
+	features := feature(in.Int(math.MaxInt32))
 	if features&^allFeatures != 0 {
 		in.Fail(fmt.Errorf("it reads messages in a way that this release does not know (%#x)", features))
 	}

@@ -17,7 +17,7 @@ import (
 // grow. The hashes, the limits of a sentence and when one fits a pattern may not
 // change without a new switch; TestStoredVocabularyKeepsItsMeaning watches over
 // this. Training and the wording of names are free to improve.
-const formatVersion = 2
+const formatVersion = 3
 
 // MarshalBinary encodes the vocabulary. It holds names but no example.
 func (v *Vocabulary) MarshalBinary() ([]byte, error) {

@@ -51,7 +51,7 @@ func TestBadBytesAreRefused(t *testing.T) {
 		assert.ErrorContains(t, err, "left over")
 		data[0]++
 		_, err = template.UnmarshalVocabulary(data)
-		assert.ErrorContains(t, err, "format version 3")
+		assert.ErrorContains(t, err, "format version 4")
 	}
 	_, err := template.UnmarshalVocabulary(nil)
 	assert.ErrorContains(t, err, "empty")

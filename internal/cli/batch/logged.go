@@ -2,7 +2,6 @@ package batch
 
 import (
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
@@ -26,8 +25,7 @@ type Logged struct {
 func Read(files []string, options input.Options, window time.Duration) ([]Logged, []string, error) {
 	var records groups[logtext.Message]
 	warnings, err := input.Read(files, options, func(record *input.Record) error {
-		message := record.Message
-		message.Text = strings.Clone(message.Text)
+		message := record.Message.Clone()
 		records.add(record, sequence.Step{}, message)
 		return nil
 	})

@@ -20,12 +20,14 @@ func otlpLine(id, body string) string {
 }
 
 func TestOTLP(t *testing.T) {
+	var fields logtext.FieldWriter
+	fields.Add("id", "a")
 	options := byID
 	options.PartitionBy = "service.name"
 	records, _, err := read(`{"resourceSpans":[]}`+"\n"+otlpLine("a", "card declined"), options)
 	require.NoError(t, err)
 	assert.Equal(t, []Record{{
-		Key: "a", Partition: "shop", Source: "shop", Message: logtext.Message{Text: "card declined", Level: logtext.Error}, Line: "card declined", Order: 7, File: 1, Format: OTLP,
+		Key: "a", Partition: "shop", Source: "shop", Message: logtext.Message{Text: "card declined", Level: logtext.Error, Fields: fields.Take()}, Line: "card declined", Order: 7, File: 1, Format: OTLP,
 	}}, records)
 
 	assert.Equal(t, []string{"r2"}, keys(t, otlpLine("r1", "none")+otlpLine("r1", "for r2"), byPattern(`r\d`)))

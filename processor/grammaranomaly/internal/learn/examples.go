@@ -4,7 +4,6 @@ import (
 	"maps"
 	"math/rand/v2"
 	"slices"
-	"strings"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
@@ -46,7 +45,7 @@ type example struct {
 }
 
 func (e *example) bytes() int {
-	return exampleBytes + len(e.Message.Text) + len(e.Message.Exception) + len(e.Source)
+	return exampleBytes + e.Message.Size() + len(e.Source)
 }
 
 func (all *examples) offer(partition string, item *buffer.Item) {
@@ -65,9 +64,8 @@ func (all *examples) offer(partition string, item *buffer.Item) {
 		e.list = slices.Delete(e.list, at, at+1)
 	}
 	message := item.Message
-	message.Text = strings.Clone(logtext.Truncate(message.Text, maxMessageBytes))
-	message.Exception = strings.Clone(logtext.Truncate(message.Exception, maxMessageBytes))
-	added := example{model.Example{Message: message, Source: item.Source}, item.Fingerprint}
+	message.Text, message.Exception = logtext.Truncate(message.Text, maxMessageBytes), logtext.Truncate(message.Exception, maxMessageBytes)
+	added := example{model.Example{Message: message.Clone(), Source: item.Source}, item.Fingerprint}
 	e.list, all.bytes = append(e.list, added), all.bytes+added.bytes()
 	if all.bytes > maxExampleBytes {
 		all.makeRoom()
