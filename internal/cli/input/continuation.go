@@ -207,12 +207,17 @@ func (r *reader) styleOf(head []headLine) textStyle {
 	return textStyle{timed: 2*timed > starts, spread: 2*spread > headed, paired: paired > 1 && 2*paired > starts}
 }
 
-// keyOf is textKey for a line that may not be a record.
+// keyOf returns the key of a line that may not be a record.
 func (r *reader) keyOf(line string) string {
-	if r.pattern != nil {
+	switch {
+	case r.pattern != nil:
 		return r.pattern.Find(line)
+	case r.layout.namesKey():
+		return r.namedTextKey(line)
 	}
-	return r.textKey(line)
+	var tags logrecord.Tags
+	tags.ReadText(line)
+	return tags.TraceID()
 }
 
 func (s textStyle) continues(open *openRecord, line string) bool {

@@ -3,6 +3,8 @@ package input
 import (
 	"path/filepath"
 	"slices"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 )
 
 // The fields that the Collector's file_log receiver gives each record.
@@ -27,6 +29,8 @@ type fileNames struct {
 func (r *reader) enter(path string) {
 	f := &r.fileNames
 	f.name, f.path = filepath.Base(path), path
+	r.fileTags = logrecord.NewTags(r.sourceField)
+	r.fileTags.ReadField(filePathField, path)
 	if f.warned || !slices.Equal(r.layout.GroupBy, []string{fileNameField}) {
 		return
 	}

@@ -26,6 +26,9 @@ type Options struct {
 	EventField string
 	// PartitionBy names the field whose value is Record.Partition.
 	PartitionBy string
+	// Keyless delivers records without a key too. It is still an error if no
+	// record has a key that the user named.
+	Keyless bool
 	// EveryLine delivers records without a key too, and blank lines of text.
 	EveryLine bool
 	// LineByLine makes a record of each line of text, and joins none.
@@ -40,6 +43,9 @@ type Options struct {
 	// Detected, if set, is told before the first record what a later run needs
 	// in order to read such files alike.
 	Detected func(Layout)
+	// KeyChosen, if set and no key is named, is told after the last record what
+	// the key was, and which other keys may fit.
+	KeyChosen func(note string)
 	// Progress, if set, is told how many bytes of a file have been read. The
 	// size is 0 where it is unknown.
 	Progress func(file string, read, size int64)
@@ -48,7 +54,8 @@ type Options struct {
 // Layout says where files keep what a record needs.
 type Layout struct {
 	Format Format
-	// The key comes from KeyPattern if that is set, else from GroupBy.
+	// The key comes from KeyPattern if that is set, else from GroupBy. With
+	// neither it is the trace id.
 	GroupBy      []string
 	KeyPattern   string
 	MessageField string
@@ -73,13 +80,17 @@ func (l Layout) Or(other Layout) Layout {
 
 func (l Layout) namesKey() bool { return len(l.GroupBy) > 0 || l.KeyPattern != "" }
 
-// Record is one event of a sequence. Its strings may share memory with much
-// of the input, so a caller that keeps one should clone it.
+// Record is one record of a log. Its strings may share memory with much of
+// the input, so a caller that keeps one should clone it.
 type Record struct {
 	Key       string
 	Partition string
 	Source    string
-	Message   logtext.Message
+	// Labels, Count and RepeatsLast are those of [logrecord.Tags].
+	Labels      logrecord.Labels
+	Count       int
+	RepeatsLast bool
+	Message     logtext.Message
 	// Line is the log's own text, where the format has any.
 	Line string
 	// Verbatim is set when Message.Text is an event's name, not a message.
@@ -145,9 +156,9 @@ type reader struct {
 
 	lines                        *lines // of the current file
 	format                       Format
-	textHasSource                bool
+	fileTags                     logrecord.Tags // what its path says
 	record                       Record
-	delivered                    int
+	delivered, keyed             int
 	unnamed                      int // sequences lines without a key
 	files                        int // that hold anything
 	sawText, sawStart, sawSource bool
@@ -238,6 +249,10 @@ func (r *reader) checkFlagsFit(format Format) error {
 // deliver hands r.record to the visitor.
 func (r *reader) deliver() error {
 	r.delivered++
+	if r.record.Key != "" || r.format.holdsEvents() {
+		r.keyed++
+	}
+	r.record.Count = max(r.record.Count, 1)
 	r.record.File, r.record.Format, r.record.Time = r.files, r.format, r.timeline.Place(r.record.Time)
 	r.record.Starts = r.start != nil && r.start.MatchString(cmp.Or(r.record.Line, r.record.Message.Text))
 	r.sawStart, r.sawSource = r.sawStart || r.record.Starts, r.sawSource || r.record.Source != ""
@@ -247,22 +262,36 @@ func (r *reader) deliver() error {
 	return nil
 }
 
-// deliverIfWhole delivers r.record, or counts it as lost if it lacks its key
-// or its event. The record's fields are only needed to suggest a remedy.
+// deliverIfWhole delivers r.record, or counts it as lost if it lacks its event,
+// or a key that is needed. The record's fields are only needed to suggest a remedy.
 func (r *reader) deliverIfWhole(all func() fields) error {
-	switch {
-	case r.record.Key == "" && !r.EveryLine:
+	hasEvent := !r.record.Verbatim || r.record.Message.Text != "" || r.record.Blank
+	if r.record.Key == "" && !r.EveryLine {
 		r.keyless.add(r.lines)
-		if r.delivered == 0 && r.eventless.count == 0 && r.survey.wantsMore() {
+		if r.maySuggestKeys() && r.survey.wantsMore() {
 			r.survey.add(&r.record, all())
 		}
-	case r.record.Verbatim && r.record.Message.Text == "" && !r.record.Blank:
-		r.eventless.add(r.lines)
-		if r.eventless.count == 1 {
-			r.eventlessFields = all().names()
+		if !r.Keyless || !hasEvent {
+			return nil
 		}
-	default:
+	}
+	if hasEvent {
 		return r.deliver()
+	}
+	r.eventless.add(r.lines)
+	if r.eventless.count == 1 {
+		r.eventlessFields = all().names()
 	}
 	return nil
 }
+
+// setTags gives r.record its source, labels and count, and its key if none is named.
+func (r *reader) setTags(tags *logrecord.Tags) {
+	r.record.Source, r.record.Labels, r.record.Count, r.record.RepeatsLast = tags.Source, tags.Labels, tags.Count, tags.RepeatsLast
+	if !r.layout.namesKey() {
+		r.record.Key = tags.TraceID()
+	}
+}
+
+// namesSource is true if the source is a field of the user's choice.
+func (r *reader) namesSource() bool { return r.sourceField != logrecord.DefaultSourceField }

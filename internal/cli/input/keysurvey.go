@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -77,39 +78,58 @@ func shellWord(text string) string {
 	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }
 
+// fitting returns the keys to suggest. found is false if none has shown its worth.
+func (s *keySurvey) fitting(all []candidate) (keys []candidate, found bool) {
+	const goodFit = 0.15
+	for _, c := range all {
+		// In a handful of records nothing can show its worth, so the name must do.
+		named := endsWithID(c.field) && (len(s.records) < 100 || c.usualLength > 1 && c.sequences > 1 && 3*c.covered > len(s.records))
+		if fits := c.fit >= max(goodFit, all[0].fit/2); (fits || named) && len(keys) < maxSuggestions {
+			keys, found = append(keys, c), found || fits || len(s.records) < 100
+		}
+	}
+	return keys, found
+}
+
+// list describes keys for the user. There were total records without a key.
+func (s *keySurvey) list(keys []candidate, total int) string {
+	if len(keys) == 0 {
+		return ""
+	}
+	text := "\nkeys that may fit, the best first"
+	if len(s.records) < total {
+		text += fmt.Sprintf(", in the first %d records", len(s.records))
+	}
+	text += ":"
+	for _, c := range keys {
+		text += fmt.Sprintf("\n%s makes %s, usually of %s, from %d%% of the records",
+			c.flag(), counted(c.sequences, "sequence"), counted(c.usualLength, "record"), 100*c.covered/len(s.records))
+	}
+	return text
+}
+
+// otherKeys ends a note on input that is of use without a key.
+func (s *keySurvey) otherKeys(total int) string {
+	if len(s.records) == 0 {
+		return ""
+	}
+	keys, _ := s.fitting(s.candidates())
+	return s.list(keys, total)
+}
+
 // suggestions end the error for input without keys. found is false if no key fits.
 func (s *keySurvey) suggestions(total, files int) (advice string, found bool) {
-	const goodFit = 0.15
 	if len(s.records) == 0 {
 		return "", false
 	}
 	all := s.candidates()
-	var lines []string
-	var best candidate
-	for _, c := range all {
-		// In a handful of records nothing can show its worth, so the name must do.
-		named := endsWithID(c.field) && (len(s.records) < 100 || c.usualLength > 1 && c.sequences > 1 && 3*c.covered > len(s.records))
-		if fits := c.fit >= max(goodFit, all[0].fit/2); (fits || named) && len(lines) < maxSuggestions {
-			if len(lines) == 0 {
-				best = c
-			}
-			found = found || fits || len(s.records) < 100
-			lines = append(lines, fmt.Sprintf("%s makes %s, usually of %s, from %d%% of the records",
-				c.flag(), counted(c.sequences, "sequence"), counted(c.usualLength, "record"), 100*c.covered/len(s.records)))
-		}
-	}
-	if len(lines) > 0 {
-		heading := "\nkeys that may fit, the best first"
-		if len(s.records) < total {
-			heading += fmt.Sprintf(", in the first %d records", len(s.records))
-		}
-		advice = heading + ":\n" + strings.Join(lines, "\n")
-	}
+	keys, found := s.fitting(all)
+	advice = s.list(keys, total)
 	if files > 1 && (!found || 2*all[0].covered < len(s.records)) {
 		advice += fmt.Sprintf("\nif each of the %d files is one run of a job, give --group-by %s", files, filePathField)
 	}
 	if found {
-		return advice + s.caveat(best, all, files), true
+		return advice + s.caveat(keys[0], all, files), true
 	}
 	return advice + fmt.Sprintf("\nfor logs without a request id, give %s --window 1m", s.lasting(all).flag()), false
 }
@@ -191,6 +211,7 @@ func (s *keySurvey) candidates() []candidate {
 	for i := range all {
 		all[i].measure(events)
 	}
+	preferTraces(all)
 	slices.SortStableFunc(all, func(a, b candidate) int { return cmp.Compare(b.fit, a.fit) })
 	var distinct []candidate
 	for _, c := range all {
@@ -199,6 +220,20 @@ func (s *keySurvey) candidates() []candidate {
 		}
 	}
 	return distinct
+}
+
+var traceName, spanName = regexp.MustCompile(`(?i)trace[._ -]?id`), regexp.MustCompile(`(?i)span[._ -]?id`)
+
+// preferTraces puts a trace id before a span id. A span's records may have the
+// clearer ends, but they are one service's part of a request.
+func preferTraces(all []candidate) {
+	for _, span := range all {
+		for i, trace := range all {
+			if spanName.MatchString(span.field+span.pattern) && traceName.MatchString(trace.field+trace.pattern) && trace.fit > 0 {
+				all[i].fit = max(trace.fit, math.Nextafter(span.fit, 2))
+			}
+		}
+	}
 }
 
 // isSameKey is true if the two find the same text, or one a piece of the other's.

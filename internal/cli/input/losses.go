@@ -37,19 +37,51 @@ func (l *losses) warn(format string, args ...any) {
 	l.warnings = append(l.warnings, fmt.Sprintf(format, args...))
 }
 
-func (r *reader) counted() int { return r.delivered + r.keyless.count + r.eventless.count }
+func (r *reader) counted() int {
+	if r.EveryLine {
+		return r.delivered + r.eventless.count
+	}
+	return r.keyed + r.keyless.count + r.eventless.count
+}
+
+// maySuggestKeys is true while the read may yet end with advice on keys.
+func (r *reader) maySuggestKeys() bool {
+	if r.KeyChosen != nil && !r.layout.namesKey() {
+		return true
+	}
+	return r.keyed == 0 && r.eventless.count == 0 && (!r.Keyless || r.Named.namesKey())
+}
+
+// keyNote says what the key was where the user named none.
+func (r *reader) keyNote() string {
+	note := "no key is named and no record has a trace id, so records form no sequences and only their activity is learned"
+	if r.keyed > 0 {
+		note = fmt.Sprintf("no key is named, so the key is the trace id, which %d of %d records have", r.keyed, r.counted())
+	}
+	if r.keyless.count > r.keyed {
+		note += r.survey.otherKeys(r.keyless.count)
+	}
+	return note
+}
 
 // conclude reports the losses: as warnings, or as an error if nothing is left.
 func (r *reader) conclude() error {
 	if r.torn.count > 0 {
 		r.warn("skipped %s, as a running or crashed collector leaves them (the first is at %s)", counted(r.torn.count, "half-written line"), r.torn.first)
 	}
-	if r.delivered == 0 {
+	if r.delivered == 0 || r.Keyless && r.keyed == 0 && r.Named.namesKey() {
 		return errors.New(strings.Join(append([]string{r.whyNothing()}, r.warnings...), "\n"))
 	}
 	total := r.counted()
-	if r.keyless.count > 0 {
+	if r.KeyChosen != nil && !r.layout.namesKey() && !r.format.holdsEvents() {
+		r.KeyChosen(r.keyNote())
+	}
+	switch {
+	case r.keyless.count == 0:
+	case !r.Keyless:
 		r.warn("skipped %d of %d records without a key (the first is at %s)", r.keyless.count, total, r.keyless.first)
+	case r.layout.namesKey():
+		r.warn("%d of %d records have no key, and join no sequence (the first is at %s)", r.keyless.count, total, r.keyless.first)
 	}
 	if r.traced.count > 0 && r.layout.namesKey() {
 		r.warn("joined %s to the record before (the first is at %s); a collector needs multiline to see the same events",
@@ -84,7 +116,7 @@ func (r *reader) whyNothing() string {
 	case r.keyless.count == 0:
 		return "the input holds no records"
 	}
-	cause := "no key is named; say what groups records into a sequence with --group-by FIELD or --key-pattern REGEX"
+	cause := "no key is named and no record has a trace id; say what groups records into a sequence with --group-by FIELD or --key-pattern REGEX"
 	suggestions, found := r.survey.suggestions(r.keyless.count, r.files)
 	switch {
 	case r.pattern != nil:

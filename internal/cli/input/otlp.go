@@ -78,8 +78,9 @@ func (r *reader) takeBatch(batch string) error {
 	}
 	for _, resource := range logs.ResourceLogs().All() {
 		for _, scope := range resource.ScopeLogs().All() {
+			shared := logrecord.SharedTags(resource.Resource(), scope.Scope(), r.sourceField)
 			for _, log := range scope.LogRecords().All() {
-				if err := r.takeLogRecord(logrecord.Record{Resource: resource.Resource(), Scope: scope.Scope(), Log: log}); err != nil {
+				if err := r.takeLogRecord(logrecord.Record{Resource: resource.Resource(), Scope: scope.Scope(), Log: log}, &shared); err != nil {
 					return err
 				}
 			}
@@ -88,17 +89,20 @@ func (r *reader) takeBatch(batch string) error {
 	return nil
 }
 
-func (r *reader) takeLogRecord(log logrecord.Record) error {
+func (r *reader) takeLogRecord(log logrecord.Record, shared *logrecord.Tags) error {
 	if log.IsOwn() {
 		r.own.add(r.lines)
 		return nil
 	}
 	value := func(name string) string { return cmp.Or(log.Field(name), r.fileField(name)) }
 	r.record = Record{
-		Verbatim: r.EventField != "", Line: log.Body(), Source: value(r.sourceField),
+		Verbatim: r.EventField != "", Line: log.Body(),
 		Time: log.WrittenAt(), Order: int64(min(log.Log.ObservedTimestamp(), math.MaxInt64)), KeepsPlace: r.Format1 && log.Log.Timestamp() == 0,
 	}
 	r.record.Message, _ = log.Message(r.EventField)
+	tags := log.Tags(shared)
+	r.setTags(&tags)
+	r.record.Source = cmp.Or(r.record.Source, r.fileField(r.sourceField))
 	switch {
 	case r.pattern != nil:
 		r.record.Key = r.findKey(r.record.Line)
@@ -106,6 +110,8 @@ func (r *reader) takeLogRecord(log logrecord.Record) error {
 		r.record.Key = r.groupKey(value)
 	case len(r.layout.GroupBy) > 0:
 		r.record.Key = log.Key(r.layout.GroupBy)
+	default:
+		r.record.Key = log.TraceID()
 	}
 	if r.PartitionBy != "" {
 		r.record.Partition = value(r.PartitionBy)

@@ -27,7 +27,7 @@ func TestOTLP(t *testing.T) {
 	records, _, err := read(`{"resourceSpans":[]}`+"\n"+otlpLine("a", "card declined"), options)
 	require.NoError(t, err)
 	assert.Equal(t, []Record{{
-		Key: "a", Partition: "shop", Source: "shop", Message: logtext.Message{Text: "card declined", Level: logtext.Error, Fields: fields.Take()}, Line: "card declined", Order: 7, File: 1, Format: OTLP,
+		Key: "a", Partition: "shop", Source: "shop", Message: logtext.Message{Text: "card declined", Level: logtext.Error, Fields: fields.Take()}, Line: "card declined", Order: 7, Count: 1, File: 1, Format: OTLP,
 	}}, records)
 
 	assert.Equal(t, []string{"r2"}, keys(t, otlpLine("r1", "none")+otlpLine("r1", "for r2"), byPattern(`r\d`)))

@@ -149,8 +149,7 @@ func (s *structured) takeNow(e entry) error {
 	if s.PartitionBy != "" {
 		s.record.Partition = value(s.PartitionBy)
 	}
-	source, _, _ := e.fields.find(s.sourceField)
-	s.record.Source = cmp.Or(strings.TrimSpace(source.text()), s.fileField(s.sourceField))
+	s.readTags(e)
 	if s.EventField != "" {
 		s.record.Message, s.record.Verbatim = logtext.Message{Text: value(s.EventField)}, true
 	}
@@ -164,6 +163,20 @@ func (s *structured) takeNow(e entry) error {
 	return s.deliverIfWhole(e.fields.flattened)
 }
 
+func (s *structured) readTags(e entry) {
+	tags := s.fileTags
+	for _, f := range e.fields {
+		if !f.encoded || f.value != "null" && f.value[0] != '[' {
+			tags.ReadField(f.name, strings.Trim(f.value, `" `))
+		}
+	}
+	s.setTags(&tags)
+	if s.namesSource() {
+		source, _, _ := e.fields.find(s.sourceField)
+		s.record.Source = cmp.Or(strings.TrimSpace(source.text()), s.fileField(s.sourceField))
+	}
+}
+
 func (s *structured) fail(err error) {
 	if s.failure == nil {
 		s.failure = err
@@ -172,8 +185,11 @@ func (s *structured) fail(err error) {
 
 // takePlain finds no fields in the line, as a collector's parser would not.
 func (s *structured) takePlain(line string) error {
-	if s.pattern != nil || s.EveryLine || s.layout.KeyedByFile() {
-		return s.takeText(line)
+	switch {
+	case s.pattern != nil || s.EveryLine || s.layout.KeyedByFile():
+		return s.takeText(line, s.namedTextKey(line))
+	case s.Keyless || !s.layout.namesKey():
+		return s.takeText(line, "")
 	}
 	s.keyless.add(s.lines)
 	return nil
@@ -264,7 +280,7 @@ func (s *structured) finish() error {
 		return missing("--message-field", s.Named.MessageField)
 	case s.Named.TimeField != "" && !s.sawTime:
 		return missing("--time-field", s.Named.TimeField)
-	case s.times.keyed && !s.times.found:
+	case s.times.needed && !s.times.found:
 		s.timeless = append(s.timeless, s.lines.name)
 	}
 	return nil

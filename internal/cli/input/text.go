@@ -1,6 +1,7 @@
 package input
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
@@ -8,14 +9,13 @@ import (
 )
 
 func (r *reader) readText(head []headLine) error {
-	r.textHasSource = r.layout.SourceField != "" || countLines(head, func(line string) bool { return textField(line, r.sourceField) != "" }) > 0
 	for text := range r.textRecords(head) {
 		// The Collector's file_log receiver trims records too.
 		text = strings.TrimSpace(text)
 		if text == "" && !r.EveryLine {
 			continue
 		}
-		if err := r.takeText(text); err != nil {
+		if err := r.takeText(text, r.namedTextKey(text)); err != nil {
 			return err
 		}
 	}
@@ -23,14 +23,17 @@ func (r *reader) readText(head []headLine) error {
 }
 
 // takeText makes a record whose message is the whole text.
-func (r *reader) takeText(text string) error {
-	r.record = Record{Message: logtext.Message{Text: text}, Line: text, Blank: text == "", Key: r.textKey(text)}
+func (r *reader) takeText(text, key string) error {
+	r.record = Record{Message: logtext.Message{Text: text}, Line: text, Blank: text == "", Key: key}
+	tags := r.fileTags
+	tags.ReadText(text)
+	r.setTags(&tags)
 	r.setHeaderTime(text)
 	if r.PartitionBy != "" {
 		r.record.Partition = r.textValue(text, r.PartitionBy)
 	}
-	if r.textHasSource || strings.Contains(text, r.sourceField) {
-		r.record.Source = r.textValue(text, r.sourceField)
+	if r.namesSource() || strings.Contains(text, r.sourceField) {
+		r.record.Source = cmp.Or(r.textValue(text, r.sourceField), r.record.Source)
 	}
 	if r.EventField != "" {
 		r.record.Message.Text, r.record.Verbatim = r.textValue(text, r.EventField), true
@@ -43,7 +46,8 @@ func (r *reader) setHeaderTime(text string) {
 	r.record.KeepsPlace = r.Format1
 }
 
-func (r *reader) textKey(text string) string {
+// namedTextKey returns "" if no key is named.
+func (r *reader) namedTextKey(text string) string {
 	if r.pattern != nil {
 		return r.findKey(text)
 	}

@@ -19,8 +19,8 @@ type timeFields struct {
 	// lenient is set for a field that was found by its values, in which a value
 	// that is no time is no error.
 	lenient bool
-	// keyed and found are set once a record with a key has come, and one with a time too.
-	keyed, found bool
+	// needed and found are set once a record has been delivered, and one with a time too.
+	needed, found bool
 }
 
 // timeText returns the first of the named fields, and its value as a time's text.
@@ -47,15 +47,15 @@ func (s *structured) timeText(all fields, names ...string) (name, text string) {
 func (s *structured) setTime(e entry) {
 	name, text := s.timeText(e.fields, s.times.names...)
 	s.sawTime = s.sawTime || name != ""
-	if s.record.Key == "" || s.EveryLine {
+	if s.record.Key == "" && !s.Keyless || s.EveryLine {
 		return
 	}
 	if text == "" {
 		s.setHeaderTime(s.record.Line)
-	} else {
-		s.fail(s.setFieldTime(name, text))
+	} else if err := s.setFieldTime(name, text); s.record.Key != "" { // a stray record without a key refuses no file
+		s.fail(err)
 	}
-	s.times.keyed, s.times.found = true, s.times.found || s.record.Time != 0 || s.record.Order != 0
+	s.times.needed, s.times.found = true, s.times.found || s.record.Time != 0 || s.record.Order != 0
 }
 
 func (s *structured) setFieldTime(name, text string) error {
