@@ -49,7 +49,7 @@ func TestBadBytesAreRefused(t *testing.T) {
 		}
 		_, err = template.UnmarshalVocabulary(append(data, 0))
 		assert.ErrorContains(t, err, "left over")
-		data[0]++
+		data[0] = 4
 		_, err = template.UnmarshalVocabulary(data)
 		assert.ErrorContains(t, err, "format version 4")
 	}
