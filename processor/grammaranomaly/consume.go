@@ -6,7 +6,6 @@ import (
 	"errors"
 	"time"
 
-	"go.opentelemetry.io/collector/consumer/consumererror"
 	"go.opentelemetry.io/collector/pdata/plog"
 	"go.opentelemetry.io/collector/pdata/xpdata/pref"
 
@@ -42,8 +41,8 @@ func (p *logsProcessor) ConsumeLogs(ctx context.Context, logs plog.Logs) error {
 	if len(batch.Chunks) == 0 {
 		p.buffer.Prepare(id, batch)
 		leave := p.buffer.Bypass(id)
-		err = p.passOn(ctx, logs)
-		leave(isRetryable(err))
+		err = p.passOn(ctx, id, logs, state)
+		leave(forward.IsRetryable(err))
 	} else {
 		err = p.admit(ctx, id, logs, batch, state)
 	}
@@ -102,15 +101,8 @@ func (p *logsProcessor) admit(ctx context.Context, id tenant.ID, logs plog.Logs,
 	if err := p.buffer.Enter(id); err != nil {
 		return forward.Busy(err)
 	}
-	defer func() { p.buffer.Leave(id, isRetryable(err)) }()
+	defer func() { p.buffer.Leave(id, forward.IsRetryable(err)) }()
 
-	held := batch.Kind == buffer.Held
-	if held {
-		// Records that pass on at once bring their own answer from the next consumer.
-		if err := p.outbox.Failure(id); err != nil {
-			return forward.Busy(err)
-		}
-	}
 	if err := p.buffer.AwaitRoom(ctx, id); err != nil {
 		return forward.Busy(err)
 	}
@@ -121,7 +113,7 @@ func (p *logsProcessor) admit(ctx context.Context, id tenant.ID, logs plog.Logs,
 		return forward.Busy(err)
 	}
 
-	if held {
+	if batch.Kind == buffer.Held {
 		if !p.add(id, chunks) {
 			undo()
 			return errNotRunning
@@ -135,8 +127,8 @@ func (p *logsProcessor) admit(ctx context.Context, id tenant.ID, logs plog.Logs,
 		}
 		return nil
 	}
-	err = p.passOnWhole(ctx, id, logs, state)
-	if isRetryable(err) {
+	err = p.passOn(ctx, id, logs, state)
+	if forward.IsRetryable(err) {
 		undo()
 		return err
 	}
@@ -160,38 +152,3 @@ func (p *logsProcessor) change(apply func() (closed []*buffer.Sequence)) bool {
 	}
 	return !p.frozen
 }
-
-// passOnWhole passes logs on. If only a part is refused, we retry that ourselves:
-// whether the sender would repeat the part or the whole, we could not know.
-func (p *logsProcessor) passOnWhole(ctx context.Context, id tenant.ID, logs plog.Logs, state *modelsource.State) error {
-	records := logs.LogRecordCount()
-	err := p.passOn(ctx, logs)
-	part, ok := forward.RefusedPart(err)
-	if !ok || !isRetryable(err) || part.LogRecordCount() >= records {
-		return err
-	}
-	unscored := []buffer.Chunk{p.reader.Unscored(part)}
-	undo, storeErr := p.store(id, unscored, state)
-	if storeErr != nil {
-		return err
-	}
-	if !p.add(id, unscored) {
-		undo()
-		return err
-	}
-	p.metrics.Out(records - part.LogRecordCount())
-	return nil
-}
-
-func (p *logsProcessor) passOn(ctx context.Context, logs plog.Logs) error {
-	records := logs.LogRecordCount()
-	err := p.next.ConsumeLogs(ctx, logs)
-	if err != nil {
-		p.metrics.ForwardFailed(consumererror.IsPermanent(err))
-		return err
-	}
-	p.metrics.Out(records)
-	return nil
-}
-
-func isRetryable(err error) bool { return err != nil && !consumererror.IsPermanent(err) }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -51,19 +52,30 @@ func TestRefusedRecordsAreRetried(t *testing.T) {
 	}
 }
 
-func TestALastingFailureRefusesBatchesWhole(t *testing.T) {
+const smallBuffer = 100_000
+
+func withSmallBuffer(c *Config) { c.Limits.BufferedBytes = smallBuffer }
+
+// fill leaves no room in a small buffer, for as long as the backend fails.
+func (r *rig) fill() line {
+	large := keyless()
+	large.text = strings.Repeat("x", smallBuffer)
+	r.send(large)
+	return large
+}
+
+func TestAFullBufferRefusesBatchesWhole(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		r, a, b := start(t, newConfig(t, withEndWhen)), checkout("a"), checkout("b")
+		r, b := start(t, newConfig(t, withEndWhen, withSmallBuffer)), checkout("b")
 		r.answer(func(_ context.Context, logs plog.Logs) error { return consumererror.NewLogs(errDown, logs) })
-		r.send(a...)
-		r.send(b[:5]...) // a short failure is hidden
-		pass(backedOff)
+		r.send(b[:5]...)
+		a := []line{r.fill()}
 
 		mixed := slices.Concat(b[5:], []line{keyless()})
 		logs := logsOf(mixed)
 		err := r.offer("", logs)
 		requireRetryable(t, err)
-		assert.ErrorContains(t, err, errDown.Error())
+		assert.ErrorContains(t, err, "limits.buffered_bytes")
 		assert.NotErrorAs(t, err, &consumererror.Logs{}, "a receiver would retry another batch's records in place of its own")
 		assert.Equal(t, len(mixed), logs.LogRecordCount())
 		assert.Equal(t, len(mixed), r.metric("records_refused"))
@@ -93,7 +105,7 @@ func TestPermanentErrorsAreCountedAndLogged(t *testing.T) {
 }
 
 func TestNothingPilesUpBehindASlowConsumer(t *testing.T) {
-	const limit = 200_000
+	const limit, oneBatch = 200_000, 6000
 	synctest.Test(t, func(t *testing.T) {
 		r := start(t, newConfig(t, withEndWhen, func(c *Config) { c.Limits.BufferedBytes, c.Limits.BatchRecords = limit, 10 }))
 		gate := make(chan struct{})
@@ -110,8 +122,8 @@ func TestNothingPilesUpBehindASlowConsumer(t *testing.T) {
 			require.LessOrEqual(t, time.Since(began), time.Second)
 		}
 		assert.Positive(t, r.metric("records_refused"))
-		assert.LessOrEqual(t, r.metric("buffered_bytes"), limit)
-		assert.LessOrEqual(t, runtime.NumGoroutine(), goroutines+4)
+		assert.LessOrEqual(t, r.metric("buffered_bytes"), limit+oneBatch)
+		assert.LessOrEqual(t, runtime.NumGoroutine(), goroutines+2*4, "four senders, each with one that reports its call as overdue")
 
 		// Room that comes while a sender waits spares it the refusal.
 		time.AfterFunc(time.Second/2, func() { close(gate) })
@@ -123,11 +135,10 @@ func TestNothingPilesUpBehindASlowConsumer(t *testing.T) {
 
 func TestTimeUnderBackPressureIsNotIdleness(t *testing.T) {
 	outage := func(t *testing.T, withMode func(*Config)) (*rig, []line) {
-		r, lines := start(t, newConfig(t, withMode, withEndWhen)), checkout("a")
+		r, lines := start(t, newConfig(t, withMode, withEndWhen, withSmallBuffer)), checkout("a")
 		r.send(lines[:5]...)
 		r.answer(refuse)
-		_ = r.offer("", logsOf(slices.Concat(checkout("b"), checkout("c"), checkout("d"))))
-		pass(backedOff)
+		r.fill()
 		for range 10 {
 			requireRetryable(t, r.offer("", logsOf(lines[5:])))
 			pass(10 * time.Second)
@@ -150,44 +161,28 @@ func TestTimeUnderBackPressureIsNotIdleness(t *testing.T) {
 			requireQuietPartial(t, withKey("a", r.verdicts()))
 		})
 	})
-	bubble(t, "the next consumer blocks", func(t *testing.T) {
-		r, lines := start(t, newConfig(t, withSummaries, withEndWhen)), checkout("a")
-		r.send(lines[:5]...)
-		r.answer(func(context.Context, plog.Logs) error { r.answer(nil); time.Sleep(2 * time.Minute); return nil })
-		r.send(lines[5:]...)
-		requireWhole(t, shopModel(), lines, r.summaries())
-	})
 }
 
 // A sender that keeps its order sends nothing else until such a batch is taken.
 func TestTimeBehindABatchWithoutKeysIsNotIdleness(t *testing.T) {
-	for name, delay := range map[string]func(*rig){
-		"refused": func(r *rig) {
-			r.answer(refuse)
-			for range 10 {
-				requireRetryable(r.t, r.offer("", logsOf([]line{keyless()})))
-				pass(10 * time.Second)
-			}
-			r.answer(nil)
-		},
-		"blocked": func(r *rig) {
-			r.answer(func(context.Context, plog.Logs) error { r.answer(nil); time.Sleep(2 * time.Minute); return nil })
-		},
-	} {
-		t.Run(name, func(t *testing.T) {
-			eachMode(t, func(t *testing.T, withMode func(*Config)) {
-				r, lines, unfinished := start(t, newConfig(t, withMode, withEndWhen)), checkout("a"), checkout("b")[:5]
-				r.send(slices.Concat(lines[:5], unfinished)...)
-				delay(r)
-				r.send(keyless())
-				pass(20 * time.Second)
-				r.send(lines[5:]...)
-				requireWhole(t, shopModel(), lines, r.verdicts())
-				pass(11 * time.Second)
-				requireWhole(t, shopModel(), unfinished, withKey("b", r.verdicts()))
-			})
-		})
-	}
+	eachMode(t, func(t *testing.T, withMode func(*Config)) {
+		r, lines, unfinished := start(t, newConfig(t, withMode, withEndWhen, withSmallBuffer)), checkout("a"), checkout("b")[:5]
+		r.send(slices.Concat(lines[:5], unfinished)...)
+		r.answer(refuse)
+		r.fill()
+		for range 10 {
+			requireRetryable(t, r.offer("", logsOf([]line{keyless()})))
+			pass(10 * time.Second)
+		}
+		r.answer(nil)
+		pass(backedOff)
+		r.send(keyless())
+		pass(20 * time.Second)
+		r.send(lines[5:]...)
+		requireWhole(t, shopModel(), lines, r.verdicts())
+		pass(11 * time.Second)
+		requireWhole(t, shopModel(), unfinished, withKey("b", r.verdicts()))
+	})
 	bubble(t, "nor does its success end a refusal of the others", func(t *testing.T) {
 		disk := newDisk()
 		r, lines := startOn(t, newConfig(t, withStorage, withEndWhen), disk), checkout("a")

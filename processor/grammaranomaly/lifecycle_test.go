@@ -134,7 +134,7 @@ func TestShutdown(t *testing.T) {
 
 func TestShutdownWithSendersInFlight(t *testing.T) {
 	bubble(t, "one that waits for room is refused", func(t *testing.T) {
-		r := start(t, newConfig(t, withEndWhen, func(c *Config) { c.Limits.BufferedBytes = 7000 }))
+		r := start(t, newConfig(t, withEndWhen, func(c *Config) { c.Limits.BufferedBytes = 3000 }))
 		r.answer(hang)
 		r.send(checkout("a")...)
 		answer := make(chan error)
@@ -146,23 +146,26 @@ func TestShutdownWithSendersInFlight(t *testing.T) {
 		assert.ErrorContains(t, r.Shutdown(expired), "10 log records are lost")
 		requireRetryable(t, <-answer)
 	})
-	bubble(t, "a part that is refused afterwards goes back to it", func(t *testing.T) {
+	bubble(t, "one whose call cannot be taken over gets that call's answer", func(t *testing.T) {
 		r, gate := start(t, newConfig(t, withSummaries)), make(chan struct{})
-		r.answer(func(ctx context.Context, logs plog.Logs) error { <-gate; return r.takeHalf(ctx, logs) })
+		r.answer(func(context.Context, plog.Logs) error { <-gate; return errDown })
 		answer := make(chan error)
 		go func() { answer <- r.offer("", logsOf(checkout("a"))) }()
 		synctest.Wait()
 
-		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		ctx, cancel := context.WithTimeout(t.Context(), time.Millisecond)
 		defer cancel()
 		require.NoError(t, r.Shutdown(ctx))
+		pass(time.Second)
 		close(gate)
 		requireRetryable(t, <-answer)
 	})
-	bubble(t, "one that is stuck does not keep held records back", func(t *testing.T) {
-		r, lines := start(t, newConfig(t)), checkout("a")[:5]
+	bubble(t, "one that is stuck does not hold up the stop", func(t *testing.T) {
+		disk := newDisk()
+		r, lines := startOn(t, newConfig(t, withStorage), disk), checkout("a")[:5]
 		r.send(lines...)
-		r.answer(func(context.Context, plog.Logs) error { r.answer(nil); time.Sleep(time.Hour); return nil })
+		disk.set(true, false)
+		r.answer(func(context.Context, plog.Logs) error { time.Sleep(time.Hour); return nil })
 		answer := make(chan error)
 		go func() { answer <- r.offer("", logsOf([]line{keyless()})) }()
 		synctest.Wait()
@@ -170,7 +173,6 @@ func TestShutdownWithSendersInFlight(t *testing.T) {
 		began := time.Now()
 		require.NoError(t, r.Shutdown(context.Background()))
 		assert.Equal(t, 3*time.Second, time.Since(began))
-		requireEachOnce(t, lines, r.records())
 		assert.NoError(t, <-answer)
 	})
 }

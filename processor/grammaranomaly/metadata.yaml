@@ -8,6 +8,8 @@ status:
     alpha: [logs]
 
 tests:
+  # A call to the next consumer has the values of the sender's context, but may outlast it.
+  skip_context_propagation: true
   config:
     model:
       path: lifecycle.model
@@ -72,7 +74,7 @@ telemetry:
     processor_grammar_anomaly_forward_failures:
       enabled: true
       stability: alpha
-      description: Calls to the next consumer that failed.
+      description: Calls to the next consumer that failed. A call also counts for each 10 seconds that it goes unanswered.
       unit: "{call}"
       attributes: [permanent]
       sum:

@@ -26,9 +26,10 @@ import (
 // A receiver offers one batch to all its pipelines, and again to all if one refuses.
 func TestTwoPipelinesShareARetriedBatch(t *testing.T) {
 	eachMode(t, func(t *testing.T, withMode func(*Config)) {
-		failing, healthy := start(t, newConfig(t, withMode, withGrace)), start(t, newConfig(t, withMode, withGrace))
-		failing.answer(refuse)
-		time.AfterFunc(20*time.Second, func() { failing.answer(nil) })
+		disk := newDisk()
+		failing, healthy := startOn(t, newConfig(t, withMode, withGrace, withStorage), disk), start(t, newConfig(t, withMode, withGrace))
+		time.AfterFunc(3*time.Second, func() { disk.set(true, false) })
+		time.AfterFunc(20*time.Second, func() { disk.set(false, false) })
 		lines, refusals := traffic(1, 100), 0
 		for batch := range slices.Chunk(lines, 25) {
 			for logs := logsOf(batch); errors.Join(failing.offer("", logs), healthy.offer("", logs)) != nil; refusals++ {
@@ -83,7 +84,8 @@ func TestABadRecordWaitsInStorage(t *testing.T) {
 
 		mended := startOn(t, newConfig(t, withStorage, withEndWhen), disk)
 		pass(0)
-		requireEachOnce(t, lines, mended.records())
+		requireEachOnce(t, lines[3:4], mended.records())
+		requireWhole(t, shopModel(), lines, mended.records())
 	})
 }
 

@@ -85,6 +85,7 @@ func newProcessor(f *factory, settings processor.Settings, config *Config, next 
 	p.reader = &buffer.Reader{Rules: rules, MaxRecords: config.Limits.SequenceRecords, Origins: &origin.Cache{}}
 	p.buffer = buffer.New(buffer.Limits{
 		Tenants:      config.MetadataCardinalityLimit,
+		HasTenants:   len(config.MetadataKeys) > 0,
 		Sequences:    config.Limits.OpenSequences,
 		Records:      config.Limits.SequenceRecords,
 		Bytes:        config.Limits.BufferedBytes,
@@ -107,7 +108,7 @@ func newProcessor(f *factory, settings processor.Settings, config *Config, next 
 	p.outbox = forward.New(forward.Settings{
 		Next:         next,
 		BatchRecords: config.Limits.BatchRecords,
-		// Open sequences may take three quarters, and a backlog half of the rest.
+		// Open sequences may take three quarters, and a tenant's backlog half of the rest.
 		SuspectBytes: config.Limits.BufferedBytes / 10,
 		Done:         p.release,
 		Durable:      config.Storage != nil,

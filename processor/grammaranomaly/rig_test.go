@@ -88,7 +88,12 @@ type rig struct {
 	log       *observer.ObservedLogs
 }
 
+// create has a next consumer that, like a memory limiter before a transform, does not say that data may change.
 func create(t *testing.T, factory processor.Factory, config *Config) *rig {
+	return createBefore(t, factory, config, false)
+}
+
+func createBefore(t *testing.T, factory processor.Factory, config *Config, mutatesData bool) *rig {
 	r := &rig{t: t, backend: &backend{}, telemetry: componenttest.NewTelemetry()}
 	settings := processortest.NewNopSettings(metadata.Type)
 	settings.ID = component.NewID(metadata.Type)
@@ -96,8 +101,7 @@ func create(t *testing.T, factory processor.Factory, config *Config) *rig {
 	core, log := observer.New(zap.InfoLevel)
 	settings.Logger, r.log = zap.New(core), log
 
-	// Like a memory limiter before a transform, it does not say that data may change.
-	next, err := consumer.NewLogs(r.consume)
+	next, err := consumer.NewLogs(r.consume, consumer.WithCapabilities(consumer.Capabilities{MutatesData: mutatesData}))
 	require.NoError(t, err)
 	r.Logs, err = factory.CreateLogs(t.Context(), settings, config, next)
 	require.NoError(t, err)

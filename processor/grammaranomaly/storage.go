@@ -62,11 +62,24 @@ func (p *logsProcessor) openStorage(ctx context.Context, host component.Host) (e
 
 func (p *logsProcessor) closeStorage(ctx context.Context) error {
 	defer p.factory.storageUsers.release(p.id)
+	p.storeRemainders()
 	return p.journal.Close(ctx)
 }
 
-// store writes chunks to storage, if there is any. Learning starts afresh after a
-// restart, so its chunks are not stored.
+// storeRemainders leaves the sequences stored if it fails. A restart then repeats some records.
+func (p *logsProcessor) storeRemainders() {
+	sequences, rest := p.outbox.Remainders()
+	var entries []journal.Entry
+	for id, logs := range rest {
+		entries = append(entries, journal.Entry{Tenant: id, Chunk: new(p.reader.Unscored(logs))})
+	}
+	if len(entries) > 0 && p.journal.Write(entries) == nil {
+		p.journal.Release(sequences)
+	}
+}
+
+// store writes chunks to storage, if there is any. Learning does without the
+// sequences that are open at a restart, so its chunks are not stored.
 func (p *logsProcessor) store(id tenant.ID, chunks []buffer.Chunk, state *modelsource.State) (undo func(), err error) {
 	if p.journal == nil || len(chunks) == 0 || chunks[0].Kind == buffer.Learning {
 		return func() {}, nil
@@ -116,8 +129,8 @@ func (p *logsProcessor) restore(contents journal.Contents) {
 	p.dispatch(closed)
 }
 
-// withoutDelivered keeps what has had its verdict from getting another. Held records
-// still go out again, since only their times say that they have left.
+// withoutDelivered keeps what had its verdict before a crash from getting another. Held
+// records still go out again, since only their times say that they have left.
 func (p *logsProcessor) withoutDelivered(entry journal.Entry) []buffer.Chunk {
 	delivered := p.buffer.TakeDelivered(entry.Tenant, entry.Chunk)
 	chunks := []buffer.Chunk{*entry.Chunk}

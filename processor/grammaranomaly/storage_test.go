@@ -206,8 +206,8 @@ func TestDamageCostsOnlyTheDamagedEntry(t *testing.T) {
 	bubble(t, "a newer format is left alone", func(t *testing.T) {
 		config, disk, _, _ := prepare(t)
 		header := disk.values["header"]
-		header[0] = 3
-		binary.LittleEndian.PutUint64(header[1:], xxhash.Sum64(header[9:])+3)
+		header[0] = 200
+		binary.LittleEndian.PutUint64(header[1:], xxhash.Sum64(header[9:])+200)
 		assert.ErrorContains(t, create(t, NewFactory(), config).Start(t.Context(), disk), "newer version")
 		keys, _ := disk.chunks()
 		assert.Len(t, keys, 4)

@@ -58,10 +58,8 @@ func TestSummariesCountEachEventOnce(t *testing.T) {
 			requireWhole(t, shopModel(), lines, r.summaries())
 		})
 	}
-	run("a refused batch is sent again", func(t *testing.T, r *rig, lines []line) {
+	run("a refused batch is retried here", func(t *testing.T, r *rig, lines []line) {
 		r.answer(refuse)
-		require.ErrorIs(t, r.offer("", logsOf(lines)), errDown)
-		r.answer(nil)
 		r.send(lines...)
 	})
 	run("a refused part is retried here", func(t *testing.T, r *rig, lines []line) {

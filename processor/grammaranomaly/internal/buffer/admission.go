@@ -32,6 +32,9 @@ func (b *Buffer) Enter(id tenant.ID) error {
 // Leave ends the batch that Enter announced. A refused batch is expected back.
 func (b *Buffer) Leave(id tenant.ID, refused bool) { b.leave(id, refused, true) }
 
+// LeaveUnkeyed is Leave for records that join no sequence.
+func (b *Buffer) LeaveUnkeyed(id tenant.ID, refused bool) { b.leave(id, refused, false) }
+
 // Bypass is Enter and Leave for a batch that joins no sequence. It needs no room,
 // but the tenant's other records may be waiting behind it.
 func (b *Buffer) Bypass(id tenant.ID) (leave func(refused bool)) {
@@ -42,7 +45,7 @@ func (b *Buffer) Bypass(id tenant.ID) (leave func(refused bool)) {
 		return func(bool) {}
 	}
 	owner.clock.unanswered++
-	return func(refused bool) { b.leave(id, refused, false) }
+	return func(refused bool) { b.LeaveUnkeyed(id, refused) }
 }
 
 func (b *Buffer) leave(id tenant.ID, refused, keyed bool) {
@@ -78,9 +81,13 @@ func (b *Buffer) AwaitRoom(ctx context.Context, id tenant.ID) error {
 func (b *Buffer) full(id tenant.ID) <-chan struct{} {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	// A tenant's backlog may not outgrow the free room, so one whose backend hangs
-	// leaves room for the others.
-	if free := b.limits.Bytes - b.openLedger.bytes - b.closedLedger.bytes; b.tenants[id].closedBytes <= free {
+	free := b.limits.Bytes - b.openLedger.bytes - b.closedLedger.bytes
+	if b.limits.HasTenants {
+		// A tenant's backlog may not outgrow the free room, so one whose backend hangs
+		// leaves room for the others.
+		free -= b.tenants[id].closedBytes
+	}
+	if free >= 0 {
 		return nil
 	}
 	if b.freed == nil {

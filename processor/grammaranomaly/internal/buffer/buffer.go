@@ -32,6 +32,8 @@ type Limits struct {
 	IdleTimeout time.Duration
 	MaxAge      time.Duration
 	EndGrace    time.Duration
+	// HasTenants is set if there can be several, so that none may take all the room.
+	HasTenants bool
 	// HasStartWhen is set if records say where sequences start, so that it need not be guessed.
 	HasStartWhen bool
 }

@@ -52,7 +52,22 @@ func (b batch) split(n int) (first, second batch) {
 func (b batch) replacedBy(part plog.Logs) batch {
 	parcel := &Parcel{Own: b[0].parcel.Own, Records: new(origin.Cache).Copy(part), replaces: b}
 	parcel.left = len(parcel.Records)
-	return slices.Concat(plan([]*Parcel{parcel}, parcel.left)...)
+	return plan([]*Parcel{parcel}, parcel.left).joined()
+}
+
+// note keeps what Remainders needs to know of a batch that is finished.
+func (b batch) note(delivered bool) {
+	for _, span := range b {
+		parcel := span.parcel
+		for ; parcel.replaces != nil; parcel = parcel.replaces[0].parcel {
+			parcel.replaces.note(true)
+		}
+		if delivered {
+			parcel.someLeft = true
+		} else {
+			parcel.unsent = append(parcel.unsent, span)
+		}
+	}
 }
 
 // complete counts the records as finished, and appends the parcels that have no more.
@@ -102,13 +117,20 @@ func claimScope(scope plog.ScopeLogs) {
 	scope.SetSchemaUrl("")
 }
 
+type batches []batch
+
+func (all batches) joined() batch { return slices.Concat(all...) }
+
 // plan fills batches with the parcels' records, in order and up to the limits.
-func plan(parcels []*Parcel, maxRecords int) []batch {
+func plan(parcels []*Parcel, maxRecords int) batches {
 	p := planner{maxRecords: maxRecords, origins: map[*origin.Origin]bool{}}
 	for _, parcel := range parcels {
 		for position := range parcel.Records {
 			p.add(parcel, position)
 		}
+	}
+	if p.records == 0 {
+		return nil
 	}
 	return append(p.full, p.filling)
 }

@@ -7,11 +7,8 @@ package forward
 
 import (
 	"context"
-	"fmt"
-	"runtime"
 	"slices"
 	"sync"
-	"time"
 
 	"go.opentelemetry.io/collector/consumer"
 	"go.uber.org/zap"
@@ -20,14 +17,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
 )
 
-const (
-	maxSenders = 4 // for one tenant
-	// shutdownPatience is how long Shutdown waits while nothing goes out. The
-	// Collector sets no deadline, and Kubernetes kills after 30 seconds.
-	shutdownPatience = 20 * time.Second
-	// durablePatience is the same with storage, where giving up loses nothing.
-	durablePatience = 3 * time.Second
-)
+const maxSenders = 4 // for one tenant
 
 // Settings connect an Outbox to its surroundings.
 type Settings struct {
@@ -47,15 +37,17 @@ type Settings struct {
 // Outbox forwards parcels. It is safe for concurrent use.
 type Outbox struct {
 	Settings
-	ctx      context.Context
-	cancel   context.CancelFunc
-	stopping chan struct{}
-	progress chan struct{} // signalled when records leave or a queue empties
+	// ctx ends the calls that are under way, and trying ends first: no more are begun.
+	ctx, trying    context.Context
+	cancel, giveUp context.CancelFunc
+	stopping       chan struct{}
+	progress       chan struct{} // signalled when records leave or a queue empties
 
 	mu           sync.Mutex
 	queues       map[tenant.ID]*queue
-	pending      int // records queued, being sent or given up on; our own do not count
-	suspectBytes int // of all queues
+	pending      int       // records queued, being sent or given up on; our own do not count
+	suspectBytes int       // of all queues
+	partlySent   []*Parcel // that shutdown gave up on
 }
 
 type queue struct {
@@ -64,9 +56,15 @@ type queue struct {
 	parcels []*Parcel
 	records int // in the parcels
 	senders int
+	loads   []*load // that the senders have
 
-	accepted int   // calls that the next consumer took records in
-	failure  error // set from a lasting failure until the next success
+	// plainParcels counts those without a verdict, here and in the loads. caughtUp is
+	// closed when the last has gone.
+	plainParcels int
+	caughtUp     chan struct{}
+
+	accepted int  // calls that the next consumer took records in
+	isPrompt bool // the last call succeeded within SenderWait
 
 	suspects     []suspect
 	suspectBytes int
@@ -78,8 +76,9 @@ type queue struct {
 // New returns an empty outbox.
 func New(settings Settings) *Outbox {
 	ctx, cancel := context.WithCancel(context.Background())
+	trying, giveUp := context.WithCancel(ctx)
 	return &Outbox{
-		Settings: settings, ctx: ctx, cancel: cancel,
+		Settings: settings, ctx: ctx, cancel: cancel, trying: trying, giveUp: giveUp,
 		stopping: make(chan struct{}), progress: make(chan struct{}, 1), queues: map[tenant.ID]*queue{},
 	}
 }
@@ -99,58 +98,62 @@ func (o *Outbox) Push(parcels []*Parcel) {
 		if !parcel.Own {
 			o.pending += parcel.left
 		}
+		if parcel.isPlain() {
+			if q.plainParcels++; q.plainParcels == 1 {
+				q.caughtUp = make(chan struct{})
+			}
+		}
 		// One sender keeps the order; more help only with a backlog.
-		if q.senders == 0 || (q.records > q.senders*o.BatchRecords && q.senders < min(maxSenders, runtime.GOMAXPROCS(0))) {
+		if q.senders == 0 || (q.records > q.senders*o.BatchRecords && q.senders < maxSenders) {
 			q.senders++
 			go o.drain(q)
 		}
 	}
 }
 
-// Failure returns an error while retries have not got a tenant's records out. With
-// nothing left to try but suspects it returns nil, since only new records can show
-// whether the next consumer is down.
-func (o *Outbox) Failure(id tenant.ID) error {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	if q := o.queues[id]; q != nil && q.failure != nil && q.senders > 0 {
-		// Not wrapped: that error's status and data are about another batch.
-		return fmt.Errorf("the next consumer keeps failing: %s", q.failure.Error())
-	}
-	return nil
-}
-
 func (o *Outbox) drain(q *queue) {
-	for load := o.take(q); load != nil; load = o.take(q) {
-		for _, b := range plan(load, o.BatchRecords) {
+	for l := o.take(q, nil); l != nil; l = o.take(q, l) {
+		var batches []batch
+		if first := l.parcels[0]; first.Call != nil {
+			batches = o.resume(q, first)
+		} else {
+			batches = l.plan(o.BatchRecords)
+		}
+		for _, b := range batches {
 			o.send(q, b)
 		}
 	}
 }
 
-// take returns about a batch's worth of parcels, either all our own or none.
-// When it returns nil, the sender has been signed off.
-func (o *Outbox) take(q *queue) []*Parcel {
+// take swaps a sender's last load, if it had one, for the next. When it returns nil,
+// the sender has been signed off.
+func (o *Outbox) take(q *queue, last *load) *load {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	if len(q.parcels) == 0 {
-		q.senders--
-		o.dropIfUnused(q)
-		return nil
+	if last != nil {
+		q.unload(last)
 	}
-	first := q.parcels[0]
-	n, records, bytes := 1, len(first.Records), first.bytes()
-	for _, parcel := range q.parcels[1:] {
-		more := parcel.bytes()
-		if records+len(parcel.Records) > o.BatchRecords || bytes+more > MaxBatchBytes || parcel.Own != first.Own {
-			break
+	if len(q.parcels) > 0 {
+		if next := q.nextLoad(o.BatchRecords); !slices.ContainsFunc(q.loads, next.overtakes) {
+			clear(q.parcels[:len(next.parcels)])
+			q.parcels, q.records, q.loads = q.parcels[len(next.parcels):], q.records-next.records, append(q.loads, next)
+			return next
 		}
-		n, records, bytes = n+1, records+len(parcel.Records), bytes+more
 	}
-	load := slices.Clone(q.parcels[:n])
-	clear(q.parcels[:n])
-	q.parcels, q.records = q.parcels[n:], q.records-records
-	return load
+	q.senders--
+	o.dropIfUnused(q)
+	return nil
+}
+
+func (q *queue) unload(done *load) {
+	q.loads = slices.DeleteFunc(q.loads, func(l *load) bool { return l == done })
+	for _, parcel := range done.parcels {
+		if parcel.isPlain() {
+			if q.plainParcels--; q.plainParcels == 0 {
+				close(q.caughtUp)
+			}
+		}
+	}
 }
 
 func (o *Outbox) dropIfUnused(q *queue) {
@@ -167,7 +170,6 @@ func (o *Outbox) account(q *queue, b batch, taken, dropped int) {
 	if taken > 0 {
 		q.accepted++
 	}
-	q.failure = nil
 	if !b[0].parcel.Own {
 		o.Metrics.Out(taken)
 		o.Metrics.Dropped(dropped)
@@ -179,7 +181,13 @@ func (o *Outbox) account(q *queue, b batch, taken, dropped int) {
 // finish is done with a batch, and acknowledges the parcels that it completes.
 func (o *Outbox) finish(b batch, delivered bool) {
 	o.mu.Lock()
+	b.note(delivered)
 	done := b.complete(nil, delivered)
+	for _, parcel := range done {
+		if parcel.abandoned && parcel.someLeft {
+			o.partlySent = append(o.partlySent, parcel)
+		}
+	}
 	o.mu.Unlock()
 
 	var abandoned []*Parcel
@@ -201,31 +209,5 @@ func (o *Outbox) signal() {
 	select {
 	case o.progress <- struct{}{}:
 	default:
-	}
-}
-
-// Shutdown waits for the queues to empty, for as long as ctx allows and records
-// keep going out. It returns the number of records that did not. Call it once.
-func (o *Outbox) Shutdown(ctx context.Context) (left int) {
-	defer o.cancel()
-	close(o.stopping)
-	patience := shutdownPatience
-	if o.Durable {
-		patience = durablePatience
-	}
-	for {
-		o.mu.Lock()
-		busy, left := len(o.queues) > 0, o.pending
-		o.mu.Unlock()
-		if !busy {
-			return left
-		}
-		select {
-		case <-o.progress:
-		case <-time.After(patience):
-			return left
-		case <-ctx.Done():
-			return left
-		}
 	}
 }

@@ -143,7 +143,6 @@ func TestABadRecordHoldsUpNoOthers(t *testing.T) {
 			assert.ElementsMatch(t, numbered(test.good), r.taken)
 
 			for i := range 400 {
-				require.NoError(t, r.Failure(""))
 				r.push([]string{"later"}, time.Second)
 				require.Len(t, r.taken, test.good+i+1)
 			}
@@ -217,7 +216,6 @@ func TestRetriesBackOffWithJitter(t *testing.T) {
 	run(t, "", func(t *testing.T, r *rig) {
 		r.fail(func([]string) error { return errBroken })
 		r.push(numbered(100), 2*time.Minute)
-		require.ErrorContains(t, r.Failure(""), errBroken.Error())
 		pauses := map[time.Duration]bool{}
 		for i := 10; i < len(r.calls); i++ {
 			pause := r.calls[i].Sub(r.calls[i-1])

@@ -22,9 +22,14 @@ type Parcel struct {
 	Own bool
 	// Sequence, if there is one, is what to release when the parcel has left.
 	Sequence *buffer.Sequence
+	// Call, if there is one, is a first attempt to send all the records.
+	Call *Call
 
 	left      int  // records that are not finished
 	abandoned bool // shutdown gave up on some
+	// unsent is what it gave up on, and someLeft is set if that may not be all.
+	unsent   batch
+	someLeft bool
 	// replaces is set for the refused part of a batch, which is finished with it.
 	replaces batch
 }
@@ -39,6 +44,8 @@ type Writer interface {
 func OwnRecord(id tenant.ID, from *origin.Origin, log plog.LogRecord) *Parcel {
 	return &Parcel{Tenant: id, Own: true, Records: []origin.Record{{Log: log, Origin: from, Bytes: origin.RecordBytes(log)}}}
 }
+
+func (p *Parcel) isPlain() bool { return p.Writer == nil && !p.Own }
 
 func (p *Parcel) write(position int, empty plog.LogRecord) {
 	if p.Writer == nil {

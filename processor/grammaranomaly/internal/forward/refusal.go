@@ -5,10 +5,13 @@ import (
 	"go.opentelemetry.io/collector/pdata/plog"
 )
 
-// RefusedPart returns the records that an error names as the only ones refused.
+// IsRetryable reports whether there is an error, and another attempt may succeed.
+func IsRetryable(err error) bool { return err != nil && !consumererror.IsPermanent(err) }
+
+// refusedPart returns the records that an error names as the only ones refused.
 // An error that joins several names none: where one exporter refused a part and
 // another the whole, the whole must go again.
-func RefusedPart(err error) (plog.Logs, bool) {
+func refusedPart(err error) (plog.Logs, bool) {
 	for {
 		switch typed := err.(type) { //nolint:errorlint // errors.As would look inside joined errors
 		case consumererror.Logs:

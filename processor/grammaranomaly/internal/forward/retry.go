@@ -5,16 +5,15 @@ import (
 	"time"
 
 	"github.com/cenkalti/backoff/v7"
-	"go.opentelemetry.io/collector/consumer/consumererror"
 	"go.uber.org/zap"
 )
 
 const (
 	firstBackoff = 100 * time.Millisecond
 	maxBackoff   = 5 * time.Second
-	// quietAttempts is how often a batch may fail before its tenant's senders are
-	// told. With the backoff that takes about three seconds.
-	quietAttempts = 6
+	// wholeAttempts is how often a batch may fail before its records are suspected.
+	// With the backoff that takes about three seconds.
+	wholeAttempts = 6
 	// maxProbes is how many records of a refused batch are tried alone.
 	maxProbes = 32
 )
@@ -26,18 +25,18 @@ const (
 // outage that changes nothing. If it is taken, the rest is sifted.
 func (o *Outbox) send(q *queue, b batch) {
 	pace, probes := o.newPace(), 0
-	for attempt := 1; q.ctx.Err() == nil; attempt++ {
-		rest, err := o.offer(q, b)
+	for attempt := 1; o.trying.Err() == nil; attempt++ {
+		rest, _ := o.offer(q, b)
 		if rest == nil {
 			return
 		}
 		b = rest
-		if attempt < quietAttempts && (attempt > 1 || !o.hasBadRecords(q)) {
+		if attempt < wholeAttempts && (attempt > 1 || !o.hasBadRecords(q)) {
 			pace.wait()
 			continue
 		}
 
-		if attempt > quietAttempts {
+		if attempt > wholeAttempts {
 			pace.wait()
 		}
 		records := b.records()
@@ -45,9 +44,6 @@ func (o *Outbox) send(q *queue, b batch) {
 			return
 		}
 		probes++
-		if attempt >= quietAttempts {
-			o.noteFailure(q, err)
-		}
 		if probes >= min(records, maxProbes) {
 			o.setAside(q, b, 0)
 			return
@@ -70,41 +66,39 @@ func (o *Outbox) probe(q *queue, b batch, position int) bool {
 
 // offer makes one call to the next consumer, and returns what must be tried again.
 func (o *Outbox) offer(q *queue, b batch) (batch, error) {
-	if q.ctx.Err() != nil {
-		return b, q.ctx.Err()
+	if o.trying.Err() != nil {
+		return b, o.trying.Err()
 	}
+	began := time.Now()
+	err := o.consume(q.ctx, b.logs())
+	o.setPrompt(q, !IsRetryable(err) && time.Since(began) < SenderWait)
+	return o.settle(q, b, err), err
+}
+
+// settle takes the answer to a call, and returns what must be tried again.
+func (o *Outbox) settle(q *queue, b batch, err error) batch {
 	records := b.records()
-	err := o.Next.ConsumeLogs(q.ctx, b.logs())
 	if err == nil {
 		o.account(q, b, records, 0)
 		o.finish(b, true)
-		return nil, nil
+		return nil
 	}
-
-	permanent := consumererror.IsPermanent(err)
-	o.Metrics.ForwardFailed(permanent)
-	if part, ok := RefusedPart(err); ok && part.LogRecordCount() < records {
+	if part, ok := refusedPart(err); ok && part.LogRecordCount() < records {
 		o.account(q, b, records-part.LogRecordCount(), 0)
 		b = b.replacedBy(part)
 	}
-	if permanent {
+	if !IsRetryable(err) {
 		o.drop(q, b, "The next consumer refused records for good; they are dropped", err)
-		return nil, nil
+		return nil
 	}
 	o.Logger.Warn("The next consumer refused records; retrying", zap.Int("records", b.records()), zap.Error(err))
-	return b, err
+	return b
 }
 
 func (o *Outbox) drop(q *queue, b batch, why string, err error) {
 	o.Logger.Error(why, zap.Int("records", b.records()), zap.Error(err))
 	o.account(q, b, 0, b.records())
 	o.finish(b, true)
-}
-
-func (o *Outbox) noteFailure(q *queue, err error) {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	q.failure = err
 }
 
 // pace is the Collector's exponential back-off, with its jitter, so that replicas
@@ -126,10 +120,10 @@ func (p *pace) wait() {
 	case <-time.After(p.backoff.NextBackOff()):
 	case <-p.stopping:
 		if p.outbox.Durable {
-			p.outbox.cancel() // storage keeps the records for the next start
+			p.outbox.giveUp() // storage keeps the records for the next start
 		}
 		p.stopping = nil
 		p.backoff.Reset() // time is short now
-	case <-p.outbox.ctx.Done():
+	case <-p.outbox.trying.Done():
 	}
 }

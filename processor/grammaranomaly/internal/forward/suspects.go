@@ -115,7 +115,7 @@ func (o *Outbox) retry(q *queue, s suspect) []suspect {
 	switch {
 	case rest == nil:
 		return nil
-	case q.ctx.Err() != nil:
+	case o.trying.Err() != nil:
 		o.finish(rest, false)
 		return nil
 	case othersPass && rest.records() > 1:

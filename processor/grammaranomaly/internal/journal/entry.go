@@ -83,7 +83,7 @@ func (e Entry) encode() []byte {
 func (e Entry) roughSize() int {
 	size := 128 + len(e.Tenant) + len(e.Chunk.Key) + len(e.Chunk.Items[0].Origin.Encoded())
 	for _, item := range e.Chunk.Items {
-		size += 32 + max(item.Bytes*2/3, 8+len(item.Message.Text))
+		size += 32 + max(item.Bytes*2/3, 8+item.Message.Size())
 	}
 	return size
 }
@@ -113,6 +113,7 @@ func writeMessages(w *wire.Writer, items []*buffer.Item) {
 		w.Int(int(item.Message.Level))
 		w.String(item.Message.Text)
 		w.String(item.Message.Exception)
+		w.String(string(item.Message.Fields))
 	}
 }
 
@@ -150,6 +151,9 @@ func decodeEntry(value []byte, origins *origin.Cache, sourceField string) (Entry
 	e.serial, chunk.Batch, chunk.Offset, chunk.Late = r.Uint64(), uint32(r.Uint64()), r.Int(maxOffset), r.Bool()
 	readItems(r, chunk, origins, func(item *buffer.Item) {
 		item.Message = logtext.Message{Level: logtext.Level(r.Int(int(logtext.Fatal))), Text: r.String(), Exception: r.String()}
+		if version >= 3 {
+			item.Message.Fields = logtext.Fields(r.String())
+		}
 	})
 	if chunk.Kind != buffer.Unscored {
 		readSteps(r, chunk.Items)

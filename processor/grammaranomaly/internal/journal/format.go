@@ -14,7 +14,7 @@ import (
 )
 
 // formatVersion begins every value. docs/internals/storage.md lays out the formats.
-const formatVersion = 2
+const formatVersion = 3
 
 const (
 	headerKey   = "header"

@@ -20,6 +20,7 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/metrics"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
 )
 
 const (
@@ -35,15 +36,19 @@ type Journal struct {
 	metrics *metrics.Metrics
 	logger  *zap.Logger
 	serial  atomic.Uint64
+	// These are for decoding.
+	origins     *origin.Cache
+	sourceField string
 
 	mu          sync.Mutex
 	client      storage.Client // nil once closed
 	ids         ids
 	storedIDs   int // as the header has it
 	nextClosing int
-	dead        []buffer.EntryID   // still to be deleted
-	keys        []buffer.ClosedKey // still to be stored
-	writeError  error              // of the last write
+	dead        []buffer.EntryID          // still to be deleted
+	keys        []buffer.ClosedKey        // still to be stored
+	departed    map[buffer.EntryID][]mark // the records that have left, of chunks that live on
+	writeError  error                     // of the last write
 }
 
 // Write stores the entries, all or none, and notes in each chunk where it went.
@@ -124,12 +129,14 @@ func (j *Journal) Release(sequences []*buffer.Sequence) {
 		for _, id := range s.Entries {
 			if j.ids.releaseRecord(id) {
 				j.dead = append(j.dead, id)
+				delete(j.departed, id)
 			}
 		}
 		if key, ok := s.ClosedKey(); ok {
 			j.keys = append(j.keys, key)
 		}
 	}
+	j.noteDeparted(sequences)
 	j.keys = slices.Delete(j.keys, 0, max(len(j.keys)-maxKeysPerClosing, 0))
 	j.catchUp()
 }
@@ -192,6 +199,7 @@ func (j *Journal) Close(ctx context.Context) error {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	j.catchUp()
+	j.trim(ctx)
 	client := j.client
 	j.client = nil
 	return client.Close(ctx)

@@ -35,7 +35,7 @@ type AgedKey struct {
 // Open reads what the client holds. Damaged values are reported and left out.
 // Unless Open fails, the journal owns the client.
 func Open(ctx context.Context, client storage.Client, origins *origin.Cache, sourceField string, metrics *metrics.Metrics, logger *zap.Logger) (*Journal, Contents, error) {
-	j := &Journal{client: client, metrics: metrics, logger: logger}
+	j := &Journal{client: client, metrics: metrics, logger: logger, origins: origins, sourceField: sourceField, departed: map[buffer.EntryID][]mark{}}
 	header, err := client.Get(ctx, headerKey)
 	if err != nil {
 		return nil, Contents{}, err
@@ -53,7 +53,7 @@ func Open(ctx context.Context, client storage.Client, origins *origin.Cache, sou
 		j.storedIDs, lookAhead = 0, blindSearch
 	}
 
-	entries, err := j.readEntries(ctx, lookAhead, origins, sourceField)
+	entries, err := j.readEntries(ctx, lookAhead)
 	if err != nil {
 		return nil, Contents{}, err
 	}
@@ -65,7 +65,7 @@ func Open(ctx context.Context, client storage.Client, origins *origin.Cache, sou
 	return j, Contents{Entries: entries, ClosedKeys: keys}, nil
 }
 
-func (j *Journal) readEntries(ctx context.Context, lookAhead int, origins *origin.Cache, sourceField string) ([]Entry, error) {
+func (j *Journal) readEntries(ctx context.Context, lookAhead int) ([]Entry, error) {
 	var entries []Entry
 	j.ids.grow(j.storedIDs)
 	for first, end := 0, j.storedIDs+lookAhead; first < end; first += minIDs {
@@ -80,7 +80,7 @@ func (j *Journal) readEntries(ctx context.Context, lookAhead int, origins *origi
 			id := buffer.EntryID(first + i)
 			end = max(end, first+lookAhead)
 			j.ids.grow(first + minIDs)
-			entry, err := decodeEntry(value.Value, origins, sourceField)
+			entry, err := decodeEntry(value.Value, j.origins, j.sourceField)
 			if errors.Is(err, errNewerFormat) {
 				return nil, fmt.Errorf("%s: %w", value.Key, err)
 			} else if err != nil {

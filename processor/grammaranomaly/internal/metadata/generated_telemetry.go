@@ -209,7 +209,7 @@ func NewTelemetryBuilder(settings component.TelemetrySettings, options ...Teleme
 	errs = errors.Join(errs, err)
 	builder.ProcessorGrammarAnomalyForwardFailures, err = builder.meter.Int64Counter(
 		"otelcol_processor_grammar_anomaly_forward_failures",
-		metric.WithDescription("Calls to the next consumer that failed. [Alpha]"),
+		metric.WithDescription("Calls to the next consumer that failed. A call also counts for each 10 seconds that it goes unanswered. [Alpha]"),
 		metric.WithUnit("{call}"),
 	)
 	errs = errors.Join(errs, err)

@@ -56,7 +56,7 @@ func AssertEqualProcessorGrammarAnomalyDetections(t *testing.T, tt *componenttes
 func AssertEqualProcessorGrammarAnomalyForwardFailures(t *testing.T, tt *componenttest.Telemetry, dps []metricdata.DataPoint[int64], opts ...metricdatatest.Option) {
 	want := metricdata.Metrics{
 		Name:        "otelcol_processor_grammar_anomaly_forward_failures",
-		Description: "Calls to the next consumer that failed. [Alpha]",
+		Description: "Calls to the next consumer that failed. A call also counts for each 10 seconds that it goes unanswered. [Alpha]",
 		Unit:        "{call}",
 		Data: metricdata.Sum[int64]{
 			Temporality: metricdata.CumulativeTemporality,
