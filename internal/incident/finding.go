@@ -6,9 +6,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/calibration"
 	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 // A test follows one finding.
@@ -100,7 +100,7 @@ func (t *test) weigh(f *finding.Finding, s sequence.Sequence) float64 {
 	t.waitedFrom, t.waitedTo = from, to
 	// A busy host holds up any step by a time slice or two, so it takes many such waits.
 	const timeSlices = 40 * time.Millisecond
-	return 1 - verdict.Below(float64(f.Delay-f.Limit), float64(timeSlices))
+	return 1 - calibration.Below(float64(f.Delay-f.Limit), float64(timeSlices))
 }
 
 // moreTelling orders the findings of one sequence. Of equals, the earlier event

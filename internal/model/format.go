@@ -10,6 +10,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/refresh"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
@@ -35,6 +36,7 @@ func (m *Model) Encode() []byte {
 		w.Bytes([]byte(partition.Name))
 		w.Bytes(vocabulary)
 		partition.Write(&w)
+		partition.history.Write(&w)
 	}
 	return frame(formatVersion, w.Data)
 }
@@ -112,6 +114,9 @@ func readPayload(r *wire.Reader, version int) (*Model, error) {
 			return nil, err
 		}
 		partitions[i] = &Partition{Name: name, Vocabulary: vocabulary, Window: settings.Window, Detector: detector}
+		if version > 1 {
+			partitions[i].history = refresh.ReadHistory(r)
+		}
 	}
 	settings.Event = partitions[0].Vocabulary.Spec()
 	return newModel(settings, partitions), r.Close()

@@ -4,6 +4,7 @@ package model
 import (
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/refresh"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
@@ -83,6 +84,8 @@ type Partition struct {
 	// Window is as in Settings.
 	Window time.Duration
 	*verdict.Detector
+
+	history refresh.History
 }
 
 // Stats is the size of a partition and of its training data.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/refresh"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
@@ -25,7 +26,7 @@ type Observed struct {
 	// Vocabulary numbered the events. If it is not the model's, they are known by name.
 	Vocabulary *template.Vocabulary
 	Events     []template.ID
-	// These are as in verdict.Fresh.
+	// These are as in refresh.Fresh.
 	Delays         []sequence.Delay
 	Extra, Suspect bool
 }
@@ -66,12 +67,15 @@ func (m *Model) Refresh(ctx context.Context, recent map[string]Recent, elapsed t
 	return refreshed, changes, nil
 }
 
+// IsScarce reports whether a fair sample of live traffic may well lack an event.
+func (p *Partition) IsScarce(e template.ID) bool { return refresh.IsScarce(p.Detector, e) }
+
 func (p *Partition) refresh(ctx context.Context, recent Recent, elapsed time.Duration, changes *Changes) (*Partition, error) {
 	if len(recent.Sequences) == 0 {
 		return p, nil
 	}
 	extended, mined, sources := p.mine(recent, changes)
-	renewal := p.Renew(p.translate(recent.Sequences, mined), extended, elapsed)
+	renewal := refresh.Renew(p.Detector, p.history, p.Window > 0, p.translate(recent.Sequences, mined), extended, elapsed)
 	changes.Sampled, changes.Learned = changes.Sampled+len(recent.Sequences), changes.Learned+renewal.Learned
 	if renewal.Learned == 0 {
 		return p, nil
@@ -79,7 +83,7 @@ func (p *Partition) refresh(ctx context.Context, recent Recent, elapsed time.Dur
 
 	used := renewal.Used()
 	vocabulary, ids := extended.Retain(used)
-	options := verdict.Options{Vocabulary: vocabulary, Windows: p.Window > 0}
+	options := verdict.Options{Vocabulary: vocabulary}
 	owners := append(sources.names(), make([]string, len(used))...)
 	for e, isUsed := range used {
 		name, isNew := extended.Name(template.ID(e)), e >= p.Vocabulary.Len()
@@ -93,7 +97,7 @@ func (p *Partition) refresh(ctx context.Context, recent Recent, elapsed time.Dur
 		}
 	}
 	detector, err := renewal.Train(ctx, ids, options)
-	return &Partition{Name: p.Name, Vocabulary: vocabulary, Window: p.Window, Detector: detector}, err
+	return &Partition{Name: p.Name, Vocabulary: vocabulary, Window: p.Window, Detector: detector, history: renewal.History}, err
 }
 
 // mine returns a vocabulary that also has the unseen events, and their IDs in it. It
@@ -142,7 +146,7 @@ func (p *Partition) mine(recent Recent, changes *Changes) (*template.Vocabulary,
 
 // translate renumbers sequences. One with an event that has no number is suspect,
 // unless it is a window, which can do without a record.
-func (p *Partition) translate(sequences []Observed, mined map[template.ID]template.ID) (fresh []verdict.Fresh) {
+func (p *Partition) translate(sequences []Observed, mined map[template.ID]template.ID) (fresh []refresh.Fresh) {
 	byName := map[string]template.ID{}
 	for e := range template.ID(p.Vocabulary.Len()) {
 		byName[p.Vocabulary.Name(e)] = e
@@ -159,7 +163,7 @@ func (p *Partition) translate(sequences []Observed, mined map[template.ID]templa
 		return id, ok
 	}
 	for _, s := range sequences {
-		f := verdict.Fresh{Delays: s.Delays, Extra: s.Extra, Suspect: s.Suspect}
+		f := refresh.Fresh{Delays: s.Delays, Extra: s.Extra, Suspect: s.Suspect}
 		for _, e := range s.Events {
 			if id, ok := number(s.Vocabulary, e); ok {
 				f.Events = append(f.Events, grammar.Symbol(id))

@@ -204,7 +204,7 @@ func (a *addition) teach(ctx context.Context, name string, window time.Duration,
 	options.Coarse = a.clocks.coarse(ids, vocabulary.Len())
 	if old != nil {
 		options.Coarse = slices.Concat(old.Coarse(), options.Coarse[min(len(old.Coarse()), len(options.Coarse)):])
-		options.Bursts = old.Bursts()
+		options.Earlier = old.Detector
 		earlier = thinned(old.Samples())
 		for e, owner := range old.Owners() {
 			known.note(e, owner)

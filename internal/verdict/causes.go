@@ -5,12 +5,8 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
-	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict/value"
 )
-
-func having(c finding.Cause, value template.Value) finding.Cause {
-	return finding.Cause(finding.OddValue).And(c).And(finding.Cause(value.Kind()))
-}
 
 var httpMethod = regexp.MustCompile(`\b(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS)\b`)
 
@@ -19,8 +15,8 @@ var httpMethod = regexp.MustCompile(`\b(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS)\
 func (d *Detector) CommonCause(s sequence.Sequence, f *finding.Finding) finding.Cause {
 	step := &s.Steps[f.At]
 	name, _ := s.NameOfUnseen(step.Event)
-	if step.Event < template.ID(len(d.causes)) {
-		name = d.vocabulary.Name(step.Event)
+	if d.model.Has(step.Event) {
+		name = d.model.Vocabulary.Name(step.Event)
 	}
 	if !httpMethod.MatchString(name) {
 		return f.Cause
@@ -32,7 +28,7 @@ func (d *Detector) CommonCause(s sequence.Sequence, f *finding.Finding) finding.
 	case finding.SlowStep:
 		return finding.SlowStep.In(event)
 	case finding.OddValue:
-		return having(event, step.Value)
+		return value.Cause(event, step.Value)
 	}
 	return f.Cause
 }

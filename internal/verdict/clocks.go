@@ -24,6 +24,6 @@ func (d *Detector) Coarse() []bool { return d.coarse }
 func (d *Detector) MixesClocks() bool { return d.mixesClocks }
 
 func (d *Detector) setCoarse(coarse []bool) {
-	d.coarse = append(slices.Clone(coarse), make([]bool, len(d.severities)-len(coarse))...)
+	d.coarse = append(slices.Clone(coarse), make([]bool, len(d.model.Causes)-len(coarse))...)
 	d.mixesClocks = slices.Contains(coarse, true)
 }

@@ -52,8 +52,8 @@ func TestReasons(t *testing.T) {
 		[][]string{words("begin probe stall hit")},
 	))
 	for _, c := range []struct {
-		symbols, reason string
-		culprits        []int
+		text, reason string
+		culprits     []int
 	}{
 		{"begin lock lock write ack", `"commit" is missing after "ack"`, []int{4}},
 		{"probe hit", `"begin" is missing at the start`, []int{0}},
@@ -64,10 +64,10 @@ func TestReasons(t *testing.T) {
 		{"begin probe stall hit", `"stall" is rare: about 1 normal sequence in 4001 has it`, []int{2}},
 		{"oops begin probe oops", `new event "oops" at the start (2 times here)`, []int{0, 3}},
 	} {
-		x := f.explain(words(c.symbols), sequence.Cut{})
-		assert.Equal(t, c.reason, x.Reason, c.symbols)
-		assert.Equal(t, c.culprits, x.Culprits, c.symbols)
-		assert.GreaterOrEqual(t, f.score(words(c.symbols), sequence.Cut{}), DefaultThreshold, c.symbols)
+		x := f.explain(words(c.text), sequence.Cut{})
+		assert.Equal(t, c.reason, x.Reason, c.text)
+		assert.Equal(t, c.culprits, x.Culprits, c.text)
+		assert.GreaterOrEqual(t, f.score(words(c.text), sequence.Cut{}), DefaultThreshold, c.text)
 	}
 	assert.Equal(t, f.events(words("begin lock lock write ack commit end")), f.explain(words("begin lock lock write commit end"), sequence.Cut{}).Nearest)
 }
@@ -86,15 +86,15 @@ func TestEverySequenceHasAnExplanation(t *testing.T) {
 		rng := rand.New(rand.NewPCG(seed, 4))
 		events := 1 + rng.IntN(20)
 		f := train(t, slices.Repeat(wander(rng, 1+rng.IntN(30), events), 1+rng.IntN(10)))
-		for _, symbols := range wander(rng, 50, events+rng.IntN(2)) {
+		for _, request := range wander(rng, 50, events+rng.IntN(2)) {
 			cut := sequence.Cut{Start: rng.IntN(4) == 0, End: rng.IntN(4) == 0}
-			x := f.explain(symbols, cut)
-			require.GreaterOrEqual(t, f.score(symbols, cut), 0.0)
+			x := f.explain(request, cut)
+			require.GreaterOrEqual(t, f.score(request, cut), 0.0)
 			require.NotEmpty(t, x.Reason)
 			require.NotEmpty(t, x.Nearest)
 			require.NotEmpty(t, x.Culprits)
 			require.GreaterOrEqual(t, x.Culprits[0], 0)
-			require.Less(t, slices.Max(x.Culprits), len(symbols))
+			require.Less(t, slices.Max(x.Culprits), len(request))
 		}
 	}
 }

@@ -48,7 +48,7 @@ func (f *fixture) teach(t *testing.T, sequences [][]string, trust bool) *fixture
 		run[index[text]].Count++
 	}
 	var err error
-	next.Detector, next.Review, err = Train(t.Context(), f.Samples(), run, Options{Vocabulary: next, Windows: f.windows, Trust: trust, Strangest: 10})
+	next.Detector, next.Review, err = Train(t.Context(), f.Samples(), run, Options{Earlier: f.Detector, Vocabulary: next, Windows: f.method == &forWindows, Trust: trust, Strangest: 10})
 	require.NoError(t, err)
 	return next
 }
@@ -89,7 +89,7 @@ func (f *fixture) sequence(words []string, cut sequence.Cut) sequence.Sequence {
 	s := sequence.Untimed(f.events(words), cut)
 	for at, step := range s.Steps {
 		if !step.Event.Known() {
-			s.Unseen = append(s.Unseen, sequence.Unseen{step.Event, words[at]})
+			s.Unseen = append(s.Unseen, sequence.Unseen{Event: step.Event, Name: words[at]})
 		}
 	}
 	return s

@@ -145,12 +145,12 @@ func TestScoringIsConcurrent(t *testing.T) {
 func TestScoringDoesNotAllocate(t *testing.T) {
 	f := train(t, healthy(1, 300))
 	// The race detector makes a pool forget, so the pool always gets this one back.
-	s := f.borrow()
+	s := &scratch{}
 	f.scratch.New = func() any { return s }
 	var findings finding.Findings
 	for _, request := range append(healthy(2, 50), faulty(3, 10, allFaults...)...) {
-		symbols := f.sequence(request, sequence.Cut{})
-		examine := func() { f.Examine(symbols, &findings) }
+		judged := f.sequence(request, sequence.Cut{})
+		examine := func() { f.Examine(judged, &findings) }
 		examine() // a shape is remembered at its second sighting
 		assert.Zero(t, testing.AllocsPerRun(3, examine))
 	}

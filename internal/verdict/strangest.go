@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/calibration"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict/evidence"
 )
 
 // A Suspect is a training sequence as a model without it judges it.
@@ -24,45 +26,35 @@ const (
 )
 
 // strangest lists the samples from firstNew on that the others explain least.
-func (d *Detector) strangest(f *folds, trials []trial, firstNew, most int) []Suspect {
-	type candidate struct {
-		sample, fold int
-		score        float64
-	}
-	var candidates []candidate
-	for _, t := range trials {
-		if score := d.calibration.score(t.evidence); t.sample >= firstNew && score >= minListedScore {
-			candidates = append(candidates, candidate{t.sample, t.fold, score})
-		}
-	}
-	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.score, a.score) })
+func (d *Detector) strangest(t *evidence.Training, firstNew, most int) []Suspect {
+	candidates := slices.DeleteFunc(t.HeldOut, func(h evidence.HeldOut) bool { return h.Sample < firstNew || h.Score < minListedScore })
+	slices.SortStableFunc(candidates, func(a, b evidence.HeldOut) int { return cmp.Compare(b.Score, a.Score) })
 
-	x := &examination{tally: newTally(f.events)}
-	byFold := map[int]explainer{}
+	var x scratch
+	var models [calibration.NumFolds]*evidence.Model
 	var list []Suspect
 	told := map[grammar.Symbol]bool{} // the events of the first culprits
 	// A sample can be held out by every fold.
-	for _, c := range candidates[:min(len(candidates), numFolds*most)] {
+	for _, c := range candidates[:min(len(candidates), calibration.NumFolds*most)] {
 		if len(list) == most {
 			break
 		}
-		if slices.ContainsFunc(list, func(listed Suspect) bool { return listed.Sample == c.sample-firstNew }) {
+		if slices.ContainsFunc(list, func(listed Suspect) bool { return listed.Sample == c.Sample-firstNew }) {
 			continue
 		}
-		q, ok := byFold[c.fold]
-		if !ok {
-			training := f.training(c.fold)
-			q = explainer{Detector: d, examination: x, profile: f.profile(training), others: newNeighbours(training, f.events)}
-			byFold[c.fold] = q
+		if models[c.Fold] == nil {
+			models[c.Fold] = d.model.Without(t.Folds, c.Fold)
 		}
-		q.terminals = d.samples[c.sample].Events
-		q.evidence = x.examine(q.profile, q.terminals, nil, sequence.Cut{})
-		measured := shape{score: c.score}
-		q.findGravest(&measured)
-		why := q.explain(&measured)
-		culprit := q.terminals[why.Culprits[0]]
-		if c.score >= minRepeatedScore || !told[culprit] {
-			list = append(list, Suspect{Sample: c.sample - firstNew, Length: len(q.terminals), Score: c.score, Reason: why.Reason})
+		events := d.model.Samples[c.Sample].Events
+		x.Open(models[c.Fold], sequence.Untimed(evidence.IDs(events), sequence.Cut{}))
+		x.run(d.byEvents)
+		// The fold's grammar is gone, so only the evidence that held the sample out knows its score.
+		x.scores[slices.IndexFunc(d.byEvents, func(m member) bool { return m.Evidence == c.By })] = c.Score
+		x.Score = slices.Max(x.scores)
+		why := d.tellEvents(&x)
+		culprit := events[why.Culprits[0]]
+		if c.Score >= minRepeatedScore || !told[culprit] {
+			list = append(list, Suspect{Sample: c.Sample - firstNew, Length: len(events), Score: c.Score, Reason: why.Reason})
 		}
 		told[culprit] = true
 	}

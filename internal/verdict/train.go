@@ -4,6 +4,11 @@ import (
 	"context"
 	"errors"
 	"slices"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/calibration"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict/evidence"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict/profile"
 )
 
 // Options is what training needs besides the sequences.
@@ -18,8 +23,8 @@ type Options struct {
 	// Order has the place in the run of each new sequence's sample, in the order in
 	// which the sequences came. It may be short.
 	Order []int32
-	// Bursts are those of the earlier samples, by event. It may be short.
-	Bursts []float64
+	// Earlier is the detector that had the earlier samples, if any.
+	Earlier *Detector
 	// Trust takes every new sequence as normal, so that none is set aside.
 	Trust bool
 	// Strangest is how many sequences the Review lists at most.
@@ -45,22 +50,21 @@ func Train(ctx context.Context, earlier, run []Sample, options Options) (*Detect
 		number = earlier[len(earlier)-1].Run + 1
 	}
 	d := newDetector(options)
-	d.samples = slices.Clone(earlier)
+	samples := slices.Clone(earlier)
 	for _, s := range run {
-		d.samples = append(d.samples, Sample{Events: s.Events, Count: s.Count, Delays: s.Delays, Run: number, Weight: 1})
+		samples = append(samples, Sample{Events: s.Events, Count: s.Count, Delays: s.Delays, Run: number, Weight: 1})
 	}
-	markPicked(d.samples)
-	added := d.samples[len(earlier):]
-	if !options.Trust && !options.Windows && !added[0].picked {
-		screen(added, d.severities, options.Owners, &d.constants)
+	profile.MarkPicked(samples)
+	added := samples[len(earlier):]
+	if d.method.screens && !options.Trust && !added[0].Picked {
+		profile.Screen(added, d.model.Severities, options.Owners, d.model.Constants)
 	}
-	folds, trials, err := d.fit(ctx, options)
-	if err != nil {
+	training := evidence.Training{Run: added, Order: options.Order}
+	if err := d.fit(ctx, samples, &training, options); err != nil {
 		return nil, Review{}, err
 	}
-	d.measureBursts(added, options.Order, options.Bursts)
 
-	review := Review{Strangest: d.strangest(folds, trials, len(earlier), options.Strangest)}
+	review := Review{Strangest: d.strangest(&training, len(earlier), options.Strangest)}
 	for _, s := range added {
 		if s.SetAside() {
 			review.SetAside += s.Count
@@ -69,64 +73,65 @@ func Train(ctx context.Context, earlier, run []Sample, options Options) (*Detect
 	return d, review, nil
 }
 
+// Refreshed returns the detector's successor, made of samples that are already weighed.
+// Of the options it takes Vocabulary and Owners. ids has the number of each of this
+// detector's events in that vocabulary, which is not Known for one that was dropped.
+func (d *Detector) Refreshed(ctx context.Context, samples []Sample, ids []template.ID, options Options) (*Detector, error) {
+	next := newDetector(options)
+	next.method, options.Earlier = d.method, d
+	// A new event was arranged as an unseen one is, and stays so.
+	options.Coarse = slices.Repeat([]bool{d.mixesClocks}, options.Vocabulary.Len())
+	for e, coarse := range d.coarse {
+		if ids[e].Known() {
+			options.Coarse[ids[e]] = coarse
+		}
+	}
+	profile.MarkPicked(samples)
+	if err := next.fit(ctx, samples, &evidence.Training{Refreshed: ids}, options); err != nil {
+		return nil, err
+	}
+	return next, nil
+}
+
 // fit learns all that follows from the weighed samples.
-func (d *Detector) fit(ctx context.Context, options Options) (*folds, []trial, error) {
-	d.owners = append(slices.Clone(options.Owners), make([]string, len(d.severities)-len(options.Owners))...)
+func (d *Detector) fit(ctx context.Context, samples []Sample, t *evidence.Training, options Options) (err error) {
+	d.model.Samples = samples
+	d.model.Owners = append(slices.Clone(options.Owners), make([]string, len(d.model.Causes)-len(options.Owners))...)
 	d.setCoarse(options.Coarse)
+	d.assemble()
 
 	done := 0
-	advance := func() error {
+	t.Advance = func() error {
 		done++
 		if options.Progress != nil {
-			options.Progress(done, numFolds+1)
+			options.Progress(done, calibration.NumFolds+1)
 		}
 		return ctx.Err()
 	}
-	folds, trials, err := d.calibrate(advance)
-	if err != nil {
-		return nil, nil, err
+	for _, m := range d.members {
+		t.Earlier = options.Earlier.named(m.Name)
+		if err := d.train(m, t); err != nil {
+			return err
+		}
 	}
-	d.grammar, d.symbols, err = trainGrammar(d.samples)
-	if err := errors.Join(err, advance()); err != nil {
-		return nil, nil, err
+	d.grammar, d.symbols, err = profile.TrainGrammar(samples)
+	if err := errors.Join(err, t.Advance()); err != nil {
+		return err
 	}
-	d.derive()
-	return folds, trials, nil
+	d.expandSamples()
+	return nil
 }
 
-// calibrate cross-validates the samples, and calls advance after each fold.
-func (d *Detector) calibrate(advance func() error) (*folds, []trial, error) {
-	events := len(d.severities)
-	folds := newFolds(d.samples, events, &d.constants)
-	var trials []trial
-	for fold := 0; fold < numFolds && !d.windows; fold++ {
-		more, err := folds.try(fold)
-		if err := errors.Join(err, advance()); err != nil {
-			return nil, nil, err
-		}
-		trials = append(trials, more...)
+func (d *Detector) train(m member, t *evidence.Training) error {
+	if t.Folds == nil {
+		t.Folds = profile.NewFolds(d.model.Samples, len(d.model.Causes), d.model.Constants)
 	}
-	d.calibration = calibrate(trials, &d.constants)
-	if d.lateness.values == nil { // a refresh hands it down
-		d.lateness = calibrateTiming(d.samples, events, &d.constants)
-	}
+	return m.Train(t)
+}
 
-	var all, unseen float64
-	masses := make([]float64, events)
-	d.strangeShares = make([]float64, events)
-	for _, t := range trials {
-		all += t.mass
-		if t.unseen {
-			unseen += t.mass
-		}
-		masses[t.rarest] += t.mass
-		if d.calibration.score(t.evidence) >= strangeScore {
-			d.strangeShares[t.rarest] += t.mass
-		}
+// expandSamples has the samples share their events with the grammar.
+func (d *Detector) expandSamples() {
+	for i, symbol := range d.symbols {
+		d.model.Samples[i].Events = d.grammar.Expand(symbol)
 	}
-	for e, mass := range masses {
-		d.strangeShares[e] /= mass + 1
-	}
-	d.unseenRate = unseen / max(all, 1)
-	return folds, trials, nil
 }

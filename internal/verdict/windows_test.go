@@ -21,7 +21,7 @@ func TestWindows(t *testing.T) {
 	for range 30 {
 		training = append(training, window(50))
 	}
-	f := (&fixture{Detector: &Detector{windows: true}}).teach(t, training, false)
+	f := (&fixture{Detector: &Detector{method: &forWindows}}).teach(t, training, false)
 
 	for _, requests := range []int{1, 25, 50, 100, 500} {
 		for range 10 {

@@ -1,0 +1,117 @@
+package evidence
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict/profile"
+)
+
+// A reason has at most three names and a few words.
+const (
+	maxNameBytes = 100
+	// MaxReasonBytes bounds a reason.
+	MaxReasonBytes = 400
+)
+
+// Text returns the whole name of an event.
+func (c *Case) Text(e grammar.Symbol) string {
+	if int(e) < len(c.Severities) {
+		return c.Vocabulary.Name(template.ID(e))
+	}
+	return c.Sequence.UnseenName(int(c.Tally.Of[e].First))
+}
+
+// Name quotes an event for a reason.
+func (c *Case) Name(e grammar.Symbol) string { return Quote(c.Text(e), "") }
+
+// NameBeside keeps the part of a long name that tells it from another.
+func (c *Case) NameBeside(e, other grammar.Symbol) string {
+	return Quote(c.Text(e), c.Text(other))
+}
+
+// NameNew keeps the part of a new event's long name that tells it from the likest known one.
+func (c *Case) NameNew(e grammar.Symbol) string {
+	text, likest, shared := c.Text(e), "", 0
+	if len(text) > maxNameBytes-len(`""`) {
+		for known := range template.ID(min(len(c.Severities), template.MaxTemplates)) {
+			name := c.Vocabulary.Name(known)
+			if prefix, _ := profile.SharedEnds([]byte(text), []byte(name)); prefix > shared {
+				likest, shared = name, prefix
+			}
+		}
+	}
+	return Quote(text, likest)
+}
+
+// Unquoted is Quote without the quotation marks.
+func Unquoted(text string) string {
+	quoted := Quote(text, "")
+	return quoted[1 : len(quoted)-1]
+}
+
+// Quote escapes what is not printable and shortens the result to maxNameBytes. It
+// keeps what tells the outcome, and where the text differs from another.
+func Quote(text, other string) string {
+	// The backslashes of quoted values take room too.
+	escapes := min(len(strconv.Quote(text))-len(text), maxNameBytes/4)
+	text = logtext.Shorten(text, maxNameBytes-escapes, other)
+	if quoted := strconv.Quote(text); len(quoted) <= maxNameBytes {
+		return quoted
+	}
+	const clipped = `…"`
+	var b strings.Builder
+	b.WriteByte('"')
+	for _, r := range text {
+		quoted := strconv.Quote(string(r))
+		if b.Len()+len(quoted)-2+len(clipped) > maxNameBytes {
+			return b.String() + clipped
+		}
+		b.WriteString(quoted[1 : len(quoted)-1])
+	}
+	return b.String() + `"`
+}
+
+// Place describes the place before a position.
+func (c *Case) Place(at int) string {
+	if at == 0 {
+		return "at the start"
+	}
+	return "after " + c.Name(c.Terminals[at-1])
+}
+
+// Times spells a count.
+func Times(n int32) string {
+	if n == 1 {
+		return "once"
+	}
+	return fmt.Sprintf("%d times", n)
+}
+
+// TellEvent speaks of an event that is new or rare.
+func (c *Case) TellEvent(e grammar.Symbol) Explanation {
+	own := c.Tally.Of[e]
+	x := Explanation{Cause: c.CauseOf(e), Rank: Unusual}
+	if p := c.Profile; p.Knows(e) {
+		x.Reason = fmt.Sprintf("%s is rare: about 1 normal sequence in %.0f has it", c.Name(e), float64(p.Start.Sequences)/float64(p.Events[e].Sequences))
+		x.Culprits = c.PositionsOf(e)
+	} else {
+		x.Reason = "new event " + c.NameNew(e) + " " + c.Place(int(own.First))
+		// Other new events belong to the story, unless they are milder.
+		x.Culprits = c.Positions(func(other grammar.Symbol) bool { return !p.Knows(other) && c.Severity(other) >= c.Severity(e) })
+	}
+	x.Reason += c.TimesHere(e)
+	return x
+}
+
+// TimesHere is what a reason adds about an event that occurs more than once.
+func (c *Case) TimesHere(e grammar.Symbol) string {
+	if count := c.Tally.Of[e].Count; count > 1 {
+		return fmt.Sprintf(" (%s here)", Times(count))
+	}
+	return ""
+}
