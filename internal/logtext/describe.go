@@ -8,7 +8,11 @@ import "strings"
 // text it shows only words of failure.
 func (s *Sentence) Describe(hidden WordSet, known func(hash uint64) bool) string {
 	quoted := s.quotedWords()
+	_, phrased := s.sense(hidden, senseFailure)
 	for i, t := range s.Traits() {
+		if phrased.Has(i) && !quoted.Has(i) && !t.IsValue() {
+			continue
+		}
 		if quoted.Has(i) && !s.Words[i].roles.has(failure) || !s.isSafeToShow(i, t, known(s.Words[i].Hash)) {
 			hidden.Add(i)
 		}

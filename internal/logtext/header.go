@@ -59,8 +59,12 @@ func (s *Reading) readHeader(text string) {
 			h.end = end
 			return
 		case wordToken:
+			if h.does(readsMoreHeaders) && h.skipLoggersWord(text, start, end) {
+				h.valuesFrom = h.end
+				continue
+			}
 			if !h.skipWord(text, start, end) {
-				h.end, h.fields = start, byteAt(text, end) == '='
+				h.end, h.fields = h.withSign(text, start), byteAt(text, end) == '=' && h.withSign(text, start) == start
 				return
 			}
 			if h.end != end || classes[byteAt(text, start-2)] != digit || end-start > len("ms") {
@@ -74,7 +78,9 @@ func (s *Reading) readHeader(text string) {
 					return
 				}
 			}
-			h.skipValue(text, start, end)
+			if byteAt(text, end) != ':' || k != integerToken || !h.skipRedisHeader(text, end) {
+				h.skipValue(text, start, end)
+			}
 		}
 	}
 }
@@ -98,7 +104,8 @@ func (h *header) skipValue(text string, start, end int) {
 	h.end = end
 	h.clock = h.clock || byteAt(text, end) == ':' && isClock(text, end)
 	// klog starts with the level's letter, the date and the time: E0102 03:04:05
-	if end-start == len("E0102") && classes[text[start]]&upper != 0 && byteAt(text, end+3) == ':' && isDigits(text[start+1:end]) {
+	isKlog := end-start == len("E0102") || (end-start == len("E260102") || end-start == len("E20260102")) && h.does(readsMoreHeaders)
+	if isKlog && classes[text[start]]&upper != 0 && byteAt(text, end+3) == ':' && isDigits(text[start+1:end]) {
 		h.setLevel(h.lookUp(text[start : start+1]).level)
 	}
 	// logcat puts the letter before the tag: E/Camera( 123): or E/Camera:
@@ -124,6 +131,9 @@ func isClock(text string, colon int) bool {
 }
 
 func (h *header) setLevel(level Level) {
+	if !h.leveled { // so far there is only what syslog or a runtime said
+		h.level = h.outranked(h.level, level != 0)
+	}
 	h.level = h.level.With(level)
 	h.leveled = h.leveled || level != 0
 }
@@ -146,6 +156,7 @@ func (h *header) skipBracket(text string, open int) bool {
 		lastIsOutcome = false
 		if k != wordToken {
 			h.clock = h.clock || isClock(inside, stop)
+			h.readLevelBeforeSlash(inside[start:stop])
 			continue
 		}
 		word := h.lookUp(inside[start:stop])

@@ -60,3 +60,13 @@ func (l Level) With(other Level) Level {
 	}
 	return max(l, other)
 }
+
+// outranked returns what is left of the level that a record was wrapped in, once
+// it is known whether the record gives its own. Platforms call all that a program
+// writes to stderr an error, or a warning, so the program's own word counts.
+func (r *rules) outranked(outer Level, hasOwn bool) Level {
+	if hasOwn && outer != Fatal && outer >= Warn && r.does(readsMoreHeaders) {
+		return 0
+	}
+	return outer
+}

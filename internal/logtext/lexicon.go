@@ -69,6 +69,7 @@ type lexicon struct {
 	entries [1 << 13]entry
 	// unspacedStarts has a bit for each character that starts a word of an unspaced script.
 	unspacedStarts [1 << 16 / 64]uint64
+	phrases        phraseBook
 }
 
 // maxLexiconWords keeps the table from filling up.
@@ -77,6 +78,12 @@ const maxLexiconWords = 6000
 func (l *lexicon) define(lists []wordList) error {
 	words, rank := 0, uint8(0)
 	for _, list := range lists {
+		if senseName, ok := strings.CutPrefix(list.heading, "phrase "); ok {
+			if err := l.phrases.add(senseName, list.words); err != nil {
+				return err
+			}
+			continue
+		}
 		roles, level, err := parseHeading(list.heading)
 		if err != nil {
 			return err

@@ -76,6 +76,8 @@ func (r *rules) idAround(text string, i int) (start, end int, ok bool) {
 	switch run := text[start:end]; {
 	case len(run) < minHexID, byteAt(text, start-1) == '\\':
 		return start, end, false
+	case byteAt(text, end) == ' ' && len(run) == len("E20260102") && isClock(text, end+len(" 03")) && isDigits(run[1:]) && r.does(readsMoreHeaders):
+		return start, end, false // glog's level and date
 	case seen&notHex == 0:
 		return start, hexTailEnd(text, end), true
 	case run[1] == 'x' && classes[run[0]] == digit && isHexNumber(run[2:]):

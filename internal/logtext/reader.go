@@ -99,7 +99,7 @@ func (s *Reading) withoutWrappers() string {
 			text = s.withoutColours(text)
 		}
 		s.readHeader(text[:min(len(text), maxTextBytes)])
-		s.level = s.level.With(h.level)
+		s.level = s.outranked(s.level, h.leveled).With(h.level)
 		if !h.fields || wrappers == maxWrappers {
 			return text
 		}

@@ -31,7 +31,10 @@ const (
 
 	// Format 3 added the rest.
 
-	readsFields // see [Reading.readFields]
+	readsFields      // see [Reading.readFields]
+	readsPhrases     // see [Sentence.Trouble]
+	readsMoreHeaders // see header.go and loggers.go
+	readsSigns       // +sdown is not -sdown
 
 	endOfFeatures
 	allFeatures = endOfFeatures - 1
@@ -56,6 +59,8 @@ var (
 	troubleLists string
 	//go:embed words/added.txt
 	addedLists string
+	//go:embed words/phrases.txt
+	phraseLists string
 
 	format1Rules = sync.OnceValue(func() *rules {
 		return mustCompile(0, slices.Concat(parseLists(format1Lists), withCapitals(parseLists(troubleLists))))
@@ -63,7 +68,7 @@ var (
 	currentRules = sync.OnceValue(func() *rules {
 		lists := slices.Concat(
 			[]wordList{{"messageKey", strings.Join(MessageFields, " ")}, {"levelKey", strings.Join(LevelFields, " ")}},
-			parseLists(format1Lists), withCapitals(parseLists(troubleLists+addedLists)))
+			parseLists(format1Lists), withCapitals(parseLists(troubleLists+addedLists)), parseLists(phraseLists))
 		for i, list := range lists {
 			if list.heading == "failure" {
 				lists[i].heading = "failure outcome"

@@ -82,6 +82,9 @@ func (c *scan) takeWord(start, end int) int {
 		}
 		c.sql = c.sql || roles.has(sqlVerb) && c.n < plainWords && (isCapitals(text[start:end]) || strings.Contains(text[end:], " where "))
 	}
+	if signed := c.withSign(text, start); signed < start {
+		hash = Chain(hash, uint64(text[signed]))
+	}
 	c.add(hash, roles, false, start, end)
 	if after != ' ' && after != 0 || roles.has(password|secret|meaningKey) || c.n > 1 && c.words[c.n-2].roles.has(secretKind) {
 		return c.skipAnnouncedValue(start, end, roles)

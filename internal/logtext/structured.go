@@ -110,6 +110,7 @@ func (s *Reading) takeLevel() (level Level) {
 			parsed = OwnLevel(f.key, s.examine(f.value))
 		}
 		if parsed != 0 {
+			s.level = s.outranked(s.level, f.roles.has(levelKey))
 			level, f.key = level.With(parsed), ""
 		}
 	}

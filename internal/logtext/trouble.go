@@ -7,21 +7,62 @@ import (
 	"sync"
 )
 
-// Trouble returns how grave the sentence is: its level, or [Warn] if a word
-// tells of a failure at a lower one. The hidden words are left out. It also
-// reads masked sentences, where a count is not known to be more than zero.
+// Trouble returns how grave the sentence is. That is its level, with these exceptions:
+//
+//   - Below [Warn], a word or a phrase of failure makes it a warning.
+//   - A crash is fatal.
+//   - What is logged for debugging is no trouble, and neither is a mere deprecation.
+//
+// The hidden words are left out. It also reads masked sentences, where a count
+// is not known to be more than zero.
 func (s *Sentence) Trouble(hidden WordSet) Level {
-	level := max(s.Level, Info)
+	level := s.Level
 	for i := range s.Len() {
-		if hidden.Has(i) {
-			continue
-		}
-		level = max(level, s.levelAt(i))
-		if level < Warn && s.failsAt(i) {
-			level = Warn
+		if !hidden.Has(i) {
+			level = max(level, s.levelAt(i))
 		}
 	}
-	return level
+	var told sense
+	if s.does(readsPhrases) {
+		if level == Trace || level == Debug {
+			return Info
+		}
+		var harmless WordSet
+		told, harmless = s.sense(hidden, senseHarmless)
+		hidden |= harmless
+	}
+	switch {
+	case told.has(senseCrash):
+		return Fatal
+	case told.has(senseFailure):
+		return max(level, Warn)
+	case told.has(senseDeprecation) && level < Fatal && !s.hasFailureWord(hidden|s.forecast()):
+		return Info
+	case level < Warn && s.hasFailureWord(hidden):
+		return Warn
+	}
+	return max(level, Info)
+}
+
+func (s *Sentence) hasFailureWord(hidden WordSet) bool {
+	for i := range s.Len() {
+		if !hidden.Has(i) && s.failsAt(i) {
+			return true
+		}
+	}
+	return false
+}
+
+var will = hashOf("will")
+
+// forecast returns the words from "will" on, as in "is deprecated and will be an error".
+func (s *Sentence) forecast() WordSet {
+	for i, w := range s.Words {
+		if w.Hash == will {
+			return ^WordSet(0) << i
+		}
+	}
+	return 0
 }
 
 // TroubleOfName is [Sentence.Trouble] for an event that is known only by its
@@ -71,8 +112,11 @@ func (s *Sentence) failsAt(i int) bool {
 	roles := s.Words[i].roles
 	if !roles.has(failure | success) {
 		roles = s.troubleRoles(s.Spelling(i))
+		if roles.has(failure) && s.does(readsPhrases) && (s.namesThing(i) || s.onlyDescribes(s.Spelling(i))) {
+			return false
+		}
 	}
-	denied := i > 0 && s.Words[i-1].roles.has(denial) && s.lead(i) == " "
+	denied := s.isDenied(i)
 	switch {
 	case roles.has(failure):
 		return !denied && !s.isNoneAfter(i, roles) && !s.isNoneBefore(i)
@@ -81,6 +125,39 @@ func (s *Sentence) failsAt(i int) bool {
 		return denied || strings.EqualFold(value, "false") || strings.EqualFold(value, "no")
 	}
 	return denied && i > 1 && (strings.EqualFold(s.Spelling(i-2), "could") || strings.EqualFold(s.Spelling(i-2), "can"))
+}
+
+func (s *Sentence) isDenied(i int) bool {
+	return i > 0 && s.Words[i-1].roles.has(denial) && s.lead(i) == " "
+}
+
+// namesThing reports whether word i, which has several segments, is announced as a name: job purge_expired.
+func (s *Sentence) namesThing(i int) bool {
+	if i == 0 || s.Words[i].Before.Count > 0 || s.Words[i-1].end > s.Words[i].start || hasExceptionSuffix(s.Spelling(i)) && classes[s.text[s.Words[i].start]]&upper != 0 {
+		return false
+	}
+	return strings.Trim(s.lead(i), ` ="'`+"`") == "" && s.phrases.lists(s.Spelling(i-1), senseNaming)
+}
+
+// onlyDescribes reports whether each word of failure in a name is an adjective, as in
+// purge_expired_sessions. The first of FailedMount is not, nor any of a constant's.
+func (r *rules) onlyDescribes(name string) bool {
+	if classOf(name)&wide != 0 || isCapitals(name) {
+		return false
+	}
+	described := false
+	for start, end := nextSegment(name, 0); start < end; {
+		next, nextEnd := nextSegment(name, end)
+		if r.lookUp(name[start:end]).roles.has(failure) {
+			isReason := start == 0 && classes[name[0]]&upper != 0 && nextEnd == len(name) && !isPlural(name)
+			if next == nextEnd || isReason || name[end] == '.' || r.phrases.lists(name[next:nextEnd], sensePreposition) {
+				return false
+			}
+			described = true
+		}
+		start, end = next, nextEnd
+	}
+	return described
 }
 
 // troubleRoles goes by the last segment of a name, as in payment.failed, and by
@@ -145,6 +222,8 @@ func (s *Sentence) isNoneAfter(i int, roles role) bool {
 	switch {
 	case roles.has(limit) && (s.Words[i+1].Before.Count > 0 || strings.HasPrefix(rest, " "+wildcard) || value == wildcard):
 		return true
+	case roles.has(limit) && s.does(readsPhrases) && s.isSetAfter(i):
+		return true
 	case value == wildcard:
 		return isPlural(s.Spelling(i)) || byteAt(rest, 0) == '=' || strings.Contains(s.lead(i), ",")
 	case value == "":
@@ -152,6 +231,18 @@ func (s *Sentence) isNoneAfter(i int, roles role) bool {
 	}
 	alone := !strings.Contains(rest, value+" ") || byteAt(rest, 0) == '='
 	return s.isZero(value) || alone && s.lookUp(value).roles.has(denial)
+}
+
+// isSetAfter reports whether word i is given a value in words: timeout is 30s, timeout set to 30s.
+func (s *Sentence) isSetAfter(i int) bool {
+	rest := s.text[s.Words[i].end:]
+	for _, lead := range [...]string{" to ", " is ", " of ", " set to ", " is set to "} {
+		if value, ok := strings.CutPrefix(rest, lead); ok && (classes[byteAt(value, 0)] == digit || strings.HasPrefix(value, wildcard)) {
+			value, _, _ = strings.Cut(value, " ")
+			return !strings.Contains(value, ":") // it is no address
+		}
+	}
+	return false
 }
 
 // isNoneBefore reports whether word i is counted, and not known to be more than zero.

@@ -58,6 +58,12 @@ func TestGroupingAccuracy(t *testing.T) {
 		messages, groups := readColumns(t, "templates/"+system+"_2k.log_structured.csv.gz", "Content", "EventId")
 		lines, err := dataset.Lines(dataset.Path(t, "templates/"+system+"_2k.log.gz"))
 		require.NoError(t, err)
+		// Loghub gives rsyslog's "message repeated" a group of its own. We count it as the line inside.
+		for i, message := range slices.Backward(messages) {
+			if strings.HasPrefix(message, "message repeated ") {
+				messages, groups, lines = slices.Delete(messages, i, i+1), slices.Delete(groups, i, i+1), slices.Delete(lines, i, i+1)
+			}
+		}
 		v := train(t, messages...)
 		accuracy, whole := groupingAccuracy(v, messages, groups), groupingAccuracy(train(t, lines...), lines, groups)
 		t.Logf("%-11s %.3f with %3d templates; whole lines %.3f", system, accuracy, v.Len(), whole)

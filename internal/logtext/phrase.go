@@ -1,0 +1,208 @@
+package logtext
+
+import (
+	"fmt"
+	"strings"
+)
+
+// A sense is what a phrase tells of; see words/phrases.txt.
+type sense uint8
+
+const (
+	senseFailure sense = 1 << iota
+	senseReach
+	senseCrash
+	senseDeprecation
+	senseHarmless
+	senseNaming
+	sensePreposition
+)
+
+// senseNames follow "phrase" in the headings of word lists, which models store.
+var senseNames = map[string]sense{
+	"failure": senseFailure, "reach": senseFailure | senseReach, "crash": senseFailure | senseCrash,
+	"deprecation": senseDeprecation, "harmless": senseHarmless, "naming": senseNaming, "preposition": sensePreposition,
+}
+
+func (s sense) has(wanted sense) bool { return s&wanted != 0 }
+
+// A phrase is a list of segments, such as the three of "no such host" or NoSuchHost.
+type phrase struct {
+	// hashes has gap where other segments may stand.
+	hashes                         []uint64
+	sense                          sense
+	first, afterColon, endsInPoint bool
+}
+
+const (
+	gap            = 0
+	maxGapSegments = 3
+	maxPhrases     = 4000
+	// maxPhraseSegments also bounds the work that a phrase with many gaps takes.
+	maxPhraseSegments = 8
+)
+
+// A phraseBook has the phrases by the hash of their first segment.
+type phraseBook struct {
+	byStart map[uint64][]phrase
+	size    int
+}
+
+func (b *phraseBook) add(senseName, phrases string) error {
+	meaning, ok := senseNames[senseName]
+	if !ok {
+		return fmt.Errorf("it has a list of phrases that this release does not know (%.40q)", senseName)
+	}
+	if b.byStart == nil {
+		b.byStart = map[uint64][]phrase{}
+	}
+	for text := range strings.FieldsSeq(phrases) {
+		p := phrase{sense: meaning, first: text[0] == '^', afterColon: text[0] == ':', endsInPoint: strings.HasSuffix(text, ".")}
+		for word := range strings.SplitSeq(strings.Trim(text, "^:."), "_") {
+			hash := hashOf(word)
+			if word == "*" {
+				hash = gap
+			}
+			p.hashes = append(p.hashes, hash)
+		}
+		if b.size++; b.size > maxPhrases || len(p.hashes) > maxPhraseSegments {
+			return fmt.Errorf("it has more than %d phrases, or one of more than %d words", maxPhrases, maxPhraseSegments)
+		}
+		b.byStart[p.hashes[0]] = append(b.byStart[p.hashes[0]], p)
+	}
+	return nil
+}
+
+// lists reports whether a word is a phrase of that sense all alone.
+func (b *phraseBook) lists(word string, wanted sense) bool {
+	for _, p := range b.byStart[hashOf(word)] {
+		if len(p.hashes) == 1 && p.sense.has(wanted) {
+			return true
+		}
+	}
+	return false
+}
+
+// A segment is a word of a sentence, or a part of one that is a name.
+type segment struct {
+	hash       uint64
+	start, end uint16
+	word       uint8
+}
+
+const maxSegments = 2 * MaxWords
+
+// segments appends those of the words that are not hidden.
+func (s *Sentence) segments(into []segment, hidden WordSet) []segment {
+	for i, w := range s.Words[:s.Len()] {
+		for at := int(w.start); !hidden.Has(i) && len(into) < cap(into); {
+			start, end := nextSegment(s.text[:w.end], at)
+			if start == end {
+				break
+			}
+			into, at = append(into, segment{hashWord(s.text, start, end), uint16(start), uint16(end), uint8(i)}), end
+		}
+	}
+	return into
+}
+
+// nextSegment finds the next run of letters that reads as one word: OOM and Killed in OOMKilled.
+func nextSegment(name string, at int) (start, end int) {
+	for at < len(name) && classes[name[at]]&letter == 0 {
+		at++
+	}
+	end = at
+	for classes[byteAt(name, end)]&upper != 0 {
+		end++
+	}
+	if end-at > 1 && classes[byteAt(name, end)]&lower != 0 && name[end:] != "s" {
+		return at, end - 1
+	}
+	for classes[byteAt(name, end)]&lower != 0 {
+		end++
+	}
+	return at, end
+}
+
+// match returns the words that hashes cover from all[at] on, and the place after them, or -1.
+func match(hashes []uint64, all []segment, at int) (words WordSet, next int) {
+	for i, hash := range hashes {
+		if hash == gap {
+			for skipped := range maxGapSegments + 1 {
+				if rest, next := match(hashes[i+1:], all, at+skipped); next >= 0 {
+					return words | rest, next
+				}
+			}
+			return 0, -1
+		}
+		if at >= len(all) || all[at].hash != hash {
+			return 0, -1
+		}
+		words.Add(int(all[at].word))
+		at++
+	}
+	return words, at
+}
+
+// phraseAt returns the longest phrase that starts at all[at], the words that it
+// covers, and the place after it. Its sense is zero if there is none.
+func (s *Sentence) phraseAt(all []segment, at int) (meaning sense, words WordSet, next int) {
+	next = at
+	for _, p := range s.phrases.byStart[all[at].hash] {
+		covered, end := match(p.hashes, all, at)
+		switch {
+		case end <= next, p.sense.has(senseNaming | sensePreposition):
+		case p.first && at > 0, p.afterColon && !strings.HasSuffix(s.text[:all[at].start], ": "):
+		case p.endsInPoint && byteAt(s.text, int(all[end-1].end)) != '.':
+		case p.sense.has(senseFailure) && !s.isSaid(all[at], all[end-1]):
+		default:
+			meaning, words, next = p.sense, covered, end
+		}
+	}
+	return meaning, words, max(next, at+1)
+}
+
+// isSaid reports whether the phrase between two segments is what the sentence says.
+// It is not if it is denied, counted as none, or only part of a thing's name.
+func (s *Sentence) isSaid(first, last segment) bool {
+	i, j := int(first.word), int(last.word)
+	word, rest := s.Spelling(j), s.text[last.end:s.Words[j].end]
+	isPart := first.start > s.Words[i].start || rest != ""
+	switch {
+	case rest != "" && !isCapitals(word) && !hasExceptionSuffix(word) && s.text[last.end] != '.', isPart && s.namesThing(j):
+		return false
+	case s.isDenied(i), s.isNoneBefore(i):
+		return false
+	}
+	return !s.isNoneAfter(j, s.troubleRoles(word))
+}
+
+// sense returns what the sentence's phrases tell of, and the words that those of one sense cover.
+func (s *Sentence) sense(hidden WordSet, of sense) (told sense, words WordSet) {
+	var room [maxSegments]segment
+	all := s.segments(room[:0], hidden)
+	for at, covered := 0, 0; at < len(all); at++ {
+		meaning, own, next := s.phraseAt(all, at)
+		if meaning == 0 || next <= covered { // "unavailable" is part of errno's "resource temporarily unavailable"
+			continue
+		}
+		if told, covered = told|meaning, next; meaning.has(of) {
+			words |= own
+		}
+	}
+	return told, words
+}
+
+// FailsToReach reports whether an event's name tells of a failure to reach
+// something else or to hear back from it, as against a failure of its own.
+func FailsToReach(name string) bool {
+	s := Reader{rules: currentRules()}.readPlainly(name)
+	defer s.Release()
+	for start, end, k := s.nextToken(name, 0); k != endOfText; start, end, k = s.nextToken(name, end) {
+		if token := name[start:end]; token == "502" || token == "503" || token == "504" { // a name has no numbers but codes
+			return true
+		}
+	}
+	told, _ := s.sentence.sense(0, 0)
+	return told.has(senseReach)
+}
