@@ -2,11 +2,15 @@ package e2e
 
 import (
 	"encoding/json"
+	"io"
+	"maps"
 	"regexp"
 	"strings"
 	"testing"
+	"text/template"
 
 	"github.com/stretchr/testify/require"
+	"sigs.k8s.io/yaml"
 
 	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 )
@@ -26,7 +30,7 @@ func TestLokiRecipeSendsWhatTheQueriesName(t *testing.T) {
 	requireExactlyOnce(t, sent, backend.all())
 	require.Equal(t, map[string]bool{"/otlp/v1/logs": true}, backend.paths)
 	require.NotEmpty(t, where(backend.all(), func(d delivery) bool { return d.Culprit && d.Score > 0 && d.Reason != "" && d.IncidentID != "" }))
-	labels := []string{"anomaly_culprit", "anomaly_score", "anomaly_reason"}
+	labels := []string{"anomaly_culprit", "anomaly_score", "anomaly_reason", "anomaly_incident_common", "anomaly_incident_records"}
 	require.Len(t, backend.opened(), 1)
 	for name := range backend.opened()[0].Attributes {
 		labels = append(labels, strings.ReplaceAll(name, ".", "_"))
@@ -47,8 +51,73 @@ func logQLQueries(t *testing.T) []string {
 	require.NotEmpty(t, dashboard.Panels)
 	queries := append(codeBlocks(t, "docs/querying.md", "logql"), recipe(t, "loki/alerts.yaml"))
 	for _, panel := range dashboard.Panels {
-		require.Len(t, panel.Targets, 1)
-		queries = append(queries, panel.Targets[0].Expr)
+		require.NotEmpty(t, panel.Targets)
+		for _, target := range panel.Targets {
+			queries = append(queries, target.Expr)
+		}
 	}
 	return queries
+}
+
+type lokiRule struct {
+	Alert, Expr         string
+	Labels, Annotations map[string]string
+}
+
+func lokiRules(t *testing.T) []lokiRule {
+	t.Helper()
+	var file struct{ Groups []struct{ Rules []lokiRule } }
+	require.NoError(t, yaml.Unmarshal([]byte(recipe(t, "loki/alerts.yaml")), &file))
+	require.Len(t, file.Groups, 1)
+	return file.Groups[0].Rules
+}
+
+// An alert or a row is known by the labels of its query's outermost grouping.
+func TestLokiKnowsAnIncidentByItsIDAlone(t *testing.T) {
+	t.Parallel()
+	severities := map[string]string{}
+	for _, rule := range lokiRules(t) {
+		require.Regexp(t, `^sum by \(id\) \(`, rule.Expr)
+		require.Len(t, rule.Labels, 1)
+		require.Contains(t, recipe(t, "prometheus/rules.yaml"), "- alert: "+rule.Alert+"\n", "one Alertmanager config serves both")
+		for kind := range strings.SplitSeq(regexp.MustCompile(`anomaly_incident_kind=~"(.*?)"`).FindStringSubmatch(rule.Expr)[1], "|") {
+			severities[kind] += rule.Labels["severity"]
+		}
+	}
+	require.Equal(t, map[string]string{"fault": "critical", "slow": "critical", "new_error": "info", "silent": "info", "change": "info"}, severities)
+
+	counts := where(logQLQueries(t), func(query string) bool {
+		return strings.Contains(query, "_over_time") && !strings.Contains(query, "alert:")
+	})
+	require.NotEmpty(t, counts)
+	for _, query := range counts {
+		require.Regexp(t, `\) by \(anomaly_incident_id\)\)?$`, query)
+	}
+}
+
+// The ruler's templates are Go's, with Prometheus's functions.
+func TestLokiSummaryLooksUpTheLatestWording(t *testing.T) {
+	t.Parallel()
+	type sample struct{ Labels map[string]string }
+	report := map[string]string{"anomaly_incident_kind": "fault", "reason": `new event "{{ . }} <b>"`}
+	fuller := maps.Clone(report)
+	fuller["anomaly_incident_source"], fuller["anomaly_incident_common"] = "orders", `["k8s.pod.name=orders-2"]`
+
+	for want, found := range map[string][]sample{
+		`fault in the logs: new event "{{ . }} <b>"`:                         {{report}},
+		`fault in orders: new event "{{ . }} <b>" ["k8s.pod.name=orders-2"]`: {{fuller}},
+		"incident 0123456789ab":                                              nil,
+	} {
+		for _, rule := range lokiRules(t) {
+			summary, err := template.New("").Option("missingkey=zero").Funcs(template.FuncMap{
+				"first": func(samples []sample) sample { return samples[0] },
+				"query": func(logQL string) []sample {
+					require.Contains(t, logQL, `| anomaly_incident_id="0123456789ab" |`)
+					return found
+				},
+			}).Parse("{{ $labels := .Labels }}" + rule.Annotations["summary"])
+			require.NoError(t, err)
+			require.Equal(t, want, written(t, func(w io.Writer) error { return summary.Execute(w, sample{map[string]string{"id": "0123456789ab"}}) }))
+		}
+	}
 }
