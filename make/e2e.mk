@@ -13,12 +13,12 @@ E2E = go -C test test ./e2e -count 1 -v -parallel 6
 .PHONY: e2e test-tools soak bench-binary install-check upgrade-check dist
 
 e2e: build $(VICTORIALOGS) ## Test the built programs, with VictoriaLogs and a stand-in for Kafka
-	$(E2E) -skip '^Test(Install|Upgrade)' -bin $(CURDIR)/bin -victorialogs $(VICTORIALOGS) $(ARGS)
+	$(E2E) -skip '^Test(Image|Install|Upgrade)' -bin $(CURDIR)/bin -victorialogs $(VICTORIALOGS) $(ARGS)
 
 test-tools: $(VICTORIALOGS) ## Build what the end-to-end tests run beside the product
 
 soak: build ## Run the long form of the load and crash tests
-	$(E2E) -timeout 20m -run 'UnderLoad|AcrossRestarts|Outage|Tenants|MemoryCap|ReadAgain|AgentsQueue' -bin $(CURDIR)/bin -soak $(ARGS)
+	$(E2E) -timeout 20m -run 'UnderLoad|AcrossRestarts|Outage|Tenants|MemoryCap|ReadAgain|AgentsQueue|Alerting' -bin $(CURDIR)/bin -soak $(ARGS)
 
 bench-binary: build $(PREVIOUS_DIR)/bin/otelcol-grammaranomaly ## Measure the built collector's CPU time a record, beside the last release's
 	go -C test test ./e2e -run '^$$' -timeout 30m -bench Binary -benchtime 6x -bin $(CURDIR)/bin -previous $(CURDIR)/$(PREVIOUS_DIR) $(ARGS)

@@ -26,7 +26,6 @@ func TestKubernetesRecipeNamesAUserThatCanReadPodLogs(t *testing.T) {
 		require.NoError(t, err)
 		return uint32(id)
 	}
-	imageUser := userIn(readFile(t, checkout, "Dockerfile"), `USER (\d+)`)
 	advisedUser := userIn(recipe(t, "kubernetes.yaml"), `runAsUser: (\d+)`)
 
 	backend := startBackend(t)
@@ -36,7 +35,7 @@ func TestKubernetesRecipeNamesAUserThatCanReadPodLogs(t *testing.T) {
 	c.program = writeFile(t, c.path("otelcol"), readFile(t, bin.collector))
 	volume := c.path("var/lib/otelcol")
 	require.NoError(t, os.MkdirAll(volume, 0o755))
-	require.NoError(t, os.Chown(volume, int(imageUser), int(imageUser)))
+	require.NoError(t, os.Chown(volume, imageUser, imageUser))
 	for _, path := range []string{c.program, c.dir, filepath.Dir(c.dir)} {
 		require.NoError(t, os.Chmod(path, fs.FileMode(0o755)))
 	}
