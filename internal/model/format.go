@@ -21,7 +21,7 @@ import (
 // change between versions. See docs/internals/model-file.md.
 const (
 	magic         = "grammaranomaly\r\n"
-	formatVersion = 2
+	formatVersion = 3
 	headerSize    = len(magic) + 4 + 8
 )
 

@@ -36,10 +36,13 @@ func (k keptVerdict) judge(m *Model) verdict.Verdict {
 	return p.Score(sequence.Sequence{Steps: steps})
 }
 
+// keptVersions is the newest format that testdata has a file of.
+const keptVersions = 2
+
 // Each kept file has two partitions, a mask, sequences set aside, and a taught
 // sequence. From format 2 it has times, values and sources too.
 func TestEveryFormatVersionOpens(t *testing.T) {
-	for version := 1; version <= formatVersion; version++ {
+	for version := 1; version <= keptVersions; version++ {
 		m, err := Load(fmt.Sprintf("testdata/v%d.model", version))
 		require.NoError(t, err)
 		assert.Equal(t, version, m.Version())
@@ -51,6 +54,8 @@ func TestEveryFormatVersionOpens(t *testing.T) {
 		assert.Equal(t, 1001, m.Partition("shop").Stats().Sequences)
 		assert.Equal(t, 8, m.Partition("shop").Stats().SetAside)
 
+		rewritten, err := Decode(m.Encode())
+		require.NoError(t, err)
 		lines, err := os.ReadFile(fmt.Sprintf("testdata/v%d.verdicts.jsonl", version))
 		require.NoError(t, err)
 		require.NotEmpty(t, lines)
@@ -58,12 +63,13 @@ func TestEveryFormatVersionOpens(t *testing.T) {
 			var want keptVerdict
 			require.NoError(t, json.Unmarshal(line, &want))
 			got := want.judge(m)
+			assert.Equal(t, got, want.judge(rewritten), "in the present format: %s", line)
 			assert.Equal(t, want.Info, got.Info, "%s", line)
 			assert.Equal(t, want.Score >= verdict.DefaultThreshold, got.Score >= verdict.DefaultThreshold, "%s", line)
-			if version == formatVersion {
+			if version > 1 {
 				assert.InDelta(t, want.Score, got.Score, 1e-6, "%s", line)
 			} else {
-				// An earlier file is calibrated anew.
+				// A file of format 1 is calibrated anew.
 				assert.InDelta(t, want.Score, got.Score, 0.1*want.Score, "%s", line)
 			}
 		}

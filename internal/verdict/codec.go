@@ -26,7 +26,17 @@ func (d *Detector) Write(w *wire.Writer) {
 	for _, s := range d.model.Samples {
 		writeSample(w, &s)
 	}
-	d.writeFormat2(w)
+	for e, owner := range d.model.Owners {
+		w.String(owner)
+		w.Bool(d.coarse[e])
+	}
+	w.Int(len(d.members))
+	for _, m := range d.members {
+		var section wire.Writer
+		m.Write(&section)
+		w.String(m.Name)
+		w.Bytes(section.Data)
+	}
 }
 
 // Read reads a detector from a model file of some version. Of the options it takes
@@ -45,7 +55,7 @@ func Read(r *wire.Reader, version int, options Options) (d *Detector, err error)
 		d.model.Samples[i] = readSample(r, version)
 	}
 	d.model.Owners, d.coarse = make([]string, events), make([]bool, events)
-	stored := d.readEarlyFormat(r, version)
+	stored := d.readSections(r, version)
 	if err := r.Err(); err != nil {
 		return nil, err
 	}
@@ -68,6 +78,21 @@ func Read(r *wire.Reader, version int, options Options) (d *Detector, err error)
 // sections has what each kind of evidence stored, by its name.
 type sections map[string][]byte
 
+func (d *Detector) readSections(r *wire.Reader, version int) sections {
+	if version < 3 {
+		return d.readEarlyFormat(r, version)
+	}
+	for e := range d.coarse {
+		d.model.Owners[e], d.coarse[e] = r.String(), r.Bool()
+	}
+	stored := sections{}
+	for range r.Len() {
+		name := r.String()
+		stored[name] = r.Bytes()
+	}
+	return stored
+}
+
 // restore has each kind of evidence read its section, or train if the file has none.
 func (d *Detector) restore(stored sections) error {
 	training := evidence.Training{Advance: func() error { return nil }}
@@ -88,7 +113,7 @@ func (d *Detector) restore(stored sections) error {
 }
 
 func (d *Detector) checkSamples() error {
-	if !slices.ContainsFunc(d.model.Samples, func(s Sample) bool { return !s.SetAside() }) {
+	if len(d.model.Samples) > 0 && !slices.ContainsFunc(d.model.Samples, func(s Sample) bool { return !s.SetAside() }) {
 		return errors.New("its training sequences are missing")
 	}
 	total := 0

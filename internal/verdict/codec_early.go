@@ -2,9 +2,7 @@ package verdict
 
 import (
 	"github.com/grammaranomaly/grammaranomaly/internal/calibration"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict/evidence"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict/failure"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict/profile"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict/shape"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict/timing"
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
@@ -34,31 +32,4 @@ func (d *Detector) readEarlyFormat(r *wire.Reader, version int) sections {
 		d.coarse[e] = r.Bool()
 	}
 	return sections{shape.Spec.Name: shapes.Data, timing.Spec.Name: times.Data, failure.Spec.Name: failures.Data}
-}
-
-// writeFormat2 undoes readEarlyFormat. A detector of windows has the sections of no sequences.
-func (d *Detector) writeFormat2(w *wire.Writer) {
-	section := func(spec evidence.Spec) *wire.Reader {
-		e := d.named(spec.Name)
-		if e == nil {
-			none := evidence.Model{Events: d.model.Events, Constants: d.model.Constants, Profile: d.model.Profile}
-			e = spec.New(&none)
-			_ = e.Train(&evidence.Training{Folds: profile.NewFolds(nil, 0, none.Constants), Advance: func() error { return nil }})
-		}
-		var own wire.Writer
-		e.Write(&own)
-		return wire.NewReader(own.Data)
-	}
-	shapes, times, failures := section(shape.Spec), section(timing.Spec), section(failure.Spec)
-	w.Float(shapes.Float())
-	for _, r := range []*wire.Reader{shapes, shapes, shapes, shapes, shapes, times} {
-		tail := calibration.ReadTail(r)
-		tail.Write(w)
-	}
-	for e, owner := range d.model.Owners {
-		w.String(owner)
-		w.Share(shapes.Share())
-		w.Share(failures.Share())
-		w.Bool(d.coarse[e])
-	}
 }

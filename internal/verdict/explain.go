@@ -17,7 +17,7 @@ type scoredExplanation struct {
 // Explain says where and how a sequence leaves normal behaviour. Of the things that
 // would have it detected, it tells the one with the highest evidence.Rank.
 func (d *Detector) Explain(s sequence.Sequence) Explanation {
-	if len(s.Steps) == 0 {
+	if len(s.Steps) == 0 || len(d.members) == 0 {
 		return Explanation{}
 	}
 	x := d.open(s)

@@ -42,6 +42,9 @@ type member struct {
 // assemble makes the evidence, once the samples are weighed.
 func (d *Detector) assemble() {
 	d.model.Derive()
+	if len(d.model.Samples) == 0 {
+		return // nothing is known to be normal, so nothing is strange
+	}
 	for _, spec := range slices.Concat(d.method.byEvents, d.method.bySteps) {
 		d.members = append(d.members, member{spec, spec.New(&d.model)})
 	}

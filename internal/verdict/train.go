@@ -40,11 +40,9 @@ type Review struct {
 }
 
 // Train makes a detector from the samples of an earlier one, which may be none,
-// and a run of new ones, of which it reads Events, Count and Delays.
+// and a run of new ones, of which it reads Events, Count and Delays. A detector
+// with no samples at all scores every sequence zero.
 func Train(ctx context.Context, earlier, run []Sample, options Options) (*Detector, Review, error) {
-	if len(run) == 0 {
-		return nil, Review{}, errors.New("there are no sequences to train on")
-	}
 	number := 0
 	if len(earlier) > 0 {
 		number = earlier[len(earlier)-1].Run + 1
@@ -56,7 +54,7 @@ func Train(ctx context.Context, earlier, run []Sample, options Options) (*Detect
 	}
 	profile.MarkPicked(samples)
 	added := samples[len(earlier):]
-	if d.method.screens && !options.Trust && !added[0].Picked {
+	if d.method.screens && !options.Trust && len(added) > 0 && !added[0].Picked {
 		profile.Screen(added, d.model.Severities, options.Owners, d.model.Constants)
 	}
 	training := evidence.Training{Run: added, Order: options.Order}

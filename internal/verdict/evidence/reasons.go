@@ -2,21 +2,15 @@ package evidence
 
 import (
 	"fmt"
-	"strconv"
-	"strings"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
-	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict/profile"
 )
 
-// A reason has at most three names and a few words.
-const (
-	maxNameBytes = 100
-	// MaxReasonBytes bounds a reason.
-	MaxReasonBytes = 400
-)
+// MaxReasonBytes bounds a reason, which has at most three names and a few words.
+const MaxReasonBytes = 4 * finding.MaxNameBytes
 
 // Text returns the whole name of an event.
 func (c *Case) Text(e grammar.Symbol) string {
@@ -27,17 +21,17 @@ func (c *Case) Text(e grammar.Symbol) string {
 }
 
 // Name quotes an event for a reason.
-func (c *Case) Name(e grammar.Symbol) string { return Quote(c.Text(e), "") }
+func (c *Case) Name(e grammar.Symbol) string { return finding.Quote(c.Text(e), "") }
 
 // NameBeside keeps the part of a long name that tells it from another.
 func (c *Case) NameBeside(e, other grammar.Symbol) string {
-	return Quote(c.Text(e), c.Text(other))
+	return finding.Quote(c.Text(e), c.Text(other))
 }
 
 // NameNew keeps the part of a new event's long name that tells it from the likest known one.
 func (c *Case) NameNew(e grammar.Symbol) string {
 	text, likest, shared := c.Text(e), "", 0
-	if len(text) > maxNameBytes-len(`""`) {
+	if len(text) > finding.MaxNameBytes-len(`""`) {
 		for known := range template.ID(min(len(c.Severities), template.MaxTemplates)) {
 			name := c.Vocabulary.Name(known)
 			if prefix, _ := profile.SharedEnds([]byte(text), []byte(name)); prefix > shared {
@@ -45,35 +39,7 @@ func (c *Case) NameNew(e grammar.Symbol) string {
 			}
 		}
 	}
-	return Quote(text, likest)
-}
-
-// Unquoted is Quote without the quotation marks.
-func Unquoted(text string) string {
-	quoted := Quote(text, "")
-	return quoted[1 : len(quoted)-1]
-}
-
-// Quote escapes what is not printable and shortens the result to maxNameBytes. It
-// keeps what tells the outcome, and where the text differs from another.
-func Quote(text, other string) string {
-	// The backslashes of quoted values take room too.
-	escapes := min(len(strconv.Quote(text))-len(text), maxNameBytes/4)
-	text = logtext.Shorten(text, maxNameBytes-escapes, other)
-	if quoted := strconv.Quote(text); len(quoted) <= maxNameBytes {
-		return quoted
-	}
-	const clipped = `…"`
-	var b strings.Builder
-	b.WriteByte('"')
-	for _, r := range text {
-		quoted := strconv.Quote(string(r))
-		if b.Len()+len(quoted)-2+len(clipped) > maxNameBytes {
-			return b.String() + clipped
-		}
-		b.WriteString(quoted[1 : len(quoted)-1])
-	}
-	return b.String() + `"`
+	return finding.Quote(text, likest)
 }
 
 // Place describes the place before a position.

@@ -1,10 +1,7 @@
 package evidence
 
 import (
-	"slices"
-	"strings"
-	"unicode"
-
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict/profile"
 )
@@ -20,25 +17,7 @@ func (c *Case) FormerWording(e, lastKnown grammar.Symbol) (grammar.Symbol, bool)
 	return 0, false
 }
 
-// Rewords reports whether a new event is no graver than a known one, and has the
-// same codes and most of its words.
+// Rewords reports whether a new event is no graver than a known one, and resembles it.
 func (c *Case) Rewords(e, known grammar.Symbol) bool {
-	if c.Severity(e) > c.Severities[known] {
-		return false
-	}
-	words := func(e grammar.Symbol) []string {
-		return strings.FieldsFunc(strings.ToLower(c.Text(e)), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	}
-	isCode := func(word string) bool { return strings.ContainsAny(word, "0123456789") }
-	now, before := words(e), words(known)
-	if slices.ContainsFunc(now, func(word string) bool { return isCode(word) && !slices.Contains(before, word) }) {
-		return false
-	}
-	kept := 0
-	for _, word := range before {
-		if slices.Contains(now, word) {
-			kept++
-		}
-	}
-	return 4*kept >= 3*len(before) && kept > 0
+	return c.Severity(e) <= c.Severities[known] && finding.Resembles(c.Text(e), c.Text(known))
 }

@@ -76,8 +76,8 @@ func (v *Evidence) tellSlow(s sequence.Sequence, step *lateStep) evidence.Explan
 	from, to := &s.Steps[step.from], &s.Steps[step.to]
 	late, before := v.model.Vocabulary.Name(to.Event), v.model.Vocabulary.Name(from.Event)
 	return evidence.Explanation{
-		Reason: fmt.Sprintf("%s came %s after %s; normally under %s", evidence.Quote(late, before), spell(time.Duration(to.Time-from.Time)),
-			evidence.Quote(before, late), spell(step.pace.limit+v.table.tick)),
+		Reason: fmt.Sprintf("%s came %s after %s; normally under %s", finding.Quote(late, before), spell(time.Duration(to.Time-from.Time)),
+			finding.Quote(before, late), spell(step.pace.limit+v.table.tick)),
 		Cause: v.slowCause(s, step), Culprits: []int{step.to}, Rank: evidence.Slow,
 	}
 }

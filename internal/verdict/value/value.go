@@ -118,5 +118,5 @@ func (v *Evidence) Describe(c *evidence.Case, f *finding.Finding) string {
 
 func tell(c *evidence.Case, step *sequence.Step) string {
 	has, normally := c.Vocabulary.DescribeValue(step.Event, step.Value)
-	return fmt.Sprintf("%s has %s, normally %s", evidence.Quote(c.Vocabulary.Name(step.Event), ""), evidence.Unquoted(has), evidence.Unquoted(normally))
+	return fmt.Sprintf("%s has %s, normally %s", finding.Quote(c.Vocabulary.Name(step.Event), ""), finding.Unquoted(has), finding.Unquoted(normally))
 }
