@@ -18,7 +18,7 @@ e2e: build $(VICTORIALOGS) ## Test the built programs, with VictoriaLogs and a s
 test-tools: $(VICTORIALOGS) ## Build what the end-to-end tests run beside the product
 
 soak: build ## Run the long form of the load and crash tests
-	$(E2E) -timeout 20m -run 'UnderLoad|AcrossRestarts|Outage|Tenants|MemoryCap|ReadAgain|AgentsQueue|Alerting' -bin $(CURDIR)/bin -soak $(ARGS)
+	$(E2E) -timeout 20m -patience 5m -run 'UnderLoad|AcrossRestarts|Outage|Tenants|MemoryCap|ReadAgain|AgentsQueue|Alerting' -bin $(CURDIR)/bin -soak $(ARGS)
 
 bench-binary: build $(PREVIOUS_DIR)/bin/otelcol-grammaranomaly ## Measure the built collector's CPU time a record, beside the last release's
 	go -C test test ./e2e -run '^$$' -timeout 30m -bench Binary -benchtime 6x -bin $(CURDIR)/bin -previous $(CURDIR)/$(PREVIOUS_DIR) $(ARGS)

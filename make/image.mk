@@ -1,6 +1,6 @@
 # ARCH is the processor of the machines that will run the image, as Go names it.
-ARCH ?= $(shell go env GOARCH)
-IMAGE ?= grammaranomaly:$(VERSION)
+ARCH := $(shell go env GOARCH)
+IMAGE := grammaranomaly:$(VERSION)
 IMAGE_ARCHIVE := dist/grammaranomaly-$(VERSION)-linux-$(ARCH).image.tar
 CROSS_BIN := build/linux-$(ARCH)
 IMAGE_BIN := $(if $(filter linux/$(ARCH),$(shell go env GOOS)/$(shell go env GOARCH)),bin,$(CROSS_BIN))

@@ -63,9 +63,11 @@ func build(in inputs) (v1.Image, error) {
 	if err != nil {
 		return nil, err
 	}
-	if other, err := architectureOf(filepath.Join(in.bin, cli)); err != nil {
+	other, err := architectureOf(filepath.Join(in.bin, cli))
+	if err != nil {
 		return nil, err
-	} else if other != architecture {
+	}
+	if other != architecture {
 		return nil, fmt.Errorf("%s is built for %s, but %s for %s", cli, other, collector, architecture)
 	}
 	image, err := mutate.ConfigFile(empty.Image, &v1.ConfigFile{
