@@ -27,7 +27,7 @@ type Finding struct {
 	At     int // a position in the sequence
 	// Nameless is set on a new event that the sequence has no description of.
 	Nameless bool
-	// Replaced is set on a missing step with a new plain event in its place.
+	// Replaced is set on a missing step that a resembling new event stands in the place of.
 	Replaced bool
 	// Reworded is set on a new event that says much what a known one did.
 	Reworded bool

@@ -24,7 +24,7 @@ func TestOneCauseIsOneIncident(t *testing.T) {
 		`"card charged" came 2.0 s after "contacting gateway"`: {slow("card charged"), Slow, "pay"},
 		`"page rendered" came 2.0 s after "catalog searched"`:  {slow("page rendered"), Slow, "stock"},
 		`new event "feature flags evaluated"`:                  {deploy, Change, "web"},
-		`new event "page drawn"`:                               {both(after("page rendered", "page drawn"), skip("page rendered")), Change, "web"},
+		`new event "page generated"`:                               {both(after("page rendered", "page generated"), skip("page rendered")), Change, "web"},
 	} {
 		ids := map[string]bool{}
 		for seed := range uint64(5) {
@@ -179,7 +179,7 @@ func reword(old, text string) fault { return both(after(old, text), skip(old)) }
 
 func TestRewordingIsAChange(t *testing.T) {
 	for _, f := range []fault{
-		reword("contacting gateway", "calling the bank"), // the context of a routine warning
+		reword("contacting gateway", "calling the gateway"), // the context of a routine warning
 		reword("request done", "request done and logged"),
 		both(reword("WARN card declined", "WARN card was declined by the issuer"), reword("cart loaded", "cart loaded from cache")),
 	} {
@@ -203,7 +203,7 @@ func TestRewordingIsAChange(t *testing.T) {
 func TestTwoDeploysAreTwoChanges(t *testing.T) {
 	d := newDay(1, Options{})
 	d.serve(300, after("query parsed", "spelling checked"))
-	d.serve(1000, after("query parsed", "spelling checked"), reword("receipt sent", "confirmation mailed"))
+	d.serve(1000, after("query parsed", "spelling checked"), reword("receipt sent", "receipt mailed"))
 	opened := d.inState(Open)
 	require.Len(t, opened, 2)
 	assert.Equal(t, []Kind{Change, Change}, []Kind{opened[0].Kind, opened[1].Kind})
@@ -223,7 +223,7 @@ func TestAFarWorseStepTakesOverTheReason(t *testing.T) {
 }
 
 func TestRewordedFirstLineAfterAStart(t *testing.T) {
-	reworded := reword("request received", "call accepted")
+	reworded := reword("request received", "request accepted")
 	d := newDay(1, Options{})
 	d.cut.Start = true
 	d.serve(100, reworded)

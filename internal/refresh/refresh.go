@@ -48,8 +48,9 @@ type Renewal struct {
 	// Learned counts the fresh sequences that are among them.
 	Learned int
 
-	old *verdict.Detector
-	rng *rand.Rand
+	old        *verdict.Detector
+	vocabulary verdict.Vocabulary
+	rng        *rand.Rand
 	*census
 	fresh []Fresh
 	// living are the first run's healthy samples, and fixed are all others.
@@ -61,7 +62,7 @@ type Renewal struct {
 // Renew takes the sequences of some span of time. Their events are those of a
 // vocabulary that extends the detector's own.
 func Renew(d *verdict.Detector, history History, windows bool, fresh []Fresh, vocabulary verdict.Vocabulary, elapsed time.Duration) *Renewal {
-	r := &Renewal{old: d, fresh: slices.Clone(fresh), rng: rand.New(rand.NewPCG(uint64(len(fresh)), uint64(d.Symbols())))}
+	r := &Renewal{old: d, vocabulary: vocabulary, fresh: slices.Clone(fresh), rng: rand.New(rand.NewPCG(uint64(len(fresh)), uint64(d.Symbols())))}
 	r.rng.Shuffle(len(r.fresh), func(i, j int) { r.fresh[i], r.fresh[j] = r.fresh[j], r.fresh[i] })
 	for _, s := range d.Samples() {
 		if s.Run == 0 && !s.SetAside() {

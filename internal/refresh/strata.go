@@ -8,6 +8,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict/evidence"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict/profile"
 )
 
@@ -201,6 +202,10 @@ func (r *Renewal) signatureOf(events []grammar.Symbol, contexts []bool) (s signa
 	violations, replaced := r.violationsOf(events)
 	for _, v := range violations {
 		s.troubles += finding.Cause(v.Kind).And(finding.Cause(v.Event)).And(finding.Cause(v.Other)).And(finding.Cause(v.Bound))
+		// Let in beside the few that always lacked the step, a new line would become their excuse.
+		if v.Kind == profile.Missing && slices.ContainsFunc(events, func(e grammar.Symbol) bool { return r.isNew(e) && !r.together[e][v.Other] }) {
+			s.troubles++
+		}
 	}
 	for _, e := range append(r.distinct(events), replaced...) {
 		if r.severities[e] > template.Plain {
@@ -219,32 +224,33 @@ func (r *Renewal) signatureOf(events []grammar.Symbol, contexts []bool) (s signa
 // violationsOf leaves out those that a rewording explains, and returns the events
 // that were reworded.
 func (r *Renewal) violationsOf(events []grammar.Symbol) (violations []profile.Violation, replaced []grammar.Symbol) {
-	const unseen = template.ID(1) << 63
-	steps := make([]sequence.Step, len(events))
-	for at, e := range events {
-		steps[at].Event = template.ID(e)
-		if r.isNew(e) || int(e) >= r.known {
-			steps[at].Event |= unseen
+	all, rewordings := r.old.Violations(r.asUnseen(events))
+	for _, w := range rewordings {
+		if is := events[w.At]; r.isNew(is) && !r.together[is][w.Was] {
+			r.reworded[r.causes[w.Was]], replaced = r.causes[is], append(replaced, w.Was)
 		}
 	}
-	var findings finding.Findings
-	r.old.Examine(sequence.Sequence{Steps: steps}, &findings)
-
-	var absent []grammar.Symbol
-	for _, v := range r.old.Violations(sequence.Sequence{Steps: steps}) {
+	return slices.DeleteFunc(all, func(v profile.Violation) bool {
 		// A rare path takes a new turn wherever a common line has been added to it.
 		isWeak := v.Kind >= profile.FirstOrderKind && v.Support < float64(2*r.floor)
-		if v.Excused > 0 || isWeak || v.Other != profile.Edge && r.isNew(v.Other) {
-			continue
-		}
-		violations = append(violations, v)
-		if v.Kind == profile.Missing && !slices.Contains(absent, v.Other) {
-			absent = append(absent, v.Other)
+		isReworded := v.Kind == profile.Missing && slices.Contains(replaced, v.Other)
+		return v.Excused > 0 || isWeak || isReworded || v.Other != profile.Edge && r.isNew(v.Other)
+	}), replaced
+}
+
+// asUnseen returns a sequence in which the old detector knows none of the new events.
+func (r *Renewal) asUnseen(events []grammar.Symbol) sequence.Sequence {
+	const unseen = template.ID(1) << 63
+	s := sequence.Untimed(evidence.IDs(events), sequence.Cut{})
+	for at, e := range events {
+		if r.isNew(e) || int(e) >= r.known {
+			s.Steps[at].Event |= unseen
 		}
 	}
-	if !slices.ContainsFunc(findings.List, func(f finding.Finding) bool { return f.Replaced }) || !r.standIn(events, absent) {
-		return violations, nil
+	for _, e := range r.distinct(events) {
+		if r.isNew(e) {
+			s.Unseen = append(s.Unseen, sequence.Unseen{Event: template.ID(e) | unseen, Name: r.vocabulary.Name(template.ID(e))})
+		}
 	}
-	r.noteRewordings(events, absent)
-	return slices.DeleteFunc(violations, func(v profile.Violation) bool { return v.Kind == profile.Missing }), absent
+	return s
 }

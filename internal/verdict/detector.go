@@ -139,10 +139,13 @@ func (d *Detector) examineEvents(x *scratch, findings *finding.Findings) Verdict
 	return v
 }
 
-// Violations returns all the invariants that a sequence does not keep.
-func (d *Detector) Violations(s sequence.Sequence) []profile.Violation {
+// Violations returns the invariants that a request does not keep, and the rewordings that
+// explain some of its missing steps.
+func (d *Detector) Violations(s sequence.Sequence) ([]profile.Violation, []shape.Rewording) {
+	if d.shape == nil {
+		return nil, nil
+	}
 	x := d.open(s)
 	defer d.close(x)
-	x.Check()
-	return slices.Clone(x.Violations)
+	return d.shape.ListViolations(&x.Case)
 }

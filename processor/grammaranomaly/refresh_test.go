@@ -24,10 +24,10 @@ func TestARefreshEndsTheAlarmsOfARelease(t *testing.T) {
 			return after("cart loaded", "INFO", "cart owner is "+spelled(int(lastID.Load()))+" today")(l)
 		}},
 		"a rare new line":       {sometimes(50, flagsLogged)},
-		"a reworded line":       {reworded("receipt sent", "confirmation mailed")},
-		"two reworded in a row": {reworded("receipt sent", "confirmation mailed"), reworded("card charged", "payment captured")},
-		"a reworded loop":       {reworded("stock reserved", "item put aside")},
-		"a reworded start":      {reworded("checkout started", "purchase begun")},
+		"a reworded line":       {reworded("receipt sent", "receipt mailed")},
+		"two reworded in a row": {reworded("receipt sent", "receipt mailed"), reworded("card charged", "customer card was charged")},
+		"a reworded loop":       {reworded("stock reserved", "stock allocated")},
+		"a reworded start":      {reworded("checkout started", "checkout begun")},
 		"a line after retries":  {after("gateway timed out", "INFO", "mirror chosen")},
 		"a new kind of request": {sometimes(5, weeklyJob)},
 	} {
@@ -65,12 +65,14 @@ func swapped(lines []line) []line {
 func TestFaultsNeverBecomeNormal(t *testing.T) {
 	skipIfShort(t)
 	for name, fault := range map[string]edit{
-		"a new error":     ledgerFails,
-		"a new warning":   after("order ord", "WARN", "ledger is lagging"),
-		"a missing step":  skipping("receipt sent"),
-		"a repeated step": after("card charged", "INFO", "card charged"),
-		"swapped steps":   swapped,
-		"a slow step":     slowedBy(3 * time.Second),
+		"a new error":                            ledgerFails,
+		"a new warning":                          after("order ord", "WARN", "ledger is lagging"),
+		"a missing step":                         skipping("receipt sent"),
+		"a repeated step":                        after("card charged", "INFO", "card charged"),
+		"swapped steps":                          swapped,
+		"a slow step":                            slowedBy(3 * time.Second),
+		"an unknown complaint in a step's place": reworded("receipt sent", "quorum went away"),
+		"a complaint about the same thing":       reworded("receipt sent", "receipt shredded"),
 		"skipped steps with one new line": func(lines []line) []line {
 			return reworded("receipt sent", "using the queue")(without(without(lines, "order ord"), "shipment"))
 		},
@@ -91,6 +93,21 @@ func TestFaultsNeverBecomeNormal(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestALastingFailureInUnknownWordsStaysAFault(t *testing.T) {
+	skipIfShort(t)
+	bubble(t, "through six refreshes", func(t *testing.T) {
+		s := learnedShop(t, withIncidents)
+		for range 6 {
+			s.interval(200, reworded("receipt sent", "quorum went away"))
+		}
+		require.Len(t, s.opened(), 1)
+		assert.Contains(t, s.opened()[0], `fault: `)
+		assert.Contains(t, s.opened()[0], `"receipt sent" is missing`)
+		assert.Empty(t, s.incidents("resolved"))
+		assert.False(t, s.knows("INFO", "quorum went away"))
+	})
 }
 
 func TestNothingCreepsIntoTheModel(t *testing.T) {

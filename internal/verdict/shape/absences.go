@@ -5,54 +5,38 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict/evidence"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict/profile"
 )
 
 // A release that rewords a line makes a new event, and takes a known one away. That
-// must read as a change, and must not hide a step that is missing for real.
+// must read as a change. But a failure often looks the same, with its complaint where
+// the step should be, so only a line that resembles the step can stand for it.
 
 // An absence is a step that a sequence lacks.
 type absence struct {
 	violation profile.FirmViolation
 	event     grammar.Symbol
 	gap       int // the position that it would have had
-	// reworded is set if a new event says much the same, and replaced also if a new
-	// plain event of any wording is in its place.
-	replaced, reworded bool
+	standIn   int // the position of its new wording, or -1
 }
 
-// maxAbsences bounds the search of one sequence.
-const maxAbsences = 4
+func (a *absence) isReworded() bool { return a.standIn >= 0 }
 
-// findAbsences lists the replaced steps, and last the first one that is not.
+// findAbsences lists the reworded steps, and last the first one that is missing for real.
 func (q *explainer) findAbsences() (all []absence) {
 	defer func() { q.accounted = nil }()
-	for v := q.Firmest[profile.Missing]; v.Firmness > 0 && len(all) < maxAbsences; v = q.firmestMissing() {
+	for v := q.Firmest[profile.Missing]; v.Firmness > 0 && len(all) < evidence.MaxFindings; v = q.firmestMissing() {
 		a := absence{violation: v}
 		a.event, a.gap = q.locateMissing(v.Other)
-		a.reworded = q.Unknown > 0 && slices.ContainsFunc(q.Tally.Distinct, func(e grammar.Symbol) bool { return !q.Profile.Knows(e) && q.Rewords(e, a.event) })
-		_, hasStandIn := q.standIn(a.event, a.gap)
-		a.replaced = a.reworded || hasStandIn
+		a.standIn = q.standIn(a.event, a.gap, all)
 		all = append(all, a)
-		if !a.replaced {
+		if !a.isReworded() {
 			break
 		}
 		q.accounted = append(q.accounted, a.event)
-		if !a.reworded {
-			// One new line can stand for a whole stretch, as in a new kind of request.
-			q.accounted = append(q.accounted, q.absentAfter(a.event)...)
-		}
 	}
 	return all
-}
-
-// absentAfter returns the events that follow one in the nearest sequence, up to the next that this one has.
-func (q *explainer) absentAfter(absent grammar.Symbol) []grammar.Symbol {
-	rest := q.nearest[slices.Index(q.nearest, absent)+1:]
-	if present := slices.IndexFunc(rest, func(e grammar.Symbol) bool { return q.Tally.Of[e].Count > 0 }); present >= 0 {
-		return rest[:present]
-	}
-	return rest
 }
 
 func (q *explainer) firmestMissing() (firmest profile.FirmViolation) {
@@ -68,30 +52,75 @@ func (q *explainer) firmestMissing() (firmest profile.FirmViolation) {
 	return firmest
 }
 
-// standIn returns the position of a new plain event that is where a step is missing:
-// at its gap or, where steps run side by side, at any place that it could have had.
-func (q *explainer) standIn(absent grammar.Symbol, gap int) (at int, ok bool) {
+// standIn returns the position of a new event that rewords an absent one, or -1. It is at
+// the gap or, where steps run side by side, at any place that the absent one could have had.
+// One line stands for one step.
+func (q *explainer) standIn(absent grammar.Symbol, gap int, earlier []absence) int {
 	p := q.Profile
 	if q.Unknown == 0 || !p.Knows(absent) {
-		return 0, false
+		return -1
 	}
-	previous := profile.Edge
-	for at, e := range q.Terminals {
-		if p.Knows(e) {
-			previous = e
+	for _, e := range q.Tally.Distinct {
+		if p.Knows(e) || slices.ContainsFunc(earlier, func(a absence) bool { return q.Terminals[a.standIn] == e }) {
 			continue
 		}
-		next := profile.Edge
-		if at+1 < len(q.Terminals) {
-			next = q.Terminals[at+1]
+		at := int(q.Tally.Of[e].First)
+		from, to := at, at // the new events around it
+		for from > 0 && !p.Knows(q.Terminals[from-1]) {
+			from--
 		}
-		fits := at == gap || p.Of(previous).LeadsTo(absent) && p.Of(absent).LeadsTo(next)
-		if !fits || q.Severity(e) != template.Plain {
-			continue
+		for to < len(q.Terminals) && !p.Knows(q.Terminals[to]) {
+			to++
 		}
-		if former, ok := q.FormerWording(e, absent); !ok || former == absent {
-			return at, true
+		fits := from <= gap && gap <= to || p.Of(q.eventAt(from-1)).LeadsTo(absent) || p.Of(absent).LeadsTo(q.eventAt(to))
+		if fits && q.Rewords(e, absent) {
+			return at
 		}
 	}
-	return 0, false
+	return -1
+}
+
+// eventAt returns the edge for a position outside the sequence.
+func (q *explainer) eventAt(at int) grammar.Symbol {
+	if at < 0 || at >= len(q.Terminals) {
+		return profile.Edge
+	}
+	return q.Terminals[at]
+}
+
+// isNewKind reports whether the sequence is another kind of request than any in training:
+// it begins with a new event, and most of its events are new and plain. It lacks nothing,
+// though it may share a line or two with the known kinds.
+func (q *explainer) isNewKind() bool {
+	plain := 0
+	for _, e := range q.Tally.Distinct {
+		if !q.Profile.Knows(e) && q.Severity(e) == template.Plain {
+			plain++
+		}
+	}
+	return !q.Profile.Knows(q.Terminals[0]) && 2*plain > len(q.Tally.Distinct)
+}
+
+// A Rewording is a known event, and the position of the new one that stands for it.
+type Rewording struct {
+	Was grammar.Symbol
+	At  int
+}
+
+// ListViolations returns the invariants that a case does not keep, and the rewordings that
+// explain some of the missing steps.
+func (v *Evidence) ListViolations(c *evidence.Case) (violations []profile.Violation, rewordings []Rewording) {
+	q := v.explainer(c)
+	violations = slices.Clone(c.Violations)
+	if c.Unknown == 0 {
+		return violations, nil
+	}
+	for _, a := range q.findAbsences() {
+		if a.isReworded() {
+			rewordings = append(rewordings, Rewording{a.event, a.standIn})
+		} else if q.isNewKind() {
+			return slices.DeleteFunc(violations, func(w profile.Violation) bool { return w.Kind == profile.Missing }), nil
+		}
+	}
+	return violations, rewordings
 }

@@ -31,8 +31,11 @@ func (q *explainer) findViolations() {
 	switch {
 	case lacking.Firmness > 0:
 		for _, a := range q.findAbsences() {
-			add(finding.MissingStep, &a.violation, q.CauseOf(a.event), finding.Finding{At: max(a.gap-1, 0), Detail: finding.Detail{Subject: uint32(a.event), Position: a.gap}, Replaced: a.replaced})
-			if a.reworded {
+			if !a.isReworded() && q.isNewKind() {
+				break
+			}
+			add(finding.MissingStep, &a.violation, q.CauseOf(a.event), finding.Finding{At: max(a.gap-1, 0), Detail: finding.Detail{Subject: uint32(a.event), Position: a.gap}, Replaced: a.isReworded()})
+			if a.isReworded() {
 				q.Findings.List[len(q.Findings.List)-1].Chance = 1 // it is there, in other words
 			}
 		}

@@ -15,13 +15,7 @@ func (q *explainer) around(at int) []int {
 // intrudes reports whether the event at a position interrupts a normal step. What
 // usually comes with such an event is then not missing: the event is out of place.
 func (q *explainer) intrudes(at int) bool {
-	before, after := profile.Edge, profile.Edge
-	if at > 0 {
-		before = q.Terminals[at-1]
-	}
-	if at+1 < len(q.Terminals) {
-		after = q.Terminals[at+1]
-	}
+	before, after := q.eventAt(at-1), q.eventAt(at+1)
 	if before != profile.Edge && !q.Profile.Knows(before) {
 		return false
 	}

@@ -11,7 +11,7 @@ import (
 
 func (q *explainer) tellMissing(e grammar.Symbol, at int) evidence.Explanation {
 	x := evidence.Explanation{Reason: fmt.Sprintf("%s is missing %s", q.Name(e), q.Place(at)), Cause: finding.Cause(finding.MissingStep).And(q.CauseOf(e)), Culprits: q.around(at)}
-	if standIn, ok := q.standIn(e, at); ok {
+	if standIn := q.standIn(e, at, nil); standIn >= 0 {
 		x.Reason += fmt.Sprintf("; new event %s is in its place", q.NameBeside(q.Terminals[standIn], e))
 	} else if at < len(q.Terminals) && !q.Profile.Knows(q.Terminals[at]) {
 		x.Reason += fmt.Sprintf("; new event %s comes next", q.NameNew(q.Terminals[at]))
@@ -31,7 +31,7 @@ func (q *explainer) tellViolation(v profile.Violation) evidence.Explanation {
 			return q.tellBadStep(int(own.First))
 		}
 		all := q.findAbsences()
-		if last := all[len(all)-1]; !last.replaced {
+		if last := all[len(all)-1]; !last.isReworded() {
 			return q.tellMissing(last.event, last.gap)
 		}
 		return q.tellMissing(all[0].event, all[0].gap)

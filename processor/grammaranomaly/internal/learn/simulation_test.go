@@ -2,6 +2,7 @@ package learn
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -30,12 +31,14 @@ func TestMonthsOfReleasesAndALongOutage(t *testing.T) {
 	s.teach(excused)
 	first, firstBytes := s.stats(), len(s.model.Encode())
 
+	verbs := strings.Fields(`scheduled queued registered placed dispatched submitted posted created added recorded
+		confirmed approved stored sent published committed generated allocated reserved completed`)
 	days, healthy, alarms := 200, 0, 0
 	for day := range days {
 		release := day / 10
 		released := func(r request) request {
 			if release > 0 {
-				r = r.reworded("shipment scheduled", "parcel "+phrase(release))
+				r = r.reworded("shipment scheduled", "shipment "+verbs[release])
 			}
 			return r.with("coupon applied", "INFO", "discount "+phrase(100+release))
 		}
@@ -68,7 +71,7 @@ func TestMonthsOfReleasesAndALongOutage(t *testing.T) {
 		require.Less(t, len(s.model.Encode()), 2*firstBytes, "day %d", day)
 		if day%10 == 9 && !outage {
 			require.False(t, s.detects(released(excused)), "what was taught, on day %d", day)
-			require.True(t, s.detects(released(paidCheckout()).without("parcel").without("shipment")), "the reworded step is missing on day %d", day)
+			require.True(t, s.detects(released(paidCheckout()).without("shipment")), "the reworded step is missing on day %d", day)
 		}
 	}
 	t.Logf("%d alarms in %d healthy requests; %+v", alarms, healthy, s.stats())
