@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/refresh"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
@@ -127,27 +128,42 @@ func writeSettings(w *wire.Writer, s Settings) {
 	for _, text := range settingsTexts(&s) {
 		w.Bytes([]byte(*text))
 	}
-	w.Int(len(s.Input.GroupBy))
-	for _, field := range s.Input.GroupBy {
-		w.Bytes([]byte(field))
-	}
+	writeList(w, s.Input.GroupBy)
 	w.Bytes([]byte(s.Input.StartPattern))
 	w.Bytes([]byte(s.Input.SourceField))
 	w.Int(int(s.Window))
+	writeList(w, s.Input.Boundaries.StartWhen)
+	writeList(w, s.Input.Boundaries.EndWhen)
+	w.Bool(s.Input.Boundaries.NoGrace)
 }
 
 func readSettings(r *wire.Reader, version int) (s Settings) {
 	for _, text := range settingsTexts(&s) {
 		*text = string(r.Bytes())
 	}
-	for range r.Len() {
-		s.Input.GroupBy = append(s.Input.GroupBy, string(r.Bytes()))
-	}
+	s.Input.GroupBy = readList(r)
 	if version > 1 {
 		s.Input.StartPattern, s.Input.SourceField = string(r.Bytes()), string(r.Bytes())
 		s.Window = time.Duration(r.Int(math.MaxInt))
 	}
+	if version > 2 {
+		s.Input.Boundaries = sequence.Boundaries{StartWhen: readList(r), EndWhen: readList(r), NoGrace: r.Bool()}
+	}
 	return s
+}
+
+func writeList(w *wire.Writer, list []string) {
+	w.Int(len(list))
+	for _, text := range list {
+		w.String(text)
+	}
+}
+
+func readList(r *wire.Reader) (list []string) {
+	for range r.Len() {
+		list = append(list, r.String())
+	}
+	return list
 }
 
 func settingsTexts(s *Settings) []*string {

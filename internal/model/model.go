@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/refresh"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
@@ -26,6 +27,8 @@ type Input struct {
 	TimeField    string
 	StartPattern string
 	SourceField  string
+	// Boundaries are those of the collector that learned the model.
+	Boundaries sequence.Boundaries
 }
 
 // Settings is how a model's sequences and events were made.

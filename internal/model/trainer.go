@@ -40,7 +40,7 @@ type Trainer struct {
 type addition struct {
 	miner     *template.Miner
 	sequences corpus
-	clocks    clocks
+	clocks    sequence.CoarseEvents
 	waiting   []waitingSequence // to know whether clocks are mixed
 	owners    owners            // by draft
 	order     []int32           // the places in sequences of the first maxOrdered, as they came
@@ -88,7 +88,7 @@ func (t *Trainer) Event(partition string, message logtext.Message) (template.Dra
 		a = &addition{miner: miner}
 		// The sequences of an earlier model are in its order, which new ones must keep to.
 		if old := t.old.byName[name]; old != nil {
-			a.clocks.decided, a.clocks.mixed = true, old.MixesClocks()
+			a.clocks.Decided, a.clocks.Mixed = true, old.MixesClocks()
 		}
 		t.additions[strings.Clone(name)] = a
 	}
@@ -122,11 +122,11 @@ func (t *Trainer) Add(partition, key string, s sequence.Sequence) (first bool) {
 	if t.settings.Window > 0 {
 		return a.add(key, s, nil)
 	}
-	if !a.clocks.note(s.Steps) {
+	if !a.clocks.Note(s.Steps) {
 		return a.add(key, s, s.Delays())
 	}
 	a.waiting = append(a.waiting, waitingSequence{strings.Clone(key), sequence.Sequence{Steps: slices.Clone(s.Steps), Sources: slices.Clone(s.Sources)}})
-	if len(a.waiting) == maxWaiting || a.clocks.decided {
+	if len(a.waiting) == maxWaiting || a.clocks.Decided {
 		return a.addWaiting()
 	}
 	return true
@@ -151,10 +151,10 @@ func (a *addition) add(key string, s sequence.Sequence, delays []sequence.Delay)
 // addWaiting settles whether clocks are mixed, and reports whether the last
 // sequence is the first of its kind.
 func (a *addition) addWaiting() (first bool) {
-	a.clocks.decided = true
+	a.clocks.Decided = true
 	for _, w := range a.waiting {
-		if a.clocks.mixed {
-			sequence.CoarseLast(w.Steps, a.clocks.isCoarse)
+		if a.clocks.Mixed {
+			sequence.CoarseLast(w.Steps, a.clocks.IsCoarse)
 		}
 		first = a.add(w.key, w.Sequence, w.Delays())
 	}
@@ -201,7 +201,7 @@ func (a *addition) teach(ctx context.Context, name string, window time.Duration,
 	vocabulary, ids := a.miner.Freeze()
 	var earlier []verdict.Sample
 	var known owners
-	options.Coarse = a.clocks.coarse(ids, vocabulary.Len())
+	options.Coarse = a.clocks.ByEvent(ids, vocabulary.Len())
 	if old != nil {
 		options.Coarse = slices.Concat(old.Coarse(), options.Coarse[min(len(old.Coarse()), len(options.Coarse)):])
 		options.Earlier = old.Detector

@@ -42,11 +42,11 @@ func Waited(steps []Step, from, to int) (time.Duration, bool) {
 		return 0, false
 	}
 	d := time.Duration(b.Time - a.Time)
-	// A time with no fraction comes from a clock that ticks in whole seconds, or minutes.
-	switch {
-	case a.Time%int64(time.Minute) == 0 && b.Time%int64(time.Minute) == 0:
-		d -= time.Minute
-	case a.Time%int64(time.Second) == 0 && (b.Time%int64(time.Second) == 0 || a.Source != b.Source):
+	// The first time may have been rounded down by up to a tick.
+	switch tick := min(tickOf(a.Time), tickOf(b.Time)); {
+	case tick >= time.Second:
+		d -= tick
+	case inWholeSeconds(a.Time) && a.Source != b.Source:
 		d -= time.Second
 	}
 	if a.Source != b.Source && d > 0 && !oneClockSpans(steps, from, to) {

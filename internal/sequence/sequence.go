@@ -1,18 +1,15 @@
-// Package sequence holds the steps of one key, and says how sure their times are.
+// Package sequence makes sequences of the steps of one key. The command line and the
+// processor both use it, and differ only in whose clock closes a sequence:
+//
+//   - A record that was delivered again is no step (repeats.go).
+//   - Steps are put in the order in which they were written (order.go).
+//   - They are split at starts and ends (split.go), or into windows (window.go).
+//   - A sequence near the edge of what we were given may be cut (cut.go).
+//
+// How far the times can be trusted in all this is decided in clock.go.
 package sequence
 
 import "github.com/grammaranomaly/grammaranomaly/internal/template"
-
-// Step is a record reduced to what a verdict needs.
-type Step struct {
-	Event template.ID
-	Value template.Value
-	// Time is when the program wrote the record, in nanoseconds since 1970, or
-	// zero if it did not say. It is never the time at which a pipeline saw it.
-	Time int64
-	// Source counts from 1 in Sequence.Sources. Zero means that the record has none.
-	Source uint16
-}
 
 // Sequence is the records of one key, in time order. Nothing here keeps or changes it.
 type Sequence struct {
@@ -29,9 +26,6 @@ type Unseen struct {
 	Event template.ID
 	Name  string
 }
-
-// Cut says which ends of a partial sequence may be missing. The zero value is a whole sequence.
-type Cut struct{ Start, End bool }
 
 // Untimed returns a sequence of bare events, or of the drafts that stand for them in training.
 func Untimed[E template.ID | template.Draft](events []E, cut Cut) Sequence {

@@ -13,7 +13,9 @@ import (
 	"go.opentelemetry.io/collector/confmap"
 	"go.uber.org/zap"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/condition"
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 )
@@ -168,16 +170,16 @@ func (c *Config) Validate() error {
 		seen[strings.ToLower(name)] = true
 	}
 
-	sequence := c.Sequence
-	require(len(sequence.GroupBy) > 0 || sequence.KeyPattern != "", "sequence.group_by or sequence.key_pattern is required")
-	require(len(sequence.GroupBy) == 0 || sequence.KeyPattern == "", "sequence.group_by and sequence.key_pattern exclude each other")
-	require(!slices.Contains(sequence.GroupBy, ""), "sequence.group_by has an empty name")
-	require(sequence.IdleTimeout >= minDuration, "sequence.idle_timeout %s", durationRule)
-	require(sequence.MaxAge >= minDuration, "sequence.max_age %s", durationRule)
-	require(sequence.EndGrace == 0 || sequence.EndGrace >= minDuration, "sequence.end_grace, unless it is 0s, %s", durationRule)
-	require(sequence.Window == 0 || sequence.Window >= minDuration, "sequence.window %s", durationRule)
-	require(sequence.Window == 0 || !sequence.hasBoundaries(), "sequence.window excludes sequence.start_when and sequence.end_when")
-	_, err := sequence.rules(component.TelemetrySettings{Logger: zap.NewNop()})
+	keys := c.Sequence
+	require(len(keys.GroupBy) > 0 || keys.KeyPattern != "", "sequence.group_by or sequence.key_pattern is required")
+	require(len(keys.GroupBy) == 0 || keys.KeyPattern == "", "sequence.group_by and sequence.key_pattern exclude each other")
+	require(!slices.Contains(keys.GroupBy, ""), "sequence.group_by has an empty name")
+	require(keys.IdleTimeout >= minDuration, "sequence.idle_timeout %s", durationRule)
+	require(keys.MaxAge >= minDuration, "sequence.max_age %s", durationRule)
+	require(keys.EndGrace == 0 || keys.EndGrace >= minDuration, "sequence.end_grace, unless it is 0s, %s", durationRule)
+	require(keys.Window == 0 || keys.Window >= minDuration, "sequence.window %s", durationRule)
+	require(keys.Window == 0 || !keys.hasBoundaries(), "sequence.window excludes sequence.start_when and sequence.end_when")
+	_, err := keys.rules(component.TelemetrySettings{Logger: zap.NewNop()})
 	return errors.Join(append(errs, err, c.Incidents.Get().check())...)
 }
 
@@ -191,9 +193,13 @@ func (c *Config) refresh() time.Duration {
 
 func (c SequenceConfig) hasBoundaries() bool { return len(c.StartWhen)+len(c.EndWhen) > 0 }
 
+func (c SequenceConfig) boundaries() sequence.Boundaries {
+	return sequence.Boundaries{StartWhen: c.StartWhen, EndWhen: c.EndWhen, NoGrace: len(c.EndWhen) > 0 && c.EndGrace == 0}
+}
+
 func (c SequenceConfig) rules(telemetry component.TelemetrySettings) (buffer.Rules, error) {
-	endWhen, endErr := buffer.ParseCondition("sequence.end_when", c.EndWhen, telemetry)
-	startWhen, startErr := buffer.ParseCondition("sequence.start_when", c.StartWhen, telemetry)
+	endWhen, endErr := condition.Parse("sequence.end_when", c.EndWhen, telemetry)
+	startWhen, startErr := condition.Parse("sequence.start_when", c.StartWhen, telemetry)
 	pattern, patternErr := c.keyPattern()
 	return buffer.Rules{GroupBy: c.GroupBy, KeyPattern: pattern, StartWhen: startWhen, EndWhen: endWhen}, errors.Join(patternErr, startErr, endErr)
 }

@@ -151,7 +151,7 @@ func TestMemoryOfOpenSequences(t *testing.T) {
 		t.Logf("bytes a sequence: %d used, %d estimated", used/sequences, r.metric("buffered_bytes")/sequences)
 		assert.InEpsilon(t, used, r.metric("buffered_bytes"), 0.25)
 		if config.Mode == modeSummary {
-			assert.Less(t, used/sequences, 1700)
+			assert.Less(t, used/sequences, 1850)
 		}
 	})
 }

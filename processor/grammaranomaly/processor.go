@@ -185,7 +185,7 @@ func (p *logsProcessor) learningPlan() *learn.Plan {
 	}
 	return &learn.Plan{
 		Settings: model.Settings{
-			Input:       model.Input{GroupBy: keys.GroupBy, KeyPattern: keys.KeyPattern, SourceField: p.config.sourceField()},
+			Input:       model.Input{GroupBy: keys.GroupBy, KeyPattern: keys.KeyPattern, SourceField: p.config.sourceField(), Boundaries: keys.boundaries()},
 			Event:       template.Spec{Attribute: p.config.Event.Attribute, Masks: config.Masks},
 			PartitionBy: config.PartitionBy,
 			Window:      keys.Window,

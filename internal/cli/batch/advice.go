@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
@@ -17,8 +18,8 @@ const enoughToAdvise = 100
 // What is added to an existing model may well be one long request.
 func adviseOnKeys(sequences []gathered[struct{}], settings model.Settings, adding bool) []string {
 	records := 0
-	for _, sequence := range sequences {
-		records += len(sequence.Steps)
+	for _, one := range sequences {
+		records += len(one.Steps)
 	}
 	longest := slices.MaxFunc(sequences, func(a, b gathered[struct{}]) int { return len(a.Steps) - len(b.Steps) })
 	lopsided := !adding && records >= enoughToAdvise && 2*len(longest.Steps) > records
@@ -39,14 +40,14 @@ func adviseOnKeys(sequences []gathered[struct{}], settings model.Settings, addin
 // mostNeverEnd is true if most sequences span nearly all the time that there is.
 func mostNeverEnd(sequences []gathered[struct{}]) bool {
 	var first, last int64 = math.MaxInt64, 0
-	for _, sequence := range sequences {
-		if s := spanOf(sequence.Steps); s.first != 0 {
-			first, last = min(first, s.first), max(last, s.last)
+	for _, one := range sequences {
+		if s := sequence.PeriodOf(one.Steps); s.First != 0 {
+			first, last = min(first, s.First), max(last, s.Last)
 		}
 	}
 	lasting := 0
-	for _, sequence := range sequences {
-		if s := spanOf(sequence.Steps); last > first && s.last-s.first > (last-first)/10*9 {
+	for _, one := range sequences {
+		if s := sequence.PeriodOf(one.Steps); last > first && s.Last-s.First > (last-first)/10*9 {
 			lasting++
 		}
 	}
@@ -101,11 +102,38 @@ func adviseOnFaults(report model.Report) []string {
 // adviseOnModel warns of a model that was trained on other logs.
 func adviseOnModel(sequences []Sequence) []string {
 	records, unseen := 0, 0
-	for _, sequence := range sequences {
-		records, unseen = records+sequence.Length, unseen+sequence.Unseen
+	for _, one := range sequences {
+		records, unseen = records+one.Length, unseen+one.Unseen
 	}
 	if 2*unseen <= records {
 		return nil
 	}
 	return []string{fmt.Sprintf("%d of %d records have an event that training never saw; is this the model for these logs?", unseen, records)}
+}
+
+// adviseOnStarts warns of sequences that each hold many of a collector's, if the model
+// does not say how that split them.
+func adviseOnStarts[E any](sequences []gathered[E], how *splitting, settings model.Settings) []string {
+	if how.hasStarts || how.habits == nil || !mayHaveStarts(settings) {
+		return nil
+	}
+	const manyStarts = 3
+	records, inMany := 0, 0
+	for _, one := range sequences {
+		habits, starts := how.habits(one.Partition), 0
+		for i := 1; habits != nil && i < len(one.Steps); i++ {
+			if event := one.Steps[i].Event; habits.Opens(event) && !habits.Leads(one.Steps[i-1].Event, event) {
+				starts++
+			}
+		}
+		records += len(one.Steps)
+		if starts+1 >= manyStarts {
+			inMany += len(one.Steps)
+		}
+	}
+	if 2*inMany <= records {
+		return nil
+	}
+	return []string{"most keys hold several of the model's sequences, one after another; " +
+		"if the collector split them with start_when or end_when, give --start-pattern for the message that begins one"}
 }

@@ -22,7 +22,7 @@ type groups[E any] struct {
 	// sources is numbered from 1 for all groups together.
 	sources      []string
 	sourceNumber map[string]uint16
-	files        fileSpans
+	files        sequence.Files
 	// format is that of the last file.
 	format input.Format
 	file   fileState[E]
@@ -30,34 +30,23 @@ type groups[E any] struct {
 
 type groupName struct{ partition, key string }
 
-type span struct{ first, last int64 }
-
 type group[E any] struct {
 	groupName
 	position int // of its first record in the input, from 1
 	steps    []sequence.Step
 	extras   []E
-	// marks is nil until a record has one, and then as long as steps.
-	marks []mark
-	// keepsOrder is set if times must not move the records.
-	keepsOrder bool
+	// positions is nil until a record starts or ends a sequence, and then as long as
+	// steps. From there on it has the position of each in the input.
+	positions []int
 	// file is the last that had a record of the group, and fileStart the first such record.
 	file, fileStart int
 }
 
-// A mark is what orders and splits the records of a key, besides their times.
-type mark struct {
-	order int64
-	// startsAt is the position in the input of a record that starts a sequence, or 0.
-	startsAt int
-}
-
 // fileState finds out whether the current file has its newest records first.
 type fileState[E any] struct {
-	number         int
-	groups         []*group[E]
-	last           int64
-	later, earlier int // records, than the one before
+	number int
+	groups []*group[E]
+	trend  sequence.Trend
 }
 
 func (g *groups[E]) add(record *input.Record, step sequence.Step, extra E) {
@@ -68,19 +57,14 @@ func (g *groups[E]) add(record *input.Record, step sequence.Step, extra E) {
 	g.records++
 	to := g.groupOf(record)
 	if to.file != record.File {
-		g.files.noteKey(record.File, to.file)
+		g.files.NoteKey(record.File, to.file)
 		to.file, to.fileStart = record.File, len(to.steps)
 		g.file.groups = append(g.file.groups, to)
 	}
-	step.Time, step.Source = record.Time, g.numberOf(record.Source)
+	step.Source = g.numberOf(record.Source)
 	g.noteTime(record)
-	to.keepsOrder = to.keepsOrder || record.KeepsPlace
-	m := mark{order: record.Order}
-	if record.Starts {
-		m.startsAt = g.records
-	}
-	if m != (mark{}) || to.marks != nil {
-		to.marks = append(append(to.marks, make([]mark, len(to.steps)-len(to.marks))...), m)
+	if step.Is(sequence.Starts|sequence.Ends) || to.positions != nil {
+		to.positions = append(append(to.positions, make([]int, len(to.steps)-len(to.positions))...), g.records)
 	}
 	to.steps, to.extras = append(to.steps, step), append(to.extras, extra)
 }
@@ -126,30 +110,21 @@ func (g *groups[E]) numberOf(source string) uint16 {
 
 func (g *groups[E]) noteTime(record *input.Record) {
 	at := record.Time
-	g.files.noteTime(record.File, at)
+	g.files.NoteTime(record.File, at)
 	if at == 0 || record.KeepsPlace {
 		at = record.Order
 	}
-	switch {
-	case at == 0:
-		return
-	case g.file.last == 0:
-	case at > g.file.last:
-		g.file.later++
-	case at < g.file.last:
-		g.file.earlier++
-	}
-	g.file.last = at
+	g.file.trend.Note(at)
 }
 
 // endFile turns round a file that is newest first. Sorting alone would leave
 // its records of equal time backwards.
 func (g *groups[E]) endFile() {
-	if g.file.earlier > 2*g.file.later+1 {
+	if g.file.trend.Falls() {
 		for _, group := range g.file.groups {
 			slices.Reverse(group.steps[group.fileStart:])
 			slices.Reverse(group.extras[group.fileStart:])
-			slices.Reverse(group.marks[min(group.fileStart, len(group.marks)):])
+			slices.Reverse(group.positions[min(group.fileStart, len(group.positions)):])
 		}
 	}
 	g.file = fileState[E]{groups: g.file.groups[:0]}

@@ -13,13 +13,13 @@ import (
 )
 
 // grouped gives the records the names a, b, c and so on.
-func grouped(records ...input.Record) []string { return split(splitting{}, records...) }
+func grouped(records ...input.Record) []string { return split(&splitting{}, records...) }
 
-func split(how splitting, records ...input.Record) []string {
+func split(how *splitting, records ...input.Record) []string {
 	var all groups[byte]
 	for i, record := range records {
 		record.File = max(record.File, 1)
-		all.add(&record, sequence.Step{}, 'a'+byte(i))
+		all.add(&record, stepOf(&record, how), 'a'+byte(i))
 	}
 	sequences, err := all.sequences(how)
 	if err != nil {
@@ -64,7 +64,7 @@ func TestTiesInAFileThatIsNewestFirstAreTurnedRound(t *testing.T) {
 func TestWindowsAreAlignedToTheEpoch(t *testing.T) {
 	other := at(70)
 	other.Key = "j"
-	minutes := splitting{window: time.Minute}
+	minutes := &splitting{window: time.Minute}
 	assert.Equal(t, []string{"k:bcd", "k:a", "j:f", "k:e"}, split(minutes, at(60), at(30), at(59), input.Record{Key: "k"}, at(200), other))
 	assert.Contains(t, split(minutes, input.Record{Key: "k", File: 1, Format: input.CSV})[0], "name its field with --time-field")
 	assert.Contains(t, split(minutes, input.Record{Key: "k", File: 1, Format: input.Text})[0], "which windows need; have each line start with one")
@@ -76,12 +76,12 @@ func TestKeysAreSplitAtStartsAfterSorting(t *testing.T) {
 		record.Starts = true
 		return record
 	}
-	assert.Equal(t, []string{"k:a", "k:bd", "k:ce"}, split(splitting{atStart: true}, at(0), begin(1), begin(3), at(2), at(4)))
+	assert.Equal(t, []string{"k:a", "k:bd", "k:ce"}, split(&splitting{hasStarts: true}, at(0), begin(1), begin(3), at(2), at(4)))
 }
 
 func TestSplitKeysWithoutTimesAreInFileOrder(t *testing.T) {
 	j, k := input.Record{Key: "j", Starts: true}, input.Record{Key: "k", Starts: true}
-	assert.Equal(t, []string{"j:a", "k:b", "j:c"}, split(splitting{atStart: true}, j, k, j))
+	assert.Equal(t, []string{"j:a", "k:b", "j:c"}, split(&splitting{hasStarts: true}, j, k, j))
 }
 
 func TestOnlyEndsNearThoseOfTheInputAreSuspected(t *testing.T) {
@@ -90,14 +90,14 @@ func TestOnlyEndsNearThoseOfTheInputAreSuspected(t *testing.T) {
 		for _, second := range seconds {
 			record := at(second)
 			record.Key = key
-			all.add(&record, sequence.Step{}, struct{}{})
+			all.add(&record, sequence.Step{Time: record.Time}, struct{}{})
 		}
 	}
-	sequences, err := all.sequences(splitting{})
+	sequences, err := all.sequences(&splitting{})
 	require.NoError(t, err)
 	got := map[string]sequence.Cut{}
 	for _, s := range sequences {
-		got[s.Key] = suspectedCut(&s, all.files.edges(), 2*time.Second, 2*time.Second)
+		got[s.Key] = s.doubt(all.files.Edges(), 2*time.Second, 2*time.Second)
 	}
 	assert.Equal(t, map[string]sequence.Cut{"first": {Start: true}, "middle": {}, "last": {End: true}}, got)
 }
@@ -121,7 +121,7 @@ func TestTiesInTimeKeepFileOrder(t *testing.T) {
 	assert.Equal(t, []string{"k:bdfhjlnprtacegikmoqs"}, grouped(records...))
 }
 
-func TestARecordWithoutATimeStaysWithItsNeighbour(t *testing.T) {
+func TestARecordWithoutATimeStaysBehindTheOneBefore(t *testing.T) {
 	untimed := input.Record{Key: "k"}
-	assert.Equal(t, []string{"k:deabc"}, grouped(untimed, at(9), untimed, at(1), untimed))
+	assert.Equal(t, []string{"k:adebc"}, grouped(untimed, at(9), untimed, at(1), untimed))
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/incident"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // A History is what a collector would have made of some sequences.
@@ -32,7 +33,7 @@ type Incident struct {
 }
 
 // LastTime is that of the sequence's last record, else the start of its window, else zero.
-func (s Sequence) LastTime() int64 { return cmp.Or(spanOf(s.Records.Steps).last, s.Start) }
+func (s Sequence) LastTime() int64 { return cmp.Or(sequence.PeriodOf(s.Records.Steps).Last, s.Start) }
 
 // madeUpTick is the time between sequences that have none.
 const madeUpTick = int64(time.Second)
@@ -145,4 +146,19 @@ func (in *Incident) shownBy(findings []finding.Finding, marked bool) (at int, ok
 		}
 	}
 	return 0, false
+}
+
+// filled gives a sequence without a time that of its neighbour.
+func filled(n int, timeOf func(int) int64) []int64 {
+	times := make([]int64, n)
+	for i := range times {
+		times[i] = timeOf(i)
+		if i > 0 && times[i] == 0 {
+			times[i] = times[i-1]
+		}
+	}
+	for i := n - 2; i >= 0; i-- {
+		times[i] = cmp.Or(times[i], times[i+1])
+	}
+	return times
 }

@@ -24,15 +24,19 @@ type Logged struct {
 // warnings. A window of zero is none.
 func Read(files []string, options input.Options, window time.Duration) ([]Logged, []string, error) {
 	var records groups[logtext.Message]
-	warnings, err := input.Read(files, options, func(record *input.Record) error {
+	how, err := splittingOf(options, model.Settings{Window: window})
+	if err != nil {
+		return nil, nil, err
+	}
+	warnings, err := readSteps(files, options, how, func(record *input.Record, step sequence.Step) error {
 		message := record.Message.Clone()
-		records.add(record, sequence.Step{}, message)
+		records.add(record, step, message)
 		return nil
 	})
 	if err != nil {
 		return nil, nil, err
 	}
-	sequences, err := records.sequences(splittingOf(options, window))
+	sequences, err := records.sequences(how)
 	logged := make([]Logged, len(sequences))
 	for i, s := range sequences {
 		logged[i] = Logged{Identity: s.Identity, Messages: s.extras, Records: s.Sequence}
@@ -60,10 +64,9 @@ func (l Logged) Match(partition *model.Partition) sequence.Sequence {
 	s, unseen := l.Records, unseenNames{}
 	s.Steps = slices.Clone(s.Steps)
 	for i, message := range l.Messages {
-		read := unseen.step(partition, message)
-		s.Steps[i].Event, s.Steps[i].Value = read.Event, read.Value
+		unseen.read(partition, message, &s.Steps[i])
 	}
-	partition.Arrange(s.Steps)
+	s.Settle(partition, sequence.Cut{})
 	s.Unseen = unseen.among(s.Steps)
 	return s
 }

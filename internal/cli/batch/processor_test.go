@@ -49,7 +49,7 @@ func TestTheProcessorGivesTheSameNumbers(t *testing.T) {
 			sequence = map[string]any{"group_by": []string{synthetic.KeyField}}
 		}
 		want := verdicts(t, m, files[format], keyIn(format))
-		records := process(t, map[string]any{"model": map[string]any{"path": path}, "sequence": sequence}, logs)
+		records := recordsOf(process(t, map[string]any{"model": map[string]any{"path": path}, "sequence": sequence}, logs))
 		require.Len(t, records, len(today.Records))
 		for _, record := range records {
 			v, got := want[pattern.Find(record.Field(synthetic.KeyField)+" "+record.Body())], record.Log.Attributes().AsRaw()
@@ -67,7 +67,7 @@ func asBodies(lines string) plog.Logs {
 	return logs
 }
 
-func process(t *testing.T, settings map[string]any, logs plog.Logs) (records []logrecord.Record) {
+func process(t *testing.T, settings map[string]any, batches ...plog.Logs) []plog.Logs {
 	t.Helper()
 	factory, sink := grammaranomaly.NewFactory(), new(consumertest.LogsSink)
 	config := factory.CreateDefaultConfig()
@@ -76,11 +76,17 @@ func process(t *testing.T, settings map[string]any, logs plog.Logs) (records []l
 		processor, err := factory.CreateLogs(t.Context(), processortest.NewNopSettings(factory.Type()), config, sink)
 		require.NoError(t, err)
 		require.NoError(t, processor.Start(t.Context(), componenttest.NewNopHost()))
-		require.NoError(t, processor.ConsumeLogs(t.Context(), logs))
+		for _, logs := range batches {
+			require.NoError(t, processor.ConsumeLogs(t.Context(), logs))
+		}
 		time.Sleep(2 * time.Minute) // past the idle timeout, so that no sequence is partial
 		require.NoError(t, processor.Shutdown(t.Context()))
 	})
-	for _, batch := range sink.AllLogs() {
+	return sink.AllLogs()
+}
+
+func recordsOf(batches []plog.Logs) (records []logrecord.Record) {
+	for _, batch := range batches {
 		for _, resource := range batch.ResourceLogs().All() {
 			for _, scope := range resource.ScopeLogs().All() {
 				for _, log := range scope.LogRecords().All() {

@@ -44,20 +44,26 @@ func score[E any](s Scoring, keep func(line string) (E, error), places func([]E)
 	if err := checkWindow(s.Window, settings, options); err != nil {
 		return nil, nil, err
 	}
+	how, err := splittingOf(options, settings)
+	if err != nil {
+		return nil, nil, err
+	}
+	how.habits = func(partition string) sequence.Habits { return s.Model.Partition(partition) }
 	var records groups[E]
 	var unknown groups[struct{}]
 	unseen := unseenNames{}
-	warnings, err := input.Read(s.Files, options, func(record *input.Record) error {
+	warnings, err := readSteps(s.Files, options, how, func(record *input.Record, step sequence.Step) error {
 		if err := checkKind(record, settings.Event); err != nil {
 			return err
 		}
 		partition := s.Model.Partition(record.Partition)
 		if partition == nil {
-			unknown.add(record, sequence.Step{}, struct{}{})
+			unknown.add(record, step, struct{}{})
 			return nil
 		}
 		line, err := keep(record.Line)
-		records.add(record, unseen.step(partition, record.Message), line)
+		unseen.read(partition, record.Message, &step)
+		records.add(record, step, line)
 		return err
 	})
 	if err != nil {
@@ -70,7 +76,7 @@ func score[E any](s Scoring, keep func(line string) (E, error), places func([]E)
 		}
 		warnings = append(warnings, "not scored: "+problem)
 	}
-	sequences, err := records.sequences(splittingOf(options, settings.Window))
+	sequences, err := records.sequences(how)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -78,18 +84,17 @@ func score[E any](s Scoring, keep func(line string) (E, error), places func([]E)
 	// A file that is one run, or one request picked out of a log, is no slice of time.
 	mayBeCut := !options.Named.Or(options.Trained).KeyedByFile() &&
 		slices.ContainsFunc(sequences, func(s gathered[E]) bool { return s.Key != sequences[0].Key || s.Number > 1 })
-	edges := records.files.edges()
+	edges := records.files.Edges()
 	scored := make([]Sequence, len(sequences))
 	for i := range sequences {
 		one, partition := &sequences[i], s.Model.Partition(sequences[i].Partition)
 		one.Unseen = unseen.among(one.Steps)
-		if from := partition.Arrange(one.Steps); from != nil {
-			one.extras = permuted(one.extras, from)
+		var doubt sequence.Cut
+		if mayBeCut {
+			before, after := partition.Reach(one.Steps)
+			doubt = one.doubt(edges, before, after)
 		}
-		before, after := partition.Reach(one.Steps)
-		if suspected := suspectedCut(one, edges, before, after); mayBeCut && suspected != (sequence.Cut{}) {
-			one.Cut = partition.Lacks(one.Steps, suspected)
-		}
+		sequence.Permute(one.extras, one.Settle(partition, doubt))
 		scored[i] = Sequence{
 			Identity: one.Identity, Verdict: partition.Score(one.Sequence),
 			Records: one.Sequence, Model: partition, Lines: places(one.extras),
@@ -98,7 +103,7 @@ func score[E any](s Scoring, keep func(line string) (E, error), places func([]E)
 			s.Progress(i+1, len(scored))
 		}
 	}
-	return scored, append(warnings, adviseOnModel(scored)...), nil
+	return scored, append(warnings, slices.Concat(adviseOnModel(scored), adviseOnStarts(sequences, how, settings))...), nil
 }
 
 func describeUnknown(sequences []*group[struct{}], field string) string {

@@ -49,13 +49,13 @@ const (
 // unseenNames remembers what unseen events say.
 type unseenNames map[template.ID]string
 
-// step returns a message's event and value.
-func (u unseenNames) step(partition *model.Partition, message logtext.Message) sequence.Step {
+// read gives a step the event and the value of its message.
+func (u unseenNames) read(partition *model.Partition, message logtext.Message, step *sequence.Step) {
 	id, value := partition.Vocabulary.Read(message)
 	if !id.Known() && len(u) < maxUnseenNames && u[id] == "" {
 		u[id] = strings.Clone(partition.Vocabulary.Describe(message))
 	}
-	return sequence.Step{Event: id, Value: value}
+	step.Event, step.Value = id, value
 }
 
 // among describes the unseen events of some steps.

@@ -70,10 +70,6 @@ func modelInput(layout input.Layout) model.Input {
 	}
 }
 
-func splittingOf(options input.Options, window time.Duration) splitting {
-	return splitting{window: window, atStart: options.Named.Or(options.Trained).StartPattern != ""}
-}
-
 // checkWindow refuses to judge sequences that are cut otherwise than the model's.
 func checkWindow(given time.Duration, trained model.Settings, options input.Options) error {
 	switch {
@@ -85,6 +81,12 @@ func checkWindow(given time.Duration, trained model.Settings, options input.Opti
 		return errors.New("--window does not fit the model, which was trained without it; leave it out, or train with it")
 	}
 	return fmt.Errorf("--window %s does not fit the model, which has %s; leave it out, or train afresh", given, trained.Window)
+}
+
+// mayHaveStarts reports whether a collector may have split the model's sequences at
+// start_when. Earlier releases did not note that in the model.
+func mayHaveStarts(settings model.Settings) bool {
+	return settings.Input.Format == "" && settings.Window == 0
 }
 
 // checkExtends refuses flags that would give the new sequences of a model
@@ -105,7 +107,7 @@ func checkExtends(old model.Settings, options input.Options, masks []string) err
 		{"--event-field", list(old.Event.Attribute), list(options.EventField), false},
 		{"--mask", old.Event.Masks, masks, false},
 		{"--partition-by", list(old.PartitionBy), list(options.PartitionBy), false},
-		{"--start-pattern", list(old.Input.StartPattern), list(options.Named.StartPattern), false},
+		{"--start-pattern", list(old.Input.StartPattern), list(options.Named.StartPattern), mayHaveStarts(old)},
 		{"--group-by", old.Input.GroupBy, options.Named.GroupBy, true},
 		{"--key-pattern", list(old.Input.KeyPattern), list(options.Named.KeyPattern), true},
 	} {

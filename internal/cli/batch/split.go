@@ -13,7 +13,7 @@ import (
 // Identity tells a sequence from the others of the input.
 type Identity struct {
 	Partition, Key string
-	// Number counts a key's sequences from 1, where windows or a start pattern
+	// Number counts a key's sequences from 1, where windows, starts or ends
 	// split them. Otherwise it is 0.
 	Number int
 	// Start is the start of its window, else the time of its first record, else zero.
@@ -33,14 +33,6 @@ type gathered[E any] struct {
 	file int
 }
 
-// splitting says how the records of a key make sequences. The zero value makes one.
-type splitting struct {
-	window  time.Duration
-	atStart bool
-}
-
-func (s splitting) splits() bool { return s != splitting{} }
-
 // noTimesError says where a format would have them.
 func noTimesError(format input.Format) error {
 	remedy := ""
@@ -54,11 +46,13 @@ func noTimesError(format input.Format) error {
 }
 
 // sequences ends the input. They come in order of first appearance, or by time if keys are split.
-func (g *groups[E]) sequences(how splitting) ([]gathered[E], error) {
+func (g *groups[E]) sequences(how *splitting) ([]gathered[E], error) {
 	g.endFile()
 	all := make([]gathered[E], 0, len(g.inOrder))
 	for _, group := range g.inOrder {
-		group.sort()
+		from := sequence.Order(group.steps, true)
+		sequence.Permute(group.extras, from)
+		sequence.Permute(group.positions, from)
 		all = group.split(how, all)
 	}
 	numbers := make([]uint16, len(g.sources)+1)
@@ -68,69 +62,51 @@ func (g *groups[E]) sequences(how splitting) ([]gathered[E], error) {
 	if how.window > 0 && len(all) > 0 && !slices.ContainsFunc(all, func(s gathered[E]) bool { return s.Start != 0 }) {
 		return nil, noTimesError(g.format)
 	}
-	if how.splits() {
+	if slices.ContainsFunc(all, func(s gathered[E]) bool { return s.Number > 0 }) {
 		slices.SortStableFunc(all, func(a, b gathered[E]) int { return cmp.Or(cmp.Compare(a.Start, b.Start), a.position-b.position) })
 	}
 	g.inOrder, g.byName, g.latest = nil, nil, nil
 	return all, nil
 }
 
-// split appends the group's sequences.
-func (g *group[E]) split(how splitting, all []gathered[E]) []gathered[E] {
-	starts := func(i int) bool { return i < len(g.marks) && g.marks[i].startsAt > 0 }
-	var windows []int64
-	if how.window > 0 {
-		windows = g.windows(int64(how.window))
+// split appends the sequences of a group that is in order.
+func (g *group[E]) split(how *splitting, all []gathered[E]) []gathered[E] {
+	splitter := sequence.Splitter{HasStarts: how.hasStarts, NoGrace: how.NoGrace}
+	if how.habits != nil {
+		splitter.Model = how.habits(g.partition)
 	}
 	for from, number := 0, 1; from < len(g.steps); number++ {
-		to := from + 1
-		for to < len(g.steps) && !starts(to) && (windows == nil || windows[to] == windows[from]) {
-			to++
+		rest := g.steps[from:]
+		s := gathered[E]{Identity: Identity{Partition: g.partition, Key: g.key}, position: g.position, file: g.file}
+		var n int
+		if how.window > 0 {
+			var window sequence.Window
+			window, n = sequence.FirstWindow(rest, how.window)
+			s.Start, s.hasStart, s.hasEnd = window.Start, true, true
+		} else {
+			piece := splitter.First(rest)
+			if piece.Boundary < 0 && splitter.FollowsEnd && splitter.IsTrail(&rest[0]) {
+				s.Cut = sequence.BothEnds
+			}
+			n, splitter.FollowsEnd = piece.Length, piece.Ended
+			s.Start, s.hasStart, s.hasEnd = sequence.PeriodOf(rest[:n]).First, from > 0 || rest[0].Is(sequence.Starts), piece.Boundary >= 0
 		}
-		s := gathered[E]{
-			Identity: Identity{Partition: g.partition, Key: g.key},
-			Sequence: sequence.Sequence{Steps: g.steps[from:to:to]}, extras: g.extras[from:to:to], file: g.file,
-			hasStart: from > 0 || starts(from) || windows != nil, hasEnd: to < len(g.steps) || windows != nil,
+		s.Steps, s.extras = rest[:n:n], g.extras[from:from+n:from+n]
+		if g.positions != nil && (from > 0 || rest[0].Is(sequence.Starts)) {
+			s.position = max(g.position, g.positions[from])
 		}
-		s.Start = spanOf(s.Steps).first
-		if windows != nil {
-			s.Start = windows[from]
-		}
-		s.position = g.position
-		if starts(from) {
-			s.position = g.marks[from].startsAt
-		}
-		if how.splits() {
+		if how.window > 0 || how.hasStarts || n < len(g.steps) {
 			s.Number = number
 		}
-		all, from = append(all, s), to
+		all, from = append(all, s), from+n
 	}
 	return all
 }
 
-// windows returns the start of each record's window. They never go back, so
-// that a record that is out of order does not open one a second time.
-func (g *group[E]) windows(size int64) []int64 {
-	times := filled(len(g.steps), func(i int) int64 { return g.steps[i].Time })
-	if times[0] == 0 && g.marks != nil {
-		times = filled(len(g.steps), func(i int) int64 { return g.marks[i].order })
-	}
-	var latest int64
-	for i, at := range times {
-		latest = max(latest, at-at%size)
-		times[i] = latest
-	}
-	return times
-}
-
-// spanOf returns the earliest and the latest time, or zeros.
-func spanOf(steps []sequence.Step) (s span) {
-	for _, step := range steps {
-		if step.Time != 0 {
-			s = span{min(cmp.Or(s.first, step.Time), step.Time), max(s.last, step.Time)}
-		}
-	}
-	return s
+// doubt returns the ends of a sequence that the edges of the input may have cut off.
+func (s *gathered[E]) doubt(edges sequence.Edges, before, after time.Duration) sequence.Cut {
+	doubt := edges.Doubt(s.file, sequence.PeriodOf(s.Steps), before, after)
+	return sequence.Cut{Start: doubt.Start && !s.hasStart, End: doubt.End && !s.hasEnd}
 }
 
 // renumberSources gives a sequence a list of its own sources. The scratch

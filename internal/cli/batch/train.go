@@ -3,6 +3,7 @@ package batch
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -67,9 +68,15 @@ func (t Training) read() (*model.Trainer, []string, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	how, err := splittingOf(t.Input, *settings)
+	if err != nil {
+		return nil, nil, err
+	}
+	taught := taughtPartitions{}
+	how.habits = taught.habits
 	var records groups[struct{}]
 	sawPartition := false
-	warnings, err := input.Read(t.Files, t.Input, func(record *input.Record) (err error) {
+	warnings, err := readSteps(t.Files, t.Input, how, func(record *input.Record, step sequence.Step) (err error) {
 		if trainer == nil { // only now is it known whether files hold messages or events
 			settings.Event = specFor(record, t.Input, t.Masks)
 			trainer, err = model.NewTrainer(*settings)
@@ -79,7 +86,11 @@ func (t Training) read() (*model.Trainer, []string, error) {
 		}
 		draft, err := trainer.Event(record.Partition, record.Message)
 		sawPartition = sawPartition || record.Partition != ""
-		records.add(record, sequence.Step{Event: template.ID(draft)}, struct{}{})
+		step.Event = template.ID(draft)
+		if t.From != nil {
+			taught.note(t.From, record, step.Event)
+		}
+		records.add(record, step, struct{}{})
 		return withRemedy(err, settings.Event)
 	})
 	if err != nil {
@@ -88,12 +99,21 @@ func (t Training) read() (*model.Trainer, []string, error) {
 	if settings.PartitionBy != "" && !sawPartition && (t.From == nil || t.From.Partition("") == nil) {
 		return nil, nil, fmt.Errorf("no record has the field %q to partition by", settings.PartitionBy)
 	}
-	sequences, err := records.sequences(splittingOf(t.Input, settings.Window))
+	sequences, err := records.sequences(how)
 	if err != nil {
 		return nil, nil, err
 	}
-	for _, sequence := range sequences {
-		trainer.Add(sequence.Partition, sequence.Key, sequence.Sequence)
+	// Several sequences that are taught as one would make it normal to run on without end.
+	if how.missesStarts() {
+		return nil, nil, errors.New(how.missedStarts())
+	}
+	if advice := adviseOnStarts(sequences, how, *settings); advice != nil {
+		return nil, nil, errors.New(advice[0])
+	}
+	for _, one := range sequences {
+		if one.Cut == (sequence.Cut{}) {
+			trainer.Add(one.Partition, one.Key, one.Sequence)
+		}
 	}
 	return trainer, append(warnings, adviseOnKeys(sequences, *settings, t.From != nil)...), nil
 }

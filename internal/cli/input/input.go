@@ -114,6 +114,8 @@ type Record struct {
 	File int
 	// Format is that of its file.
 	Format Format
+	// OTLP is the record as a collector would get it, in files of that format.
+	OTLP OTLPRecord
 }
 
 // Read hands each record of the named files, folders and globs to visit, in
@@ -159,6 +161,7 @@ type reader struct {
 	fileTags                     logrecord.Tags // what its path says
 	record                       Record
 	delivered, keyed             int
+	requests                     int // of OTLP
 	unnamed                      int // sequences lines without a key
 	files                        int // that hold anything
 	sawText, sawStart, sawSource bool

@@ -12,6 +12,15 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 )
 
+// An OTLPRecord is a record with its place in a request. The zero value is none.
+type OTLPRecord struct {
+	// Request counts the requests of all files from 1.
+	Request  int
+	Resource plog.ResourceLogs
+	Scope    plog.ScopeLogs
+	Log      plog.LogRecord
+}
+
 // readOTLP reads the file exporter's JSON. Everything about a record comes
 // from logrecord, as it does in the processor.
 func (r *reader) readOTLP(head []headLine) error {
@@ -76,11 +85,12 @@ func (r *reader) takeBatch(batch string) error {
 		cause, _, _ := strings.Cut(err.Error(), ", error found in") // the rest quotes the input at length
 		return r.lines.errorf("not OTLP logs in JSON: %s", cause)
 	}
+	r.requests++
 	for _, resource := range logs.ResourceLogs().All() {
 		for _, scope := range resource.ScopeLogs().All() {
 			shared := logrecord.SharedTags(resource.Resource(), scope.Scope(), r.sourceField)
 			for _, log := range scope.LogRecords().All() {
-				if err := r.takeLogRecord(logrecord.Record{Resource: resource.Resource(), Scope: scope.Scope(), Log: log}, &shared); err != nil {
+				if err := r.takeLogRecord(OTLPRecord{r.requests, resource, scope, log}, &shared); err != nil {
 					return err
 				}
 			}
@@ -89,14 +99,15 @@ func (r *reader) takeBatch(batch string) error {
 	return nil
 }
 
-func (r *reader) takeLogRecord(log logrecord.Record, shared *logrecord.Tags) error {
+func (r *reader) takeLogRecord(given OTLPRecord, shared *logrecord.Tags) error {
+	log := logrecord.Record{Resource: given.Resource.Resource(), Scope: given.Scope.Scope(), Log: given.Log}
 	if log.IsOwn() {
 		r.own.add(r.lines)
 		return nil
 	}
 	value := func(name string) string { return cmp.Or(log.Field(name), r.fileField(name)) }
 	r.record = Record{
-		Verbatim: r.EventField != "", Line: log.Body(),
+		Verbatim: r.EventField != "", Line: log.Body(), OTLP: given,
 		Time: log.WrittenAt(), Order: int64(min(log.Log.ObservedTimestamp(), math.MaxInt64)), KeepsPlace: r.Format1 && log.Log.Timestamp() == 0,
 	}
 	r.record.Message, _ = log.Message(r.EventField)

@@ -3,6 +3,8 @@ package buffer
 import (
 	"slices"
 	"sync"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // Batch is what a Reader found in some logs. Its memory is reused.
@@ -98,7 +100,7 @@ func (b *Batch) makeChunks(maxRecords int) {
 		for at, left := g.first, g.length; left > 0; at, left = b.records[at].next, left-1 {
 			record := &b.records[at]
 			b.items = append(b.items, &record.Item)
-			if left == 1 || record.is(Ends) || len(b.items)-start == maxRecords || b.records[record.next].is(Starts) {
+			if left == 1 || record.Is(sequence.Ends) || len(b.items)-start == maxRecords || b.records[record.next].Is(sequence.Starts) {
 				b.Chunks = append(b.Chunks, Chunk{Identity: g.Identity, Items: b.items[start:]})
 				start = len(b.items)
 			}

@@ -1,15 +1,15 @@
-// Package buffer is the first stage: it gathers records into sequences, and
-// decides when each closes.
+// Package buffer is the first stage: it holds the records of each key, and
+// decides when their time is up.
 //
 // A Reader turns a batch into chunks: the records that one key has in it. That
 // changes nothing, so the batch can still be refused whole. All work for single
 // records is done by then, so the Buffer's one lock is taken briefly, and a few
 // times a batch.
 //
-// The Buffer collects a key's records as they come. Only when some must close does
-// it mark the repeats (repeats.go), put them in order (order.go) and split them into
-// sequences (split.go). So within the grace and the limits, a sequence does not
-// depend on how its records were delivered. A closed one is not changed again.
+// The Buffer collects a key's records as they come. Only when some must close does it
+// have package sequence mark the repeats, put them in order and split them. So within
+// the grace and the limits, a sequence does not depend on how its records were
+// delivered. A closed one is not changed again.
 package buffer
 
 import (
@@ -18,6 +18,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
 )
@@ -51,7 +52,7 @@ type Buffer struct {
 
 	mu           sync.Mutex
 	tenants      map[tenant.ID]*tenantState
-	byAge        list
+	byAge        ageQueue
 	closedKeys   closedKeys
 	open         int
 	openLedger   ledger
@@ -59,8 +60,10 @@ type Buffer struct {
 	freed        chan struct{} // closed to wake those who wait for room
 	batches      uint32
 	streams      streams
-	replays      replays
-	openers      openers
+	replays      sequence.Replays
+	// openers is from one round of learning.
+	openers sequence.Openers
+	round   int32
 
 	// Of the call that holds mu.
 	now    time.Time
@@ -94,7 +97,6 @@ func New(limits Limits) *Buffer {
 	return &Buffer{
 		limits:       limits,
 		tenants:      map[tenant.ID]*tenantState{},
-		byAge:        list{order: byAge},
 		openLedger:   ledger{users: map[*origin.Origin]int{}},
 		closedLedger: ledger{users: map[*origin.Origin]int{}},
 		streams:      newStreams(),
@@ -143,24 +145,27 @@ func (b *Buffer) add(owner *tenantState, chunk *Chunk) {
 	bytes, origins, steps, split := o.Bytes, len(o.Origins), len(o.Steps), o.hasBoundary
 	o.extend(chunk)
 	b.openLedger.add(o.Bytes-bytes, o.Origins[origins:])
-	o.lastArrival = b.now
+	o.noteArrival(b.now, b.limits.MaxAge)
 	owner.touch(o)
 	if chunk.ends() || chunk.starts() {
 		owner.beginGrace(o)
 	}
 
-	b.replays.remember(owner, chunk)
+	for i := steps; i < len(o.Steps); i++ {
+		b.replays.Remember(owner.salt, &o.Steps[i])
+	}
 	if chunk.kafka != nil {
-		chunk.kafka.newest = max(chunk.kafka.newest, o.newest)
+		chunk.kafka.NoteNewest(o.newest)
 	}
 	if chunk.Restored {
 		b.batches = chunk.Batch
 	}
-	if chunk.Kind != Learning {
-		b.openers.tally = nil
-	} else if !split && !o.followsEnd && !o.Cut.Start {
-		b.openers.count(&o.Identity, o.Steps[0].Event, o.Steps[steps:], steps == 0)
-		b.openers.notePauses(o.Steps[max(steps-1, 0):])
+	if chunk.Round != b.round {
+		b.openers, b.round = sequence.Openers{}, chunk.Round
+	}
+	if chunk.Kind == Learning && !split && !o.followsEnd && !o.Cut.Start {
+		b.openers.Count(o.PartitionName, o.Steps[0].Event, o.Steps[steps:], steps == 0)
+		b.openers.NotePauses(o.Steps[max(steps-1, 0):])
 	}
 }
 
@@ -202,7 +207,7 @@ func (b *Buffer) start(owner *tenantState, chunk *Chunk) *openKey {
 
 	owner.open[o.Hash] = o
 	owner.byActivity.pushBack(o)
-	b.byAge.pushBack(o)
+	b.byAge.add(o)
 	b.open++
 	b.openLedger.add(o.Bytes, o.Origins)
 	if o.Window.Length > 0 {
@@ -218,7 +223,7 @@ func (b *Buffer) passThrough(owner *tenantState, chunk *Chunk) {
 	if o.Kind != Unscored {
 		o.arrange()
 	}
-	o.Cause, o.Cut = Late, bothEnds
+	o.Cause, o.Cut = Late, sequence.BothEnds
 	b.handOver(&o.Sequence)
 }
 
@@ -234,8 +239,8 @@ func (b *Buffer) CloseAll() []*Sequence {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.now = time.Now()
-	for b.byAge.front != nil {
-		b.cut(b.byAge.front, Shutdown)
+	for o := b.byAge.oldest(); o != nil; o = b.byAge.oldest() {
+		b.cut(o, Shutdown)
 	}
 	return b.takeClosed()
 }

@@ -15,7 +15,7 @@ const maxUnseen = 16
 
 // Item is one record of a chunk.
 type Item struct {
-	Step
+	sequence.Step
 	origin.Record
 	Message logtext.Message
 	// Source is the value of the source field.
@@ -55,6 +55,13 @@ type Chunk struct {
 // Match turns the messages into the events of the chunk's partition.
 func (c *Chunk) Match() { c.match(map[unseenEvent]string{}) }
 
+func (c *Chunk) matchWith(partition *model.Partition) {
+	if c.Partition != partition {
+		c.Partition = partition
+		c.Match()
+	}
+}
+
 type unseenEvent struct {
 	partition *model.Partition
 	event     template.ID
@@ -80,8 +87,8 @@ func hasEvent(unseen []sequence.Unseen, id template.ID) bool {
 	return slices.ContainsFunc(unseen, func(u sequence.Unseen) bool { return u.Event == id })
 }
 
-func (c *Chunk) starts() bool { return c.Items[0].is(Starts) }
-func (c *Chunk) ends() bool   { return c.Items[len(c.Items)-1].is(Ends) }
+func (c *Chunk) starts() bool { return c.Items[0].Is(sequence.Starts) }
+func (c *Chunk) ends() bool   { return c.Items[len(c.Items)-1].Is(sequence.Ends) }
 
 // nextOffset is the Offset of the key's next chunk, if this one has the given one.
 func (c *Chunk) nextOffset(offset int) int {

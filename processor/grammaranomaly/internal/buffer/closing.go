@@ -7,8 +7,6 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
-var bothEnds = sequence.Cut{Start: true, End: true}
-
 // cut closes a key whose last sequence may have more to come.
 func (b *Buffer) cut(o *openKey, cause Cause) { b.closeKey(o, cause, true) }
 
@@ -17,66 +15,82 @@ func (b *Buffer) close(o *openKey, cause Cause) { b.closeKey(o, cause, false) }
 
 func (b *Buffer) closeKey(o *openKey, cause Cause, early bool) {
 	o.arrange()
-	from := b.closeSpans(o, len(o.Steps), early)
+	from := b.closePieces(o, len(o.Steps), early)
 	if !o.isOpen {
 		return
 	}
 	s := b.take(o, from, len(o.Steps))
 	s.Cause, s.Cut.End = cause, early
-	if (from > 0 || o.followsEnd) && b.trails(o, s) {
-		s.Cut = bothEnds
+	if splitter := b.splitter(o); (from > 0 || o.followsEnd) && splitter.IsTrail(&o.Steps[from]) {
+		s.Cut = sequence.BothEnds
 	}
 	s.Doubt.End = s.Window.Length == 0 && o.stream.mayHaveLeft(&s.Steps[len(s.Steps)-1], b.reach(s))
 	b.remove(o)
 	b.finish(o, s)
 }
 
-// trails reports whether a sequence without an end is only the work that trailed
-// behind an earlier one, and came too late to join it.
-func (b *Buffer) trails(o *openKey, s *Sequence) bool {
-	return !s.Steps[0].is(Starts) && b.openers.votes(&o.Identity, s.Steps[0].Event) <= 0
+func (b *Buffer) splitter(o *openKey) sequence.Splitter {
+	splitter := sequence.Splitter{
+		HasStarts: b.limits.HasStartWhen, NoGrace: b.limits.EndGrace == 0, FollowsEnd: o.followsEnd,
+		Openers: &b.openers, Partition: o.PartitionName,
+	}
+	if o.Partition != nil {
+		splitter.Model = o.Partition
+	}
+	return splitter
+}
+
+func (b *Buffer) outliers() sequence.Outliers {
+	return sequence.Outliers{Now: b.now, Far: b.limits.MaxAge}
+}
+
+// openingVotes is positive if the key's step is of an event that begins sequences.
+func (b *Buffer) openingVotes(o *openKey, at int) int {
+	splitter := b.splitter(o)
+	return splitter.Votes(o.Steps[at].Event)
 }
 
 // closeEnded closes the sequences of a key whose ends have had their grace, or
 // that must go early.
 func (b *Buffer) closeEnded(o *openKey, early bool) {
 	o.arrange()
-	// What was written before such an end has had at least as long.
-	last := len(o.Steps) - 1
+	// What was written before such an end has had at least as long, unless the end is stamped ahead.
+	last := b.outliers().Before(o.Steps) - 1
 	for last >= 0 && !o.hadGrace(&o.Steps[last]) {
 		last--
 	}
 	if last < 0 {
 		return
 	}
-	if from := b.closeSpans(o, last, early); 0 < from && from < len(o.Steps) {
-		b.keepFrom(o, from)
+	if from := b.closePieces(o, last, early); 0 < from && from < len(o.Steps) {
+		b.keep(o, from, len(o.Steps))
 	}
 }
 
-// closeSpans closes an ordered key's sequences that have a boundary up to the
+// closePieces closes an ordered key's sequences that have a boundary up to the
 // given step, and returns how many steps they had. If that is all, the key goes.
-func (b *Buffer) closeSpans(o *openKey, lastBoundary int, early bool) (from int) {
+func (b *Buffer) closePieces(o *openKey, lastBoundary int, early bool) (from int) {
 	if !o.hasBoundary {
 		return 0
 	}
-	if n := b.leftovers(o); n > 0 {
-		s := b.take(o, 0, n)
-		s.Cause, s.Cut = Late, bothEnds
-		b.handOver(s)
-		from = n
+	splitter := b.splitter(o)
+	if from = splitter.Leftovers(o.Steps); from > 0 {
+		b.releaseApart(o, 0, from, Late)
 	}
 	for total := len(o.Steps); from < total; {
-		span := b.firstSpan(o, o.Steps[from:])
-		if span.boundary < 0 || from+span.boundary > lastBoundary {
+		piece := splitter.First(o.Steps[from:])
+		if piece.Boundary < 0 || from+piece.Boundary > lastBoundary {
 			break
 		}
-		s := b.take(o, from, from+span.length)
-		s.Cause, s.Doubt = span.cause, either(s.Doubt, sequence.Cut{Start: early && b.openers.votes(&s.Identity, s.Steps[0].Event) <= 0, End: early})
-		if s.Kind == Learning {
-			b.countOpeners(s, span, from > 0 || o.followsEnd)
+		s := b.take(o, from, from+piece.Length)
+		s.Cause, s.Doubt = NextStart, s.Doubt.Or(sequence.Cut{Start: early && b.openingVotes(o, from) <= 0, End: early})
+		if piece.Ended {
+			s.Cause = Ended
 		}
-		from, o.followsEnd = from+span.length, span.cause == Ended
+		if s.Kind == Learning && s.Round == b.round {
+			b.countOpeners(s, piece, from > 0 || o.followsEnd)
+		}
+		from, o.followsEnd, splitter.FollowsEnd = from+piece.Length, piece.Ended, piece.Ended
 		if from == total {
 			b.remove(o)
 		}
@@ -85,13 +99,20 @@ func (b *Buffer) closeSpans(o *openKey, lastBoundary int, early bool) (from int)
 	return from
 }
 
+// releaseApart hands over steps that belong to none of the key's open sequences.
+func (b *Buffer) releaseApart(o *openKey, from, to int, cause Cause) {
+	s := b.take(o, from, to)
+	s.Cause, s.Cut = cause, sequence.BothEnds
+	b.handOver(s)
+}
+
 // countOpeners takes the votes that the order of arrival could not give: those of
 // a key's later uses, and of the work that trails an end.
-func (b *Buffer) countOpeners(s *Sequence, span span, reused bool) {
+func (b *Buffer) countOpeners(s *Sequence, piece sequence.Piece, reused bool) {
 	if reused {
-		b.openers.count(&s.Identity, s.Steps[0].Event, s.Steps, true)
-	} else if span.cause == Ended {
-		b.openers.count(&s.Identity, s.Steps[0].Event, s.Steps[span.boundary+1:], false)
+		b.openers.Count(s.PartitionName, s.Steps[0].Event, s.Steps, true)
+	} else if piece.Ended {
+		b.openers.Count(s.PartitionName, s.Steps[0].Event, s.Steps[piece.Boundary+1:], false)
 	}
 }
 
@@ -104,15 +125,15 @@ func (b *Buffer) take(o *openKey, from, to int) *Sequence {
 		s = &extracted
 	}
 	first := &s.Steps[0]
-	if from > 0 || first.is(Starts) {
-		s.Cut.Start = o.Cut.Start && s.Kind == Learning && !first.is(Starts)
+	if from > 0 || first.Is(sequence.Starts) {
+		s.Cut.Start = o.Cut.Start && s.Kind == Learning && !first.Is(sequence.Starts)
 		return s
 	}
 	s.Cut.Start = o.Cut.Start
 	if s.Window.Length > 0 || o.startSeen || !o.stream.mayHaveMissed(first, o.opened, b.reach(s), b.limits.IdleTimeout) {
 		return s
 	}
-	votes := b.openers.votes(&s.Identity, first.Event)
+	votes := b.openingVotes(o, from)
 	s.Doubt.Start = votes <= 0
 	s.Cut.Start = s.Cut.Start || votes < 0 // while learning, there is no model to settle a doubt
 	return s
@@ -121,19 +142,25 @@ func (b *Buffer) take(o *openKey, from, to int) *Sequence {
 // reach is how long a sequence can be silent.
 func (b *Buffer) reach(s *Sequence) time.Duration {
 	if s.Partition == nil {
-		return cmp.Or(min(2*b.openers.longestWait, b.limits.IdleTimeout), b.limits.IdleTimeout)
+		return cmp.Or(min(2*b.openers.LongestPause, b.limits.IdleTimeout), b.limits.IdleTimeout)
 	}
 	return cmp.Or(s.Partition.LongestWait(), b.limits.IdleTimeout)
 }
 
-// keepFrom leaves a key with the steps that begin its next sequence.
-func (b *Buffer) keepFrom(o *openKey, from int) {
+// keep leaves an ordered key with the steps from..to, after the others have left.
+func (b *Buffer) keep(o *openKey, from, to int) {
 	b.openLedger.remove(o.Bytes, o.Origins)
-	o.Sequence, o.memory, o.storedBytes = o.extract(from, len(o.Steps))
+	rest, memory, storedBytes := o.extract(from, to)
+	o.Sequence, o.memory, o.storedBytes = rest, memory, storedBytes
+	if o.reloaded == nil || o.reloaded.covers(from, to) {
+		o.reloaded = nil
+	} else {
+		o.memory += o.reloaded.keep(from, to)
+		o.Bytes = max(o.memory, o.storedBytes)
+	}
 	b.openLedger.add(o.Bytes, o.Origins)
-	o.opened, o.startSeen = b.now, true
-	b.byAge.remove(o)
-	b.byAge.pushBack(o)
+	b.renewAge(o)
+	o.startSeen = true
 }
 
 func (b *Buffer) remove(o *openKey) {
@@ -150,10 +177,13 @@ func (b *Buffer) finish(o *openKey, s *Sequence) {
 	if s.Kind == Learning && s.Doubt.End && s.Cause == Idle {
 		s.Cut.End = true // there is no model to ask
 	}
-	s.closedKey = closedKeyOf(s)
+	s.closedKey = ClosedKey{
+		Hash: s.Hash ^ s.owner.salt, Closed: sequence.Close(s.Steps, b.outliers()),
+		Ended: s.Cause == Ended || s.Cause == NextStart, Cut: s.Cut.End,
+	}
 	if o.followsClosed {
 		previous, _ := b.closedKeys.find(s.closedKey.Hash, b.now)
-		s.closedKey.inherit(&previous)
+		s.closedKey.Inherit(&previous.Closed)
 	}
 	o.followsClosed = true
 	b.closedKeys.add(s.closedKey, b.now)
@@ -161,7 +191,9 @@ func (b *Buffer) finish(o *openKey, s *Sequence) {
 }
 
 func (b *Buffer) handOver(s *Sequence) {
-	s.dropRepeats()
+	var from []int
+	s.Steps, from = sequence.DropRepeats(s.Steps)
+	s.moveRecords(from)
 	b.closedLedger.add(s.Bytes, s.Origins)
 	s.owner.closedBytes += s.Bytes
 	b.closed = append(b.closed, s)

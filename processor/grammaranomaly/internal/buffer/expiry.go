@@ -2,6 +2,8 @@ package buffer
 
 import (
 	"time"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // idleClock measures a tenant's idleness in ticks. It stands still while we keep
@@ -56,8 +58,8 @@ func (b *Buffer) Tick() []*Sequence {
 		b.closeAfterGrace(owner, owner.clock.ticks-b.ticksIn(b.limits.EndGrace)-1)
 		b.closeIdle(owner)
 	}
-	for o := b.byAge.front; o != nil && b.now.Sub(o.opened)-o.Window.Length >= b.limits.MaxAge; o = b.byAge.front {
-		b.cut(o, TooOld)
+	for o := b.byAge.oldest(); o != nil && b.now.Sub(o.opened)-o.Window.Length >= b.limits.MaxAge; o = b.byAge.oldest() {
+		b.closeTooOld(o)
 	}
 	return b.takeClosed()
 }
@@ -131,8 +133,8 @@ func (o *openKey) endGrace(batch uint16) {
 }
 
 // hadGrace reports whether a step is an end or a start whose grace is over.
-func (o *openKey) hadGrace(step *Step) bool {
-	return step.is(Ends|Starts) && int16(step.batch-o.gracedThrough) <= 0
+func (o *openKey) hadGrace(step *sequence.Step) bool {
+	return step.Is(sequence.Ends|sequence.Starts) && int16(step.Batch-o.gracedThrough) <= 0
 }
 
 func (b *Buffer) closeGraced(o *openKey, early bool) {
@@ -148,7 +150,7 @@ func (b *Buffer) closeGraced(o *openKey, early bool) {
 
 // makeRoom closes one sequence early. One that has ended is the cheapest.
 func (b *Buffer) makeRoom() {
-	oldest := b.byAge.front
+	oldest := b.byAge.oldest()
 	if len(oldest.owner.graces) == 0 {
 		b.cut(oldest, NoRoom)
 		return

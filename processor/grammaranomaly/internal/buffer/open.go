@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
 )
 
@@ -15,8 +16,8 @@ const MaxSources = math.MaxUint8
 
 // What the structures take on a 64-bit machine.
 const (
-	openKeyBytes = 560 // with its entry in the tenant's map
-	stepBytes    = 40
+	openKeyBytes = 620 // with its entry in the tenant's map
+	stepBytes    = 48
 	recordBytes  = 32
 	entryBytes   = 4
 	unseenBytes  = 48
@@ -36,9 +37,17 @@ type openKey struct {
 	memory      int // Bytes, if storage took no room
 	storedBytes int
 
+	reloaded *reloaded // nil unless the model has changed since its oldest record came
+
+	// opened is when the oldest record came, in the batch oldestBatch. Overtaken is
+	// set if that has stayed while sequences left twice.
 	opened, lastArrival time.Time
-	lastTick            int64   // the tenant's clock at the last record
-	stream              *stream // of the first record to arrive
+	oldestBatch         uint16
+	overtaken           bool
+	arrivals            []arrival // after opened
+	heapPlace           int       // from 1; see ageQueue
+	lastTick            int64     // the tenant's clock at the last record
+	stream              *stream   // of the first record to arrive
 	links               [orders]link
 
 	newest int64 // the latest Time
@@ -61,7 +70,7 @@ type openKey struct {
 }
 
 func newOpenKey(owner *tenantState, chunk *Chunk) *openKey {
-	o := &openKey{offset: chunk.Offset}
+	o := &openKey{offset: chunk.Offset, oldestBatch: 1}
 	o.Identity, o.Tenant, o.owner = chunk.Identity, owner.id, owner
 	// Both may be small pieces of a large body.
 	o.Key, o.PartitionName = strings.Clone(o.Key), strings.Clone(o.PartitionName)
@@ -77,10 +86,8 @@ func (o *openKey) accepts(chunk *Chunk) bool {
 }
 
 func (o *openKey) extend(chunk *Chunk) {
-	if chunk.Partition != o.Partition {
-		// The model was reloaded, and a sequence keeps the one it began with.
-		chunk.Partition = o.Partition
-		chunk.Match()
+	if chunk.Partition != o.Partition || o.reloaded != nil {
+		o.readWithBothModels(chunk)
 	}
 	o.addSteps(chunk)
 	if o.Kind.KeepsRecords() {
@@ -92,12 +99,7 @@ func (o *openKey) extend(chunk *Chunk) {
 			o.Entries = append(o.Entries, chunk.EntryID)
 		}
 	}
-	for _, unseen := range chunk.Unseen {
-		if len(o.Unseen) < maxUnseen && !hasEvent(o.Unseen, unseen.Event) {
-			o.Unseen = append(o.Unseen, unseen)
-			o.memory += unseenBytes + len(unseen.Name)
-		}
-	}
+	o.memory += addUnseen(&o.Unseen, chunk.Unseen)
 
 	o.Cut.Start = o.Cut.Start || chunk.Incomplete
 	o.hasBoundary = o.hasBoundary || chunk.starts() || chunk.ends()
@@ -119,9 +121,9 @@ func (o *openKey) addSteps(chunk *Chunk) {
 	sources := len(o.Sources)
 	for _, item := range chunk.Items {
 		step := item.Step
-		step.batch, step.source = o.batches, o.sourceIndex(item.Source)
+		step.Batch, step.Source = o.batches, o.sourceIndex(item.Source)
 		if chunk.Restored {
-			step.Flags |= restored
+			step.Flags |= sequence.Restored
 		}
 		o.Steps = append(o.Steps, step)
 		earliest, newest = min(earliest, step.Time), max(newest, step.Time)
@@ -131,18 +133,36 @@ func (o *openKey) addSteps(chunk *Chunk) {
 	o.newest = newest
 }
 
-func (s *Sequence) sourceIndex(source string) uint8 {
+func (s *Sequence) sourceIndex(source string) uint16 {
 	if source == "" {
 		return 0
 	}
 	if at := slices.Index(s.Sources, source); at >= 0 {
-		return uint8(at + 1)
+		return uint16(at + 1)
 	}
 	if len(s.Sources) == MaxSources {
 		return 0
 	}
 	s.Sources = append(s.Sources, source)
-	return uint8(len(s.Sources))
+	return uint16(len(s.Sources))
+}
+
+// addUnseen returns the memory that it adds.
+func addUnseen(to *[]sequence.Unseen, more []sequence.Unseen) (bytes int) {
+	had := len(*to)
+	for _, unseen := range more {
+		if len(*to) < maxUnseen && !hasEvent(*to, unseen.Event) {
+			*to = append(*to, unseen)
+		}
+	}
+	return sizeOfUnseen((*to)[had:])
+}
+
+func sizeOfUnseen(all []sequence.Unseen) (bytes int) {
+	for _, unseen := range all {
+		bytes += unseenBytes + len(unseen.Name)
+	}
+	return bytes
 }
 
 func sizeOfSources(sources []string) (bytes int) {
@@ -182,19 +202,44 @@ func grow[T any](values *[]T, n int) int {
 	return needed - had
 }
 
+// arrange marks the key's repeats, and puts its records in the order in which they were written.
+func (o *openKey) arrange() {
+	if o.mayRepeat {
+		sequence.MarkRepeats(o.Steps)
+	}
+	from := sequence.Order(o.Steps, o.ignoresTextTimes)
+	o.moveRecords(from)
+	if o.reloaded != nil {
+		sequence.Permute(o.reloaded.readings, from)
+	}
+}
+
+// moveRecords lets the records and their entries follow their steps.
+func (s *Sequence) moveRecords(from []int) {
+	sequence.Permute(s.Records, from)
+	sequence.Permute(s.Entries, from)
+}
+
 // extract copies the steps from..to, which are in order, into a sequence of their
 // own. It also returns their memory and their share of the stored bytes.
 func (o *openKey) extract(from, to int) (s Sequence, memory, storedBytes int) {
 	s = Sequence{Identity: o.Identity, Tenant: o.Tenant, owner: o.owner, Steps: slices.Clone(o.Steps[from:to])}
+	described := o.Unseen
+	if r := o.reloaded; r.covers(from, to) {
+		s.Partition, s.ignoresTextTimes, described = r.partition, r.ignoresTextTimes, r.unseen
+		for i, one := range r.readings[from:to] {
+			s.Steps[i].Event, s.Steps[i].Value = one.event, one.value
+		}
+	}
 	for i := range s.Steps {
 		step := &s.Steps[i]
-		if step.source != 0 {
-			step.source = s.sourceIndex(o.Sources[step.source-1])
+		if step.Source != 0 {
+			step.Source = s.sourceIndex(o.Sources[step.Source-1])
 		}
 	}
 	memory = openKeyBytes + len(s.Key) + len(s.PartitionName) + stepBytes*cap(s.Steps) + sizeOfSources(s.Sources)
-	for _, unseen := range o.Unseen {
-		if slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Event == unseen.Event }) {
+	for _, unseen := range described {
+		if slices.ContainsFunc(s.Steps, func(step sequence.Step) bool { return step.Event == unseen.Event }) {
 			s.Unseen = append(s.Unseen, unseen)
 			memory += unseenBytes + len(unseen.Name)
 		}

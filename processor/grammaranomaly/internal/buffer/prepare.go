@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
 )
 
@@ -20,7 +21,7 @@ func (b *Buffer) Prepare(id tenant.ID, batch *Batch) {
 	}
 	owner := b.tenant(id)
 	owner.retries.note(batch.records, b.now)
-	b.replays.mark(owner, batch.records, batch.scopes)
+	b.replays.Mark(owner.salt, len(batch.records), func(i int) *sequence.Step { return &batch.records[i].Step }, batch.scopes)
 
 	var apart []Chunk
 	kept := batch.Chunks[:0]
@@ -75,20 +76,20 @@ func (b *Buffer) prepareChunk(owner *tenantState, batch *Batch, chunk, previous 
 // it was not told before the restart that they are stored.
 func (o *openKey) markResumed(chunk *Chunk, isFirst bool) {
 	if o.justRestored && isFirst && chunk.Items[0].Time == 0 {
-		chunk.Items[0].Flags |= Resumes
+		chunk.Items[0].Flags |= sequence.Resumes
 	}
 	if o.restoredThrough == 0 {
 		return
 	}
 	for _, item := range chunk.Items {
 		if item.Time != 0 && item.Time <= o.restoredThrough && o.wasRestored(item.Fingerprint) {
-			item.Flags |= NoTwin
+			item.Flags |= sequence.NoTwin
 		}
 	}
 }
 
 func (o *openKey) wasRestored(fingerprint uint32) bool {
-	return slices.ContainsFunc(o.Steps, func(step Step) bool { return step.Fingerprint == fingerprint && step.is(restored) })
+	return slices.ContainsFunc(o.Steps, func(step sequence.Step) bool { return step.Fingerprint == fingerprint && step.Is(sequence.Restored) })
 }
 
 // TakeDelivered takes out of a restored chunk the records of a sequence that left
@@ -113,7 +114,7 @@ func (b *Buffer) TakeDelivered(id tenant.ID, chunk *Chunk) (delivered []*Item) {
 // its repeats, and if it ended, its stragglers. They must not spoil the next one.
 func setApart(batch *Batch, chunk *Chunk, closed *ClosedKey, reopened, rereading bool, apart []Chunk) []Chunk {
 	old, rest := closed.divide(chunk.Items, reopened, rereading)
-	repeated := closed.Records.isTelling() && !slices.ContainsFunc(old, func(item *Item) bool { return !closed.Records.mayHave(item.Fingerprint) })
+	repeated := !slices.ContainsFunc(old, func(item *Item) bool { return !closed.Had(&item.Step) })
 	if len(old) == 0 || !repeated && !closed.Ended {
 		return apart
 	}

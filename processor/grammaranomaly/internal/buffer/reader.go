@@ -9,8 +9,10 @@ import (
 	"github.com/cespare/xxhash/v2"
 	"go.opentelemetry.io/collector/pdata/plog"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/condition"
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
 )
 
@@ -18,7 +20,7 @@ import (
 type Rules struct {
 	GroupBy            []string
 	KeyPattern         *logrecord.KeyPattern // in place of GroupBy
-	StartWhen, EndWhen *Condition            // optional
+	StartWhen, EndWhen *condition.Condition  // optional
 }
 
 // Reader reads batches. It is safe for concurrent use.
@@ -95,15 +97,15 @@ type scopeReader struct {
 	resource plog.ResourceLogs
 	scope    plog.ScopeLogs
 
-	from         *origin.Origin // nil until a record has a key
-	sharedSource string         // of the scope or the resource
-	lastSource   string
-	clock        windowClock
+	from       *origin.Origin // nil until a record has a key
+	sharedTags logrecord.Tags // of the scope and the resource
+	lastSource string
+	windows    sequence.Windows
+	sought     bool // the scope has been searched for its first time
 }
 
 func (s *scopeReader) read(ctx context.Context) {
 	s.batch.scopes = append(s.batch.scopes, len(s.batch.records))
-	s.clock.records = s.scope.LogRecords()
 	record := logrecord.Record{Resource: s.resource.Resource(), Scope: s.scope.Scope()}
 	for _, record.Log = range s.scope.LogRecords().All() {
 		item := s.batch.nextItem()
@@ -116,11 +118,11 @@ func (s *scopeReader) read(ctx context.Context) {
 			}
 			continue
 		}
-		if s.StartWhen.matches(ctx, s.resource, s.scope, record.Log) {
-			item.Flags |= Starts
+		if s.StartWhen.Matches(ctx, s.resource, s.scope, record.Log) {
+			item.Flags |= sequence.Starts
 		}
-		if s.EndWhen.matches(ctx, s.resource, s.scope, record.Log) {
-			item.Flags |= Ends
+		if s.EndWhen.Matches(ctx, s.resource, s.scope, record.Log) {
+			item.Flags |= sequence.Ends
 		}
 		s.batch.keep(group)
 	}
@@ -141,10 +143,12 @@ func (s *scopeReader) assign(record logrecord.Record, item *Item) (*group, Skip)
 	}
 	if s.from == nil {
 		s.from = s.Origins.Of(s.resource, s.scope)
-		s.sharedSource = shorten(s.from.With(noRecord).Field(s.settings.SourceField))
+		s.sharedTags = logrecord.SharedTags(record.Resource, record.Scope, s.settings.SourceField)
 	}
 	step, bytes := ReadStep(record, s.from)
-	item.Step, item.Message, item.Origin, item.Source = step, message, s.from, s.source(record)
+	tags := record.Tags(&s.sharedTags)
+	step.Host = sequence.HostOf(&tags.Labels)
+	item.Step, item.Message, item.Origin, item.Source = step, message, s.from, s.keptSource(tags.Source)
 	if s.settings.Kind == Held {
 		item.Log, item.Bytes = record.Log, bytes
 	}
@@ -155,10 +159,10 @@ func (s *scopeReader) assign(record logrecord.Record, item *Item) (*group, Skip)
 		partitionName = record.Field(s.settings.PartitionBy)
 		hash += 3 * xxhash.Sum64String(partitionName) // uneven weights, so that swapping the two matters
 	}
-	var window Window
+	var window sequence.Window
 	if s.settings.Window > 0 {
-		window = windowAt(s.clock.timeOf(&item.Step), s.settings.Window)
-		hash += window.hash()
+		window = s.windowOf(&item.Step)
+		hash += hashOf(window)
 	}
 	if found := s.batch.group(hash); found != nil {
 		return found, 0
@@ -174,7 +178,14 @@ func (s *scopeReader) assign(record logrecord.Record, item *Item) (*group, Skip)
 	return s.batch.newGroup(identity), 0
 }
 
-var noRecord = plog.NewLogRecord()
+// ReadStep returns a record's step, still without its event, and an estimate of
+// the record's memory.
+func ReadStep(record logrecord.Record, from *origin.Origin) (step sequence.Step, bytes int) {
+	contents := logrecord.Digest(record.Log)
+	step = sequence.StepOf(record, contents)
+	step.Fingerprint = uint32(contents.Hash + from.Hash())
+	return step, contents.Bytes
+}
 
 func (s *scopeReader) key(record logrecord.Record) string {
 	if s.KeyPattern != nil {
@@ -183,14 +194,9 @@ func (s *scopeReader) key(record logrecord.Record) string {
 	return record.Key(s.GroupBy)
 }
 
-// source returns text that keeps no record alive.
-func (s *scopeReader) source(record logrecord.Record) string {
-	if s.sharedSource != "" {
-		if _, overrides := record.Log.Attributes().Get(s.settings.SourceField); !overrides {
-			return s.sharedSource
-		}
-	}
-	if source := shorten(record.Field(s.settings.SourceField)); source != s.lastSource {
+// keptSource returns text that keeps no record alive.
+func (s *scopeReader) keptSource(source string) string {
+	if source = shorten(source); source != s.lastSource {
 		s.lastSource = strings.Clone(source)
 	}
 	return s.lastSource

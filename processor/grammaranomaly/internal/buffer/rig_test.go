@@ -16,6 +16,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/condition"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
@@ -83,22 +84,24 @@ func run(t *testing.T, name string, test func(*testing.T, *rig)) {
 	})
 }
 
-func (r *rig) condition(text string) *Condition {
-	condition, err := ParseCondition("test", []string{text}, componenttest.NewNopTelemetrySettings())
+func (r *rig) condition(text string) *condition.Condition {
+	parsed, err := condition.Parse("test", []string{text}, componenttest.NewNopTelemetrySettings())
 	require.NoError(r.t, err)
-	return condition
+	return parsed
 }
 
 func (r *rig) send(lines ...line) { r.sendIn(r.t.Context(), lines...) }
 
-func (r *rig) sendIn(ctx context.Context, lines ...line) {
+func (r *rig) sendIn(ctx context.Context, lines ...line) { r.offer(ctx, logsOf(r.t, lines...)) }
+
+func logsOf(t *testing.T, lines ...line) plog.Logs {
 	logs := plog.NewLogs()
 	for _, l := range lines {
 		resource := logs.ResourceLogs().AppendEmpty()
 		resource.Resource().Attributes().PutStr("service.name", l.service)
 		record := resource.ScopeLogs().AppendEmpty().LogRecords().AppendEmpty()
 		record.Body().SetStr(l.text)
-		require.NoError(r.t, record.Attributes().FromRaw(l.attributes))
+		require.NoError(t, record.Attributes().FromRaw(l.attributes))
 		record.Attributes().PutStr("key", cmp.Or(l.key, "k"))
 		if l.at != 0 {
 			record.SetTimestamp(pcommon.NewTimestampFromTime(epoch.Add(l.at)))
@@ -107,6 +110,10 @@ func (r *rig) sendIn(ctx context.Context, lines ...line) {
 			record.SetObservedTimestamp(pcommon.NewTimestampFromTime(epoch.Add(l.seen)))
 		}
 	}
+	return logs
+}
+
+func (r *rig) offer(ctx context.Context, logs plog.Logs) {
 	batch := r.reader.Read(ctx, logs, r.settings)
 	defer batch.Release()
 	if r.settings.Kind == Learning {

@@ -1,9 +1,6 @@
 package buffer
 
 import (
-	"slices"
-
-	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
@@ -65,7 +62,7 @@ type Identity struct {
 	// Partition made the event ids, and will score them. It is nil while learning.
 	Partition *model.Partition
 	// Window is zero unless the sequence is one.
-	Window Window
+	Window sequence.Window
 	// Round numbers the attempt at learning whose drafts are the event ids.
 	Round int32
 	Kind  Kind
@@ -88,7 +85,7 @@ type Sequence struct {
 	Identity
 	Tenant tenant.ID
 	// Steps is in time order, and has a record that was delivered again once.
-	Steps []Step
+	Steps []sequence.Step
 	// Records, if the kind keeps them, has the record of each step, and then the repeats.
 	Records []origin.Record
 	// Entries, with storage, has the place of each record that came.
@@ -121,24 +118,12 @@ func (s *Sequence) ForVerdict(steps []sequence.Step) sequence.Sequence {
 }
 
 // ForVerdictWithPositions also returns the position in Steps of each step, if the model has moved any.
-func (s *Sequence) ForVerdictWithPositions(steps []sequence.Step) (_ sequence.Sequence, from []int) {
-	steps = slices.Grow(steps[:0], len(s.Steps))[:len(s.Steps)]
-	for i := range s.Steps {
-		step := &s.Steps[i]
-		steps[i] = sequence.Step{Event: step.Event, Value: step.Value, Time: step.Time, Source: uint16(step.source)}
-	}
+func (s *Sequence) ForVerdictWithPositions(steps []sequence.Step) (judged sequence.Sequence, from []int) {
+	judged = sequence.Sequence{Steps: append(steps[:0], s.Steps...), Sources: s.Sources, Unseen: s.Unseen, Cut: s.Cut}
 	if s.Partition != nil {
-		from = s.Partition.Arrange(steps)
+		from = judged.Settle(s.Partition, s.Doubt)
 	}
-	cut := s.Cut
-	if suspected := either(s.Cut, s.Doubt); suspected != s.Cut && s.Partition != nil {
-		cut = either(s.Cut, s.Partition.Lacks(steps, suspected))
-	}
-	return sequence.Sequence{Steps: steps, Sources: s.Sources, Unseen: s.Unseen, Cut: cut}, from
-}
-
-func either(a, b sequence.Cut) sequence.Cut {
-	return sequence.Cut{Start: a.Start || b.Start, End: a.End || b.End}
+	return judged, from
 }
 
 // Stamps returns the earliest and the latest Stamp, or zeros if no step has one.
@@ -157,7 +142,7 @@ func (s *Sequence) Stamps() (first, last int64) {
 // window, or the time of its first record, or zero.
 func (s *Sequence) StartTime() int64 {
 	for _, at := range []int64{s.Window.Start, s.Steps[0].Time} {
-		if logrecord.PrecisionOf(at) == logrecord.Dated {
+		if sequence.IsDated(at) {
 			return at
 		}
 	}

@@ -8,18 +8,16 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 	"go.opentelemetry.io/collector/client"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
-// A stream is the records of one Kafka partition, or else of one resource. Any may
-// begin in the middle of requests: at our start, at its agent's, or when a rebalance
-// brings a partition. The sequences that open within reach of that moment may lack
-// their start. Likewise a partition may leave, and take the ends along.
+// A stream is the records of one Kafka partition, or else of one resource. It begins
+// at our start, at its agent's, or when a rebalance brings a partition.
 type stream struct {
 	joined time.Time
 	batch  uint32 // the first
-	// The Time of the earliest record in the first batch, and of the earliest and
-	// the latest of all. A backlog can come after live records.
-	began, earliest, newest int64
+	sequence.Stream
 
 	// The rest is for a Kafka partition.
 	topic       *topic
@@ -106,12 +104,7 @@ func (all *streams) of(owner *tenantState, chunk *Chunk, now time.Time) *stream 
 	if s.joined.IsZero() {
 		s.joined, s.batch = now, chunk.Batch
 	}
-	if at := chunk.Items[0].Time; at != 0 && (s.earliest == 0 || at < s.earliest) {
-		s.earliest = at
-	}
-	if s.batch == chunk.Batch || s.began == 0 {
-		s.began = s.earliest
-	}
+	s.NoteOpening(chunk.Items[0].Time, s.batch == chunk.Batch)
 	return s
 }
 
@@ -126,23 +119,20 @@ func (all *streams) ofResource(hash uint64) *stream {
 
 // mayHaveMissed reports whether a sequence with this first step may have begun
 // before the stream did. Without times it goes by when the key opened.
-func (s *stream) mayHaveMissed(first *Step, opened time.Time, reach, idleTimeout time.Duration) bool {
-	sinceBegan, timed := elapsed(s.began, first.Time)
-	if !timed {
-		return opened.Sub(s.joined) <= idleTimeout
+func (s *stream) mayHaveMissed(first *sequence.Step, opened time.Time, reach, idleTimeout time.Duration) bool {
+	if near, timed := s.BeganNear(first, reach); timed {
+		return near
 	}
-	sinceEarliest, _ := elapsed(s.earliest, first.Time)
-	return sinceBegan.Abs() <= reach || sinceEarliest <= reach
+	return opened.Sub(s.joined) <= idleTimeout
 }
 
 // mayHaveLeft reports whether the rest of a sequence with this last step may have
 // gone to another consumer: its partition fell silent then, while the others went on.
-func (s *stream) mayHaveLeft(last *Step, reach time.Duration) bool {
+func (s *stream) mayHaveLeft(last *sequence.Step, reach time.Duration) bool {
 	t := s.topic
 	if t == nil {
 		return false
 	}
 	silent := t.messages-s.messages >= silentRounds*t.partitions && t.lastMessage.Sub(s.lastMessage) >= minPartitionPause
-	outlived, _ := elapsed(last.Time, s.newest)
-	return (s.left || silent) && outlived <= reach
+	return (s.left || silent) && s.EndsNear(last, reach)
 }

@@ -1,52 +1,34 @@
 package buffer
 
 import (
-	"cmp"
 	"time"
 
-	"go.opentelemetry.io/collector/pdata/plog"
-
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
-
-// Window is a span of record time. Its start is a multiple of its length.
-type Window struct {
-	Start  int64
-	Length time.Duration
-}
 
 // windowStride is what each window adds to the hash of its key, so that a window
 // can find its neighbours.
 const windowStride = 0x9e3779b97f4a7c15
 
-func windowAt(at int64, length time.Duration) Window {
-	return Window{Start: at - at%int64(length), Length: length}
-}
-
-func (w Window) hash() uint64 { return uint64(w.Start/int64(w.Length)) * windowStride }
-func (w Window) end() int64   { return w.Start + int64(w.Length) }
-
-// windowClock gives each record of a scope the time that decides its window.
-type windowClock struct {
-	records plog.LogRecordSlice
-	last    int64 // the time of the latest record that had one
-	sought  bool
-}
+func hashOf(w sequence.Window) uint64 { return uint64(w.Start/int64(w.Length)) * windowStride }
 
 // maxLinesWithoutTime is how far a batch is searched for its first time.
 const maxLinesWithoutTime = 100
 
-// timeOf puts a line without a time, as of a stack trace, with its neighbours.
-func (c *windowClock) timeOf(step *Step) int64 {
-	c.last = cmp.Or(step.Time, c.last)
-	for i := 0; !c.sought && c.last == 0 && i < min(c.records.Len(), maxLinesWithoutTime); i++ {
-		c.last = logrecord.Record{Log: c.records.At(i)}.WrittenAt()
+// windowOf goes by our own clock if nothing else has a time.
+func (s *scopeReader) windowOf(step *sequence.Step) sequence.Window {
+	if !s.sought {
+		s.windows, s.sought = sequence.Windows{Length: s.settings.Window, Neighbour: step.Time}, true
+		records := s.scope.LogRecords()
+		for i := 0; s.windows.Neighbour == 0 && i < min(records.Len(), maxLinesWithoutTime); i++ {
+			s.windows.Neighbour = logrecord.Record{Log: records.At(i)}.WrittenAt()
+		}
 	}
-	c.sought = true
-	if at := cmp.Or(c.last, step.Observed); at > 0 {
-		return at
+	if window, timed := s.windows.Next(step); timed {
+		return window
 	}
-	return time.Now().UnixNano()
+	return s.windows.At(time.Now().UnixNano())
 }
 
 // meetNeighbours begins the grace of a window whose key has moved on to the next.
@@ -64,8 +46,8 @@ func (t *tenantState) meetNeighbours(o *openKey) {
 // all has fallen silent and the window is past by our clock, it was a backlog.
 func (o *openKey) windowIsOver(now time.Time, allSilent bool) bool {
 	reached := o.newest
-	if reached < o.Window.Start || reached >= o.Window.end() {
-		return now.UnixNano() >= o.Window.end() || now.Sub(o.opened) >= o.Window.Length
+	if reached < o.Window.Start || reached >= o.Window.End() {
+		return now.UnixNano() >= o.Window.End() || now.Sub(o.opened) >= o.Window.Length
 	}
-	return reached+int64(now.Sub(o.lastArrival)) >= o.Window.end() || allSilent && now.UnixNano() >= o.Window.end()
+	return reached+int64(now.Sub(o.lastArrival)) >= o.Window.End() || allSilent && now.UnixNano() >= o.Window.End()
 }

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/assert"
-	"go.opentelemetry.io/collector/pdata/plog"
 )
 
 func TestWindows(t *testing.T) {
@@ -43,12 +42,14 @@ func TestWindows(t *testing.T) {
 		r.pass(2 * time.Minute)
 		r.expect("open read", "write mail", "search")
 	})
-	windowed("keep a line without a time with its neighbours", time.Minute, func(_ *testing.T, r *rig) {
-		clock := windowClock{records: plog.NewLogRecordSlice()}
-		clock.records.AppendEmpty()
-		clock.records.AppendEmpty().SetTimestamp(5e17)
-		assert.EqualValues(r.t, 5e17, clock.timeOf(&Step{Observed: 9e17}))
-		assert.EqualValues(r.t, 6e17, clock.timeOf(&Step{Time: 6e17}))
-		assert.EqualValues(r.t, 6e17, clock.timeOf(&Step{Observed: 9e17}))
+	windowed("keep a line without a time with its neighbours", time.Minute, func(t *testing.T, r *rig) {
+		logs := logsOf(t, line{text: "open", seen: time.Hour}, line{text: "read", at: time.Second}, line{text: "write", at: time.Minute}, line{text: "mail", seen: time.Hour})
+		for i := 1; i < logs.ResourceLogs().Len(); i++ {
+			logs.ResourceLogs().At(i).ScopeLogs().At(0).LogRecords().MoveAndAppendTo(logs.ResourceLogs().At(0).ScopeLogs().At(0).LogRecords())
+		}
+		r.offer(t.Context(), logs)
+		r.pass(3 * time.Minute)
+		assert.Len(t, r.closed, 2)
+		assert.Len(t, r.closed[0].Steps, 2)
 	})
 }

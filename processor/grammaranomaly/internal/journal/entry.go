@@ -9,6 +9,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
@@ -147,7 +148,7 @@ func decodeEntry(value []byte, origins *origin.Cache, sourceField string) (Entry
 		return e, r.Close()
 	}
 
-	chunk.Window = buffer.Window{Start: int64(r.Uint64()), Length: time.Duration(r.Uint64())}
+	chunk.Window = sequence.Window{Start: int64(r.Uint64()), Length: time.Duration(r.Uint64())}
 	e.serial, chunk.Batch, chunk.Offset, chunk.Late = r.Uint64(), uint32(r.Uint64()), r.Int(maxOffset), r.Bool()
 	readItems(r, chunk, origins, func(item *buffer.Item) {
 		item.Message = logtext.Message{Level: logtext.Level(r.Int(int(logtext.Fatal))), Text: r.String(), Exception: r.String()}
@@ -204,7 +205,7 @@ func readSteps(r *wire.Reader, items []*buffer.Item) {
 	var source string
 	for _, item := range items {
 		item.Time, item.Observed, item.Fingerprint = int64(r.Uint64()), int64(r.Uint64()), uint32(r.Uint64())
-		item.Flags = buffer.Flags(r.Int(int(buffer.Resumes<<1 - 1)))
+		item.Flags = sequence.Flags(r.Int(int(sequence.Resumes<<1 - 1)))
 		if r.Bool() {
 			source = r.String()
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 )
@@ -112,9 +113,9 @@ func decodeClosing(value []byte) (closing, error) {
 	}
 	c := closing{serial: readUint64(r), at: time.Unix(0, int64(readUint64(r)))}
 	for range r.Len() {
-		key := buffer.ClosedKey{Hash: readUint64(r), Ended: r.Bool(), Time: int64(readUint64(r)), Cut: r.Bool()}
+		key := buffer.ClosedKey{Hash: readUint64(r), Ended: r.Bool(), Closed: sequence.Closed{Time: int64(readUint64(r))}, Cut: r.Bool()}
 		if version > 1 {
-			key.Observed, key.Records = int64(r.Uint64()), buffer.Filter{r.Uint64(), r.Uint64(), r.Uint64(), r.Uint64()}
+			key.Observed, key.Records = int64(r.Uint64()), sequence.Filter{r.Uint64(), r.Uint64(), r.Uint64(), r.Uint64()}
 		}
 		c.keys = append(c.keys, key)
 	}

@@ -5,6 +5,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
@@ -33,6 +34,6 @@ func (e *Entry) readFormat1(r *wire.Reader, origins *origin.Cache, sourceField s
 		}
 	}
 	if ends {
-		chunk.Items[len(chunk.Items)-1].Flags |= buffer.Ends
+		chunk.Items[len(chunk.Items)-1].Flags |= sequence.Ends
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"go.opentelemetry.io/collector/extension/xextension/storage"
 	"go.uber.org/zap"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
 )
@@ -19,7 +20,7 @@ import (
 type mark uint64
 
 func markOf(record origin.Record) mark {
-	return mark(origin.Digest(record.Log).Hash + record.Origin.Hash() + uint64(record.Log.ObservedTimestamp()))
+	return mark(logrecord.Digest(record.Log).Hash + record.Origin.Hash() + uint64(record.Log.ObservedTimestamp()))
 }
 
 // noteDeparted marks the records of released sequences whose chunks live on.

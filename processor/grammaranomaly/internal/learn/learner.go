@@ -82,7 +82,7 @@ func New(plan Plan, round int32, logger *zap.Logger) (*Learner, error) {
 // because a key's records may yet be split into several sequences.
 const undrafted template.ID = math.MaxUint64
 
-func isUndrafted(step buffer.Step) bool { return step.Event == undrafted }
+func isUndrafted(step sequence.Step) bool { return step.Event == undrafted }
 
 // Draft gives the chunks' items their provisional events.
 func (l *Learner) Draft(chunks []buffer.Chunk) {

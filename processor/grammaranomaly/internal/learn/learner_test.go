@@ -12,6 +12,7 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 )
@@ -24,7 +25,7 @@ func TestOnlyDistinctSequencesCountTowardsTheMemoryBound(t *testing.T) {
 	add := func(first string) {
 		chunks := []buffer.Chunk{{Items: []*buffer.Item{{Message: logtext.Message{Text: first}}}}}
 		learner.Draft(chunks)
-		s := &buffer.Sequence{Identity: chunks[0].Identity, Steps: make([]buffer.Step, length)}
+		s := &buffer.Sequence{Identity: chunks[0].Identity, Steps: make([]sequence.Step, length)}
 		s.Steps[0] = chunks[0].Items[0].Step
 		learner.Add([]*buffer.Sequence{s})
 	}

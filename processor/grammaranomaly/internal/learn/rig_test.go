@@ -74,7 +74,7 @@ func (s *shop) read(r request) (buffer.Chunk, *buffer.Sequence) {
 	var chunk buffer.Chunk
 	chunk.Use(s.model)
 	for _, record := range r {
-		chunk.Items = append(chunk.Items, &buffer.Item{Message: messageOf(record), Step: buffer.Step{Time: record.Time.UnixNano(), Fingerprint: s.rng.Uint32()}})
+		chunk.Items = append(chunk.Items, &buffer.Item{Message: messageOf(record), Step: sequence.Step{Time: record.Time.UnixNano(), Fingerprint: s.rng.Uint32()}})
 	}
 	chunk.Match()
 	seq := &buffer.Sequence{Identity: chunk.Identity, Unseen: chunk.Unseen}

@@ -147,6 +147,7 @@ func (s *Source) use(m *model.Model) error {
 		s.refreshAt = state.Since.Add(s.Refresh)
 	}
 	s.state.Store(state)
+	s.tellUnsplit(settings.Input)
 	s.Metrics.ModelLoaded(nil)
 	s.Logger.Info("Model loaded", zap.String("path", s.Path), zap.String("checksum", m.Checksum()), zap.Int("parts", len(m.Partitions())))
 	return nil

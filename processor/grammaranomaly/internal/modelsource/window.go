@@ -3,6 +3,10 @@ package modelsource
 import (
 	"fmt"
 	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
 )
 
 func (s *Source) checkWindow(window time.Duration) error {
@@ -22,4 +26,12 @@ func describeWindow(window time.Duration) string {
 		return "whole sequences"
 	}
 	return "windows of " + window.String()
+}
+
+// tellUnsplit warns if the model's sequences were split at starts, and ours will not be.
+func (s *Source) tellUnsplit(trained model.Input) {
+	if !s.HasBoundaries && (trained.StartPattern != "" || len(trained.Boundaries.StartWhen) > 0) {
+		s.Logger.Warn("The model was trained on keys that were split at starts. Set sequence.start_when to do the same, or a key's sequences will be judged as one",
+			zap.String("start_pattern", trained.StartPattern), zap.Strings("start_when", trained.Boundaries.StartWhen))
+	}
 }

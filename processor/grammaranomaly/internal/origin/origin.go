@@ -7,7 +7,6 @@ import (
 	"errors"
 	"sync"
 
-	"github.com/cespare/xxhash/v2"
 	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
@@ -22,10 +21,7 @@ type Origin struct {
 }
 
 func newOrigin(encoded string, resource plog.ResourceLogs) *Origin {
-	var c Contents
-	scope := resource.ScopeLogs().At(0).Scope()
-	resourceHash := c.addMap(resource.Resource().Attributes())
-	hash := mix(resourceHash, xxhash.Sum64String(scope.Name())+c.addMap(scope.Attributes()))
+	resourceHash, hash := logrecord.HashOrigin(resource.Resource(), resource.ScopeLogs().At(0).Scope())
 	return &Origin{encoded: encoded, resource: resource, hash: hash, resourceHash: resourceHash}
 }
 

@@ -41,7 +41,7 @@ func TestResultsAreWrittenIntoRecords(t *testing.T) {
 		s := &buffer.Sequence{Identity: buffer.Identity{Key: "k", Kind: kind}, Doubt: doubt, Origins: []*origin.Origin{nil}}
 		s.Use(m)
 		for _, text := range texts {
-			s.Steps = append(s.Steps, buffer.Step{Event: s.Partition.Vocabulary.Match(logtext.Message{Text: text})})
+			s.Steps = append(s.Steps, sequence.Step{Event: s.Partition.Vocabulary.Match(logtext.Message{Text: text})})
 		}
 		s.Records = slices.Repeat([]origin.Record{{Log: plog.NewLogRecord()}}, len(texts)+1)
 		parcel := New(Settings{Threshold: verdict.DefaultThreshold, Metrics: counts}).Score([]*buffer.Sequence{s})[0].Parcel()

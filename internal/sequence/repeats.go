@@ -1,4 +1,4 @@
-package buffer
+package sequence
 
 import (
 	"slices"
@@ -19,8 +19,6 @@ import (
 // Without a time, equal lines may be hours apart. They are repeats only by the
 // first two signs, or if after a restart they retrace what came just before it.
 
-const wholeSecond = int64(time.Second)
-
 // How long after a record its twin may be read. With whole seconds that allows
 // for the second and for a poll of the file.
 const (
@@ -28,21 +26,22 @@ const (
 	fineTwinDelay   = 50 * time.Millisecond
 )
 
-// sameSighting reports whether two observed times are equal, and too fine for that to be chance.
-func sameSighting(a, b int64) bool { return a == b && a%wholeSecond != 0 }
+// observedTogether reports whether two observed times are equal, and too fine for that to be chance.
+func observedTogether(a, b int64) bool { return a == b && hasFraction(a) }
 
+// isRepeat takes two equal records of different batches.
 func isRepeat(first, second *Step) bool {
 	delay := time.Duration(second.Observed - first.Observed).Abs()
 	switch {
-	case first.batch == second.batch || first.Time != second.Time:
+	case first.Time != second.Time:
 		return false
-	case second.is(NoTwin|repeat) || sameSighting(first.Observed, second.Observed):
+	case second.Is(NoTwin|Repeat) || observedTogether(first.Observed, second.Observed):
 		return true
 	case first.Time == 0:
 		return false
 	case first.Observed == 0 || second.Observed == 0:
-		return first.Time%wholeSecond != 0
-	case first.Time%wholeSecond == 0:
+		return hasFraction(first.Time)
+	case inWholeSeconds(first.Time):
 		return delay > coarseTwinDelay
 	}
 	return delay > fineTwinDelay
@@ -50,10 +49,11 @@ func isRepeat(first, second *Step) bool {
 
 // markRepeat also puts the repeat beside the first record, wherever that is sorted.
 func markRepeat(first, second *Step) {
-	second.Flags, second.Observed = second.Flags&^(Ends|Starts)|repeat, first.Observed
+	second.Flags, second.Observed = second.Flags&^(Ends|Starts)|Repeat, first.Observed
 }
 
-func markRepeats(steps []Step) {
+// MarkRepeats flags the repeats among the steps of a key, which are in order of arrival.
+func MarkRepeats(steps []Step) {
 	markRetraced(steps)
 
 	var room [64]uint64
@@ -76,13 +76,13 @@ func markAmongEqual(steps []Step, equal []uint64) {
 	at := func(i int) *Step { return &steps[uint32(equal[i])] }
 	batchStart, unclaimed := 0, 0
 	for i := 1; i < len(equal); i++ {
-		if at(i).batch != at(i-1).batch {
+		if at(i).Batch != at(i-1).Batch {
 			batchStart, unclaimed = i, 0
 		}
 		for unclaimed < batchStart {
 			first := at(unclaimed)
 			unclaimed++
-			if !first.is(repeat) && isRepeat(first, at(i)) {
+			if !first.Is(Repeat) && first.Batch != at(i).Batch && isRepeat(first, at(i)) {
 				markRepeat(first, at(i))
 				break
 			}
@@ -94,13 +94,13 @@ func markAmongEqual(steps []Step, equal []uint64) {
 // again over the last ones before it.
 func markRetraced(steps []Step) {
 	for resumed := range steps {
-		if !steps[resumed].is(Resumes) {
+		if !steps[resumed].Is(Resumes) {
 			continue
 		}
 		steps[resumed].Flags &^= Resumes
-		before := slices.DeleteFunc(slices.Clone(steps[:resumed]), func(step Step) bool { return step.is(repeat) })
+		before := slices.DeleteFunc(slices.Clone(steps[:resumed]), func(step Step) bool { return step.Is(Repeat) })
 		after := steps[resumed:]
-		if next := slices.IndexFunc(after, func(step Step) bool { return step.is(Resumes) }); next >= 0 {
+		if next := slices.IndexFunc(after, func(step Step) bool { return step.Is(Resumes) }); next >= 0 {
 			after = after[:next]
 		}
 		for len(before) > 0 && !beginAlike(before, after) {
@@ -115,4 +115,23 @@ func markRetraced(steps []Step) {
 func beginAlike(a, b []Step) bool {
 	n := min(len(a), len(b))
 	return slices.EqualFunc(a[:n], b[:n], func(a, b Step) bool { return a.Fingerprint == b.Fingerprint })
+}
+
+// DropRepeats moves the repeats behind the other steps, and returns those others. It
+// also returns where each of all was, or nil if there is no repeat.
+func DropRepeats(steps []Step) (counted []Step, from []int) {
+	if !slices.ContainsFunc(steps, func(step Step) bool { return step.Is(Repeat) }) {
+		return steps, nil
+	}
+	var repeats []int
+	for i := range steps {
+		if steps[i].Is(Repeat) {
+			repeats = append(repeats, i)
+		} else {
+			from = append(from, i)
+		}
+	}
+	from = append(from, repeats...)
+	Permute(steps, from)
+	return steps[:len(steps)-len(repeats)], from
 }

@@ -1,4 +1,5 @@
-package buffer
+// Package condition evaluates the OTTL conditions that start and end sequences.
+package condition
 
 import (
 	"context"
@@ -17,9 +18,9 @@ type Condition struct {
 	anyOf ottl.ConditionSequence[*ottllog.TransformContext]
 }
 
-// ParseCondition parses the OTTL conditions of a config key, in the log context.
+// Parse parses the OTTL conditions of a config key, in the log context.
 // One that fails on a record is logged, and counts as false.
-func ParseCondition(key string, conditions []string, telemetry component.TelemetrySettings) (*Condition, error) {
+func Parse(key string, conditions []string, telemetry component.TelemetrySettings) (*Condition, error) {
 	if len(conditions) == 0 {
 		return nil, nil
 	}
@@ -35,7 +36,8 @@ func ParseCondition(key string, conditions []string, telemetry component.Telemet
 	return &Condition{ottllog.NewConditionSequence(parsed, telemetry, ottllog.WithConditionSequenceErrorMode(ottl.IgnoreError))}, nil
 }
 
-func (c *Condition) matches(ctx context.Context, resource plog.ResourceLogs, scope plog.ScopeLogs, record plog.LogRecord) bool {
+// Matches reports whether a record meets any of the conditions.
+func (c *Condition) Matches(ctx context.Context, resource plog.ResourceLogs, scope plog.ScopeLogs, record plog.LogRecord) bool {
 	if c == nil {
 		return false
 	}
