@@ -13,7 +13,7 @@ type Kind uint8
 const (
 	NewEvent    Kind = iota + 1 // one that training never saw
 	RareEvent                   // a known one that is rare, or that tells of trouble
-	Surge                       // in a window, far more than usual of such an event
+	Surge                       // far more than usual of a known event
 	OddValue                    // a value other than the usual one
 	MissingStep                 // or one that occurs too seldom
 	ExtraStep                   // one that occurs too often
@@ -23,8 +23,14 @@ const (
 	Novel      // the same, where nothing but new or rare plain events made it so
 	Late       // the same, where a late step made it so
 
+	Fall      // far less than usual of a plain event
+	Silence   // a source has stopped writing
+	NewSource // one that training never saw
 	endOfKinds
 )
+
+// AnySlowness is the cause that all slow findings share, where one stands for all.
+const AnySlowness = Cause(SlowSource)
 
 // IncidentKind says what sort of trouble an incident is.
 type IncidentKind string
@@ -33,7 +39,11 @@ type IncidentKind string
 const (
 	Fault IncidentKind = "fault"
 	Slow  IncidentKind = "slow"
-	// Change is new or rare lines, none of which tells of a failure.
+	// NewError is an error that training never saw, too seldom so far for a Fault.
+	NewError IncidentKind = "new_error"
+	// Silent is a source that has stopped writing, with no fault to go with it.
+	Silent IncidentKind = "silent"
+	// Change is lines that are new, or that come at another pace, and tell of no failure.
 	Change IncidentKind = "change"
 )
 
@@ -55,7 +65,10 @@ const (
 const (
 	vague = iota
 	replacedStep
+	fall
 	plainEvent
+	newSource
+	silence
 	slowSource
 	slowStep
 	extraStep
@@ -85,13 +98,16 @@ var table = [endOfKinds]row{
 	RareEvent:   {meaning{trouble, Fault, LearnUnlessTrouble}, isPlain, harmlessEvent},
 	Surge:       {meaning{trouble, Fault, NeverLearn}, isPlain, harmlessEvent},
 	OddValue:    {meaning{oddValue, Fault, NeverLearn}, isRoutine, meaning{oddValue, Fault, LearnUnlessTrouble}},
-	MissingStep: {meaning{missingStep, Fault, LearnUnlessTrouble}, isReplaced, meaning{replacedStep, Fault, Learn}},
+	MissingStep: {meaning{missingStep, Fault, LearnUnlessTrouble}, isReplaced, meaning{replacedStep, Change, Learn}},
 	ExtraStep:   {meaning: meaning{extraStep, Fault, LearnUnlessTrouble}},
 	SlowStep:    {meaning: meaning{slowStep, Slow, NeverLearn}},
 	SlowSource:  {meaning: meaning{slowSource, Slow, NeverLearn}},
 	Strange:     {meaning: meaning{vague, Fault, LearnUnlessTrouble}},
 	Novel:       {meaning: meaning{vague, Change, Learn}},
 	Late:        {meaning: meaning{vague, Slow, NeverLearn}},
+	Fall:        {meaning: meaning{fall, Change, Learn}},
+	Silence:     {meaning: meaning{silence, Silent, NeverLearn}},
+	NewSource:   {meaning: meaning{newSource, Change, Learn}},
 }
 
 func isPlain(f *Finding) bool    { return f.Severity == template.Plain }
@@ -136,4 +152,13 @@ func (f *Finding) Gravity() int {
 		return oddValue
 	}
 	return trouble + int(f.Severity)
+}
+
+// GravityAsEcho is Gravity for a finding that may only repeat what another says, as a
+// proxy's status does. Below an error it then says no more than an odd value.
+func (f *Finding) GravityAsEcho() int {
+	if f.Severity >= template.Failure && f.Gravity() > oddValue {
+		return f.Gravity()
+	}
+	return min(f.Gravity(), oddValue)
 }

@@ -206,3 +206,11 @@ func FailsToReach(name string) bool {
 	told, _ := s.sentence.sense(0, 0)
 	return told.has(senseReach)
 }
+
+// TellsOfFailure reports whether the words of an event's name, without its level, say
+// that something went wrong.
+func TellsOfFailure(name string) bool {
+	s := Reader{rules: currentRules()}.readPlainly(name)
+	defer s.Release()
+	return s.sentence.Trouble(0) >= Warn
+}

@@ -1,14 +1,10 @@
 package verdict
 
 import (
-	"regexp"
-
 	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict/value"
 )
-
-var httpMethod = regexp.MustCompile(`\b(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS)\b`)
 
 // CommonCause returns the cause that a finding shares with those that differ only in
 // the HTTP method. An access log has an event for each, and one outage hits them all.
@@ -18,10 +14,11 @@ func (d *Detector) CommonCause(s sequence.Sequence, f *finding.Finding) finding.
 	if d.model.Has(step.Event) {
 		name = d.model.Vocabulary.Name(step.Event)
 	}
-	if !httpMethod.MatchString(name) {
+	common := finding.WithoutMethod(name)
+	if common == name {
 		return f.Cause
 	}
-	event := finding.CauseOfName(httpMethod.ReplaceAllString(name, ""))
+	event := finding.CauseOfName(common)
 	switch f.Kind {
 	case finding.NewEvent, finding.RareEvent, finding.Surge:
 		return event
