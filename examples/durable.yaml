@@ -24,9 +24,10 @@ processors:
 exporters:
   otlp_http:
     endpoint: http://backend:4318
-    # The processor keeps a record on disk until the exporter returns.
-    # The default queue would return at once and keep the record in memory only.
+    # The processor queues and retries by itself, for as long as it has room. The exporter's own
+    # queue would hide an outage from it, and drop each batch after five minutes.
     sending_queue: {enabled: false}
+    retry_on_failure: {enabled: false}
   # The exporter above gives up at once on an answer such as 401 or 500. This keeps the last gigabyte
   # of output, so that you can send it again: README.md has the command.
   file/copy:

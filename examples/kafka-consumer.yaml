@@ -37,7 +37,10 @@ processors:
 exporters:
   otlp_http:
     endpoint: http://backend:4318
+    # The processor queues and retries by itself, for as long as it has room. The exporter's own
+    # queue would hide an outage from it, and drop each batch after five minutes.
     sending_queue: {enabled: false}
+    retry_on_failure: {enabled: false}
 
 service:
   extensions: [file_storage]

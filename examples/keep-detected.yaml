@@ -1,4 +1,7 @@
 # Keep every line of a sequence that is detected or in an incident, and drop the normal ones.
+extensions:
+  file_storage: {directory: storage, create_directory: true}
+
 receivers:
   otlp:
     protocols:
@@ -13,6 +16,8 @@ processors:
       group_by: [request.id]
       end_when: ['IsMatch(log.body, "request done")']
     incidents: {}
+    # Without this, a stop during an outage of the backend loses the records that wait.
+    storage: file_storage
   filter:
     # Records without a verdict, such as reports of incidents, and partial sequences are kept too.
     log_conditions:
@@ -23,10 +28,13 @@ processors:
 exporters:
   otlp_http:
     endpoint: http://backend:4318
-    # The default queue would acknowledge at once, and drop a batch after five minutes of outage.
+    # The processor queues and retries by itself, for as long as it has room. The exporter's own
+    # queue would hide an outage from it, and drop each batch after five minutes.
     sending_queue: {enabled: false}
+    retry_on_failure: {enabled: false}
 
 service:
+  extensions: [file_storage]
   pipelines:
     logs:
       receivers: [otlp]

@@ -15,6 +15,22 @@ receivers:
     retry_on_failure: {enabled: true, max_elapsed_time: 0}
     operators:
       - type: container
+      # These two make one record of a stack trace. The first joins the lines that continue another, as
+      # Java, .NET, Node.js, Python and Go write them. It holds a container's last line for up to a second.
+      - type: recombine
+        combine_field: body
+        is_first_entry: >-
+          body not matches `^(\s|$|Caused by: |(\w+\.)+[\w$]*(Exception|Error)(: |$)|Traceback \(most|During handling of the above|The above exception was|goroutine \d+ \[|created by \S+\.|\[signal SIG|([\w./-]+\.\S+|panic)\(.*\)$)`
+        force_flush_period: 1s
+        max_log_size: 200KiB
+      # Python names the exception after the frames.
+      - id: python
+        type: recombine
+        combine_field: body
+        is_last_entry: >-
+          body not matches `(?s)Traceback \(most recent call last\):.*\n [^\n]*$`
+        force_flush_period: 1s
+        max_log_size: 200KiB
 
 processors:
   grammar_anomaly:
@@ -31,12 +47,16 @@ processors:
       group_by: [k8s.namespace.name, k8s.pod.name]
       window: 1m
     incidents: {source: k8s.container.name}
+    # Without this, a stop during an outage of the backend loses the records that wait.
+    storage: file_storage
 
 exporters:
   otlp_http:
     endpoint: http://backend:4318
-    # The default queue would acknowledge at once, and drop a batch after five minutes of outage.
+    # The processor queues and retries by itself, for as long as it has room. The exporter's own
+    # queue would hide an outage from it, and drop each batch after five minutes.
     sending_queue: {enabled: false}
+    retry_on_failure: {enabled: false}
 
 service:
   extensions: [file_storage]

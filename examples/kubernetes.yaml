@@ -20,6 +20,22 @@ receivers:
     operators:
       # Unwraps the runtime's format, and sets k8s.pod.name, k8s.container.name and others from the path.
       - type: container
+      # These two make one record of a stack trace. The first joins the lines that continue another, as
+      # Java, .NET, Node.js, Python and Go write them. It holds a container's last line for up to a second.
+      - type: recombine
+        combine_field: body
+        is_first_entry: >-
+          body not matches `^(\s|$|Caused by: |(\w+\.)+[\w$]*(Exception|Error)(: |$)|Traceback \(most|During handling of the above|The above exception was|goroutine \d+ \[|created by \S+\.|\[signal SIG|([\w./-]+\.\S+|panic)\(.*\)$)`
+        force_flush_period: 1s
+        max_log_size: 200KiB
+      # Python names the exception after the frames.
+      - id: python
+        type: recombine
+        combine_field: body
+        is_last_entry: >-
+          body not matches `(?s)Traceback \(most recent call last\):.*\n [^\n]*$`
+        force_flush_period: 1s
+        max_log_size: 200KiB
 
 processors:
   grammar_anomaly:
@@ -36,8 +52,10 @@ processors:
 exporters:
   otlp_http:
     endpoint: http://backend:4318
-    # The processor keeps a record on disk until the exporter returns.
+    # The processor queues and retries by itself, for as long as it has room. The exporter's own
+    # queue would hide an outage from it, and drop each batch after five minutes.
     sending_queue: {enabled: false}
+    retry_on_failure: {enabled: false}
 
 service:
   extensions: [file_storage]

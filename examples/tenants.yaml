@@ -1,4 +1,7 @@
 # Keep tenants' sequences apart by a request header, even where their keys are equal. All tenants share the model.
+extensions:
+  file_storage: {directory: storage, create_directory: true}
+
 receivers:
   otlp:
     protocols:
@@ -13,6 +16,8 @@ processors:
       group_by: [request.id]
       end_when: ['IsMatch(log.body, "request done")']
     incidents: {}
+    # Without this, a stop during an outage of the backend loses the records that wait.
+    storage: file_storage
     metadata_keys: [X-Scope-OrgID]
   # The header is still there after the processor. The end of this file shows how to send it on.
   transform/tenant:
@@ -22,10 +27,13 @@ processors:
 exporters:
   otlp_http:
     endpoint: http://backend:4318
-    # The default queue would acknowledge at once, and drop a batch after five minutes of outage.
+    # The processor queues and retries by itself, for as long as it has room. The exporter's own
+    # queue would hide an outage from it, and drop each batch after five minutes.
     sending_queue: {enabled: false}
+    retry_on_failure: {enabled: false}
 
 service:
+  extensions: [file_storage]
   pipelines:
     logs:
       receivers: [otlp]
@@ -41,4 +49,4 @@ service:
 #   exporters:
 #     otlp_http: {auth: {authenticator: headers_setter}}
 #   service:
-#     extensions: [headers_setter]
+#     extensions: [file_storage, headers_setter]

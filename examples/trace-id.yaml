@@ -1,4 +1,7 @@
 # Score all logs of a trace as one sequence, whichever services wrote them.
+extensions:
+  file_storage: {directory: storage, create_directory: true}
+
 receivers:
   otlp:
     protocols:
@@ -16,14 +19,19 @@ processors:
       # Wait longer than their export interval, and do not use end_when.
       idle_timeout: 30s
     incidents: {}
+    # Without this, a stop during an outage of the backend loses the records that wait.
+    storage: file_storage
 
 exporters:
   otlp_http:
     endpoint: http://backend:4318
-    # The default queue would acknowledge at once, and drop a batch after five minutes of outage.
+    # The processor queues and retries by itself, for as long as it has room. The exporter's own
+    # queue would hide an outage from it, and drop each batch after five minutes.
     sending_queue: {enabled: false}
+    retry_on_failure: {enabled: false}
 
 service:
+  extensions: [file_storage]
   pipelines:
     logs:
       receivers: [otlp]

@@ -1,4 +1,7 @@
 # Send scored logs to VictoriaLogs. docs/querying.md has the queries.
+extensions:
+  file_storage: {directory: storage, create_directory: true}
+
 receivers:
   otlp:
     protocols:
@@ -13,14 +16,19 @@ processors:
       group_by: [request.id]
       end_when: ['IsMatch(log.body, "request done")']
     incidents: {}
+    # Without this, a stop during an outage of the backend loses the records that wait.
+    storage: file_storage
 
 exporters:
   otlp_http:
     logs_endpoint: http://victorialogs:9428/insert/opentelemetry/v1/logs
-    # The default queue would acknowledge at once, and drop a batch after five minutes of outage.
+    # The processor queues and retries by itself, for as long as it has room. The exporter's own
+    # queue would hide an outage from it, and drop each batch after five minutes.
     sending_queue: {enabled: false}
+    retry_on_failure: {enabled: false}
 
 service:
+  extensions: [file_storage]
   pipelines:
     logs:
       receivers: [otlp]

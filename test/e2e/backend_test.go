@@ -8,9 +8,11 @@ import (
 	"net"
 	"net/http"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -22,7 +24,7 @@ type backend struct {
 	tb      testing.TB
 	address string
 	server  *http.Server
-	// failWith is the HTTP status that refuses every request, or 0.
+	// failWith is the HTTP status that refuses every request, or noAnswer, or 0.
 	failWith atomic.Int32
 
 	mu        sync.Mutex
@@ -30,6 +32,8 @@ type backend struct {
 	incidents []incident
 	paths     map[string]bool
 }
+
+const noAnswer = -1
 
 func startBackend(tb testing.TB) *backend {
 	tb.Helper()
@@ -50,11 +54,23 @@ func (b *backend) up() {
 
 // down answers the requests under way and then refuses connections.
 func (b *backend) down() {
+	b.failWith.CompareAndSwap(noAnswer, 0)
 	assert.NoError(b.tb, b.server.Shutdown(context.Background()))
 }
 
 func (b *backend) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	if status := b.failWith.Load(); status != 0 {
+	status := b.failWith.Load()
+	if status == noAnswer {
+		for b.failWith.Load() == noAnswer && r.Context().Err() == nil {
+			time.Sleep(100 * time.Millisecond)
+		}
+		status = http.StatusGatewayTimeout
+	}
+	// This is the path of Loki, which wants a tenant unless it is told otherwise.
+	if strings.HasPrefix(r.URL.Path, "/otlp/") && r.Header.Get("X-Scope-OrgID") == "" {
+		status = http.StatusUnauthorized
+	}
+	if status != 0 {
 		w.WriteHeader(int(status))
 		return
 	}

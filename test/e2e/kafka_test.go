@@ -1,14 +1,19 @@
 package e2e
 
 import (
+	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kfake"
 	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
+	"go.opentelemetry.io/collector/pdata/pcommon"
+	"go.opentelemetry.io/collector/pdata/plog"
 )
 
 const (
@@ -18,10 +23,12 @@ const (
 
 // cluster runs the two Kafka recipes, with kfake standing in for the broker.
 type cluster struct {
-	t        *testing.T
-	bin      programs
-	model    model
-	broker   string
+	t      *testing.T
+	bin    programs
+	model  model
+	broker string
+	// down makes the broker hang up on producers.
+	down     atomic.Bool
 	admin    *kadm.Client
 	producer *collector
 	backends []*backend // one for each scorer
@@ -38,6 +45,13 @@ func startCluster(t *testing.T, producerConfigs ...string) *cluster {
 	t.Cleanup(client.Close)
 
 	k := &cluster{t: t, bin: bin, model: shopModel(t, bin.cli), broker: broker.ListenAddrs()[0], admin: kadm.NewClient(client)}
+	broker.ControlKey(kmsg.Produce.Int16(), func(kmsg.Request) (kmsg.Response, error, bool) {
+		broker.KeepControl()
+		if k.down.Load() {
+			return nil, errors.New("the broker is down"), true
+		}
+		return nil, nil, false
+	})
 	k.producer = newCollector(t, bin.collector, nil, append([]string{recipe(t, "kafka-producer.yaml")}, producerConfigs...)...)
 	k.producer.hosts["kafka:9092"] = k.broker
 	k.producer.start()
@@ -47,14 +61,20 @@ func startCluster(t *testing.T, producerConfigs ...string) *cluster {
 // addScorer returns once the group has given every scorer its share.
 func (k *cluster) addScorer(configs ...string) *collector {
 	k.t.Helper()
+	c, _ := k.newScorer(configs...)
+	c.withModel(k.model).start().waitFor("the group to balance", k.balanced)
+	return c
+}
+
+func (k *cluster) newScorer(configs ...string) (*collector, *backend) {
+	k.t.Helper()
 	backend := startBackend(k.t)
 	configs = append([]string{recipe(k.t, "kafka-consumer.yaml"), "receivers: {kafka: {heartbeat_interval: 200ms}}"}, configs...)
-	c := newCollector(k.t, k.bin.collector, backend, configs...).withModel(k.model)
+	c := newCollector(k.t, k.bin.collector, backend, configs...)
 	c.hosts["kafka:9092"] = k.broker
 	c.env = []string{fmt.Sprintf("SCORER_ID=scorer-%d", len(k.backends))}
 	k.backends = append(k.backends, backend)
-	c.start().waitFor("the group to balance", k.balanced)
-	return c
+	return c, backend
 }
 
 func (k *cluster) balanced() bool {
@@ -131,6 +151,48 @@ func TestKafkaByAttributeScoresAsOneCollector(t *testing.T) {
 
 	k.requireAsOneCollector(sent)
 	requireFaultsFound(t, log, k.delivered())
+}
+
+func TestKafkaRoutesByTheKeyWhereverGroupByFindsIt(t *testing.T) {
+	t.Parallel()
+	k := startCluster(t)
+	summarising := options("mode: summary, sequence: {idle_timeout: 3s}")
+	scorers := []*collector{k.addScorer(summarising), k.addScorer(summarising)}
+	const keys, places = 20, 8
+	for place := range places {
+		logs := plog.NewLogs()
+		for key := range keys {
+			resource := logs.ResourceLogs().AppendEmpty()
+			scope := resource.ScopeLogs().AppendEmpty()
+			log := scope.LogRecords().AppendEmpty()
+			log.SetTraceID(traceIDOf(fmt.Sprint(place, key))) // would scatter the key
+			log.Body().SetEmptyMap().PutStr("message", fmt.Sprint("step ", place))
+			fields := []pcommon.Map{log.Attributes(), scope.Scope().Attributes(), resource.Resource().Attributes(), log.Body().Map()}[place/2]
+			if place%2 == 0 {
+				fields.PutStr("request.id", fmt.Sprint(key))
+			} else {
+				fields.PutEmptyMap("request").PutInt("id", int64(key))
+			}
+		}
+		request, err := new(plog.ProtoMarshaler).MarshalLogs(logs)
+		require.NoError(t, err)
+		require.NoError(t, k.producer.sender().post(t.Context(), request))
+	}
+	k.await(keys*places + keys)
+	for _, c := range scorers {
+		c.finish(0)
+	}
+
+	scorerOf := map[string]int{}
+	for i, backend := range k.backends {
+		for _, summary := range where(backend.all(), func(d delivery) bool { return d.Scored }) {
+			scorerOf[summary.Others["anomaly.key"]] |= 1 << i
+		}
+	}
+	require.Len(t, scorerOf, keys)
+	for key, bits := range scorerOf {
+		require.NotEqual(t, 0b11, bits, "both scorers have a piece of key %s", key)
+	}
 }
 
 func TestKafkaByTraceIDScoresAsOneCollector(t *testing.T) {

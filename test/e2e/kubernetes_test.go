@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -48,6 +49,30 @@ func TestKubernetesRecipe(t *testing.T) {
 				require.Equal(t, len(log.Records), len(got))
 				requireFaultsFound(t, log, keyedBy(synthetic.KeyPattern, got))
 			}
+		})
+	}
+}
+
+func TestKubernetesRecipesJoinStackTraces(t *testing.T) {
+	t.Parallel()
+	want := strings.Split(strings.TrimSuffix(readFile(t, "testdata/stack_traces.txt"), "\n"), "\n----\n")
+	for _, name := range []string{"kubernetes.yaml", "kubernetes-windows.yaml"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			backend := startBackend(t)
+			c := newCollector(t, built(t).collector, backend, recipe(t, name))
+			node := onNode(c, "%s stderr F %s\n")
+			for i, pod := range []string{"checkout-a", "checkout-b"} {
+				var file strings.Builder
+				for _, text := range lines(strings.Join(want, "\n")) {
+					file.WriteString(node.line(noon.Add(time.Duration(i)), text))
+				}
+				writeFile(t, node.logPath(pod, "checkout", 0), file.String())
+			}
+			c.start()
+			backend.await(2 * len(want))
+			c.stop()
+			requireEachLineOnce(t, slices.Concat(want, want), backend.all())
 		})
 	}
 }

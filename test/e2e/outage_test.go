@@ -10,7 +10,7 @@ import (
 func TestBackendOutageLosesNothing(t *testing.T) {
 	t.Parallel()
 	for name, exporter := range map[string]string{
-		"the processor retries":        "sending_queue: {enabled: false}, retry_on_failure: {enabled: false}",
+		"the exporter retries":         "sending_queue: {enabled: false}",
 		"the exporter's queue is full": "sending_queue: {queue_size: 5}, retry_on_failure: {initial_interval: 100ms, max_interval: 1s}",
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -30,7 +30,7 @@ func TestBackendOutageLosesNothing(t *testing.T) {
 			c.waitFor("back-pressure", func() bool { return c.ownMetric("records_refused") > 0 })
 			time.Sleep(sized(time.Second, time.Minute)) // the length of the outage
 			require.Empty(t, done, "the sender was not held back")
-			require.Positive(t, c.ownMetric("forward_failures"))
+			c.waitFor("a metric to show it", func() bool { return c.ownMetric("forward_failures") > 0 })
 
 			backend.up()
 			require.NoError(t, <-done)

@@ -12,50 +12,6 @@ import (
 
 // These tests hold the examples to what examples/README.md says of them.
 
-func TestRecipesLeaveTheExportersQueueOff(t *testing.T) {
-	t.Parallel()
-	for _, name := range recipeNames(t, checkout) {
-		_, exporters, _ := strings.Cut(recipe(t, name), "\nexporters:")
-		if strings.Contains(exporters, "endpoint:") || strings.Contains(exporters, "brokers:") {
-			require.Contains(t, exporters, "\n    sending_queue: {enabled: false}\n", name)
-		}
-	}
-}
-
-func TestRecipesOutlastTheExportersRetries(t *testing.T) {
-	t.Parallel()
-	bin := built(t)
-	m, log := shopModel(t, bin.cli), faultyLog(2, 200)
-	sent := records(log, 0)
-	// These stand for the five minutes after which the exporter gives up.
-	const soonTired = "exporters: {otlp_http: {retry_on_failure: {initial_interval: 50ms, max_interval: 100ms, max_elapsed_time: 300ms}}}"
-
-	for _, name := range []string{"durable.yaml", "keep-detected.yaml", "loki/collector.yaml", "tenants.yaml", "trace-id.yaml", "victorialogs.yaml"} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			backend := startBackend(t)
-			backend.failWith.Store(http.StatusServiceUnavailable)
-			c := newCollector(t, bin.collector, backend, recipe(t, name), noTimeouts, soonTired).withEveryHost(backend).withModel(m).start()
-			to, done := c.sender(), make(chan error, 1)
-			to.tenant = "north"
-
-			go func() { done <- to.send(t.Context(), sent) }()
-			c.waitFor("the exporter to give up", func() bool { return c.metric("otelcol_exporter_send_failed_log_records") > 0 })
-			backend.failWith.Store(0)
-			require.NoError(t, <-done)
-			c.waitFor("the processor to empty", c.drained)
-			c.stop()
-
-			want, got := sent, backend.all()
-			if name == "keep-detected.yaml" {
-				want = where(sent, func(r record) bool { return log.Faulty[r.Key] != "" })
-				got = where(got, func(d delivery) bool { return log.Faulty[d.Key] != "" })
-			}
-			requireExactlyOnce(t, want, got)
-		})
-	}
-}
-
 func TestRecordsThatTheBackendRejectsAreCountedAndCanBeSentAgain(t *testing.T) {
 	t.Parallel()
 	bin := built(t)

@@ -166,8 +166,11 @@ func TestKeepDetectedRecipe(t *testing.T) {
 	keyless := record{ID: len(sent), Body: "cache warmed"}
 	unfinished := record{ID: len(sent) + 1, Key: "req-0", Level: "INFO", Body: "search started from 192.0.2.1"}
 
-	c.send(append(sent, keyless, unfinished))
-	c.waitFor("the whole requests to close", func() bool { return c.ownMetric("open_sequences") == 1 })
+	c.send(append(sent, keyless))
+	c.finish(len(sent) + 1)
+	// Without its storage, a stop cuts the unfinished request.
+	c.configs = append(c.configs, options("storage: null"))
+	c.start().send([]record{unfinished})
 	c.stop()
 
 	detected := where(sent, func(r record) bool { return verdicts[r.Key].Detected })

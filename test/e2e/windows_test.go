@@ -28,6 +28,7 @@ const window = time.Second
 func (d *deployment) serve(windows int, options synthetic.Options) []delivery {
 	d.c.tb.Helper()
 	const slowdown = 3
+	isLearning := d.c.ownMetric("learning") > 0
 	from, to := d.now, d.now.Add(time.Duration(windows)*window)
 	for _, pod := range d.pods {
 		d.seed++
@@ -44,7 +45,7 @@ func (d *deployment) serve(windows int, options synthetic.Options) []delivery {
 	}
 	d.now = to
 	d.c.waitFor("the lines to be read", func() bool { return d.c.accepted() == len(d.printed) })
-	if d.c.ownMetric("learning") > 0 {
+	if isLearning {
 		return nil
 	}
 
