@@ -39,10 +39,27 @@ const maxHeaderBytes = 160
 func HeaderTime(line string) int64 { return headerTime(line, true) }
 
 func headerTime(line string, withFields bool) int64 {
+	if strings.HasPrefix(line, "# ") {
+		line = slowLogTime(line)
+	}
 	if written := spelledTime(line, withFields); written != 0 {
 		return written
 	}
 	return leadingCount(line)
+}
+
+// slowLogTime returns an entry of MySQL's slow query log from its time on, and any other text whole.
+func slowLogTime(entry string) string {
+	if rest, ok := strings.CutPrefix(entry, "# Time: "); ok {
+		return rest
+	}
+	if strings.HasPrefix(entry, "# User@Host: ") {
+		if _, rest, ok := strings.Cut(entry, "\nSET "); ok {
+			rest, _, _ = strings.Cut(rest, ";")
+			return rest[strings.LastIndexByte(rest, ',')+1:] // timestamp=1772618400
+		}
+	}
+	return entry
 }
 
 // A whole number may as well be an id, so fewer of them pass for times than in

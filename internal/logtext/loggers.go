@@ -4,6 +4,9 @@ import "strings"
 
 // These are the headers of single loggers that the general rules in header.go miss.
 
+// ReadsMoreHeaders is false of the readers of formats 1 and 2, which lack these.
+func (r Reader) ReadsMoreHeaders() bool { return r.does(readsMoreHeaders) }
+
 // skipLoggersWord passes what starts with the word text[start:end], if a logger wrote it.
 func (h *header) skipLoggersWord(text string, start, end int) bool {
 	word, rest := text[start:end], text[end:]

@@ -46,6 +46,7 @@ func withDefaults(options input.Options, m *model.Model) (input.Options, error) 
 	options.EventField = cmp.Or(options.EventField, settings.Event.Attribute)
 	options.PartitionBy = settings.PartitionBy
 	options.Format1 = m.Version() == 1
+	options.Format2 = !m.Partitions()[0].Vocabulary.KnowsExports()
 	options.Trained = input.Layout{
 		Format:       input.Format(settings.Input.Format),
 		GroupBy:      settings.Input.GroupBy,

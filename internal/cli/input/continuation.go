@@ -19,6 +19,8 @@ func (r *reader) textRecords(head []headLine) iter.Seq[string] {
 	switch {
 	case r.LineByLine:
 		return r.lines.all
+	case !r.Format2 && isSlowLog(head):
+		return r.lines.slowLogEntries
 	case r.Format1 && !r.layout.KeyedByFile():
 		return r.lines.unsplit
 	}
@@ -141,6 +143,9 @@ func isBareHeader(line string) bool {
 
 func (j *joiner) continues(line string) bool {
 	if j.open.first == "" || len(j.held) == maxHeldLines || !j.style.continues(&j.open, line) {
+		return false
+	}
+	if j.lines.prefixes.at(j.open.line).text != j.lines.prefix().text { // another program wrote it
 		return false
 	}
 	if j.joinsAll || j.open.paired {

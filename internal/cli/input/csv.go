@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-
-	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
 
 func (r *reader) readCSV(head []headLine) error {
@@ -21,7 +19,7 @@ func (r *reader) readCSV(head []headLine) error {
 	}
 	s, read := r.newStructured(nil), (*structured).readDirectiveRows
 	if !header.directives {
-		s, read = r.newStructured(slices.Concat(logtext.MessageFields, r.exportFields(exportMessageFields))), (*structured).readRows
+		s, read = r.newStructured(r.tableMessageFields()), (*structured).readRows
 		header = header.withUnnamedMessage(head)
 		s.messageFields, s.levelFields = header.among(s.messageFields), header.among(s.levelFields)
 		s.exceptionFields, s.times.names = header.among(s.exceptionFields), header.among(s.times.names)

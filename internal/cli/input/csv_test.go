@@ -33,7 +33,7 @@ func TestCSVAsPeopleSaveIt(t *testing.T) {
 func TestCSVMessages(t *testing.T) {
 	records, _, err := read("id\tlevel\tmsg\n1\tWARN\t\"GET /\" was 5\" wide\n", byID)
 	require.NoError(t, err)
-	assert.Equal(t, logtext.Message{Text: `"GET /" was 5" wide`, Level: logtext.Warn}, records[0].Message)
+	assert.Equal(t, logtext.Message{Text: `"GET /" was 5" wide`, Level: logtext.Warn}, withoutFields(records[0].Message))
 
 	assert.Equal(t, []string{`1: {"action":"<open>","id":"1"}`}, keysAndTexts(t, "id,action\n1,<open>\n", byID))
 }

@@ -103,7 +103,7 @@ func (h header) withUnnamedMessage(head []headLine) header {
 	rows, filled := h.countRows(head, func(cells []string, isOpen bool) bool {
 		return isOpen && len(cells) == len(h.names) || !isOpen && len(trimEmpty(cells)) == len(h.names)+1
 	})
-	if 2*filled > rows && len(h.among(allMessageFields)) == 0 {
+	if 2*filled > rows && len(h.among(slices.Concat(logtext.MessageFields, exportMessageFields))) == 0 {
 		h.names = append(slices.Clone(h.names), logtext.MessageFields[0])
 		h.width = max(h.width, len(h.names))
 	}

@@ -42,7 +42,7 @@ func (s *structured) enclosed(all fields, depth int) ([]string, bool) {
 	if depth > maxEnvelopeDepth || !slices.ContainsFunc(all, mayHoldList) || isRecord(all) || all.hasAny(s.layout.GroupBy) {
 		return nil, false
 	}
-	if rows, ok := tableRows(all); ok {
+	if rows, ok := s.tableRows(all); ok {
 		return rows, true
 	}
 	for _, f := range all {
@@ -96,7 +96,7 @@ func objectsIn(list string) ([]string, bool) {
 
 // tableRows makes objects of rows that are lists of values. Their names are in
 // "columns" or "fields". A stream of Loki has none, and labels for all its rows.
-func tableRows(all fields) ([]string, bool) {
+func (s *structured) tableRows(all fields) ([]string, bool) {
 	rows, ok := parseArray(all.exact("rows", "values").value)
 	columns, named := parseArray(all.exact("columns", "fields").value)
 	labels := all.exact("stream").members()
@@ -123,9 +123,29 @@ func tableRows(all fields) ([]string, bool) {
 		for at, value := range values[:min(len(values), len(names))] {
 			object = append(object, field{name: names[at], value: value, encoded: true})
 		}
+		if !named && len(values) > len(names) && !s.Format2 {
+			object = withLokiMetadata(object, values[len(names)])
+		}
 		rows[i] = object.asObject()
 	}
 	return rows, true
+}
+
+// withLokiMetadata adds the third item of a row. With the flag categorize-labels,
+// Loki sorts its members into two objects.
+func withLokiMetadata(row fields, metadata string) fields {
+	for _, f := range (field{value: metadata}).members() {
+		members := fields{f}
+		if f.name == "structuredMetadata" || f.name == "parsed" {
+			members = f.members()
+		}
+		for _, member := range members {
+			if row.exact(member.name).name == "" {
+				row = append(row, member)
+			}
+		}
+	}
+	return row
 }
 
 // unwrapped makes one record of an export look as it did in the log. The
@@ -136,14 +156,29 @@ func (s *structured) unwrapped(e entry) entry {
 	}
 	// Elasticsearch and Splunk put each record in an object beside their own fields.
 	inner := e.fields.exact("_source", "result")
+	if inner.name == "" && e.exported && !s.Format2 {
+		inner = e.fields.exact("attributes") // and so does Datadog
+	}
 	members := inner.members()
 	if !strings.HasPrefix(inner.value, "{") || isRecord(e.fields) || !isRecord(members) {
+		e.exported = e.exported || !s.Format2 && slices.ContainsFunc(e.fields, marksExport)
 		return withPlainMessage(e)
 	}
 	outer := slices.DeleteFunc(slices.Clone(e.fields), func(f field) bool { return members.hasAny([]string{f.name}) })
 	e = withPlainMessage(entry{fields: members, text: inner.value, exported: true})
-	e.fields = append(e.fields, outer...)
+	e.fields, e.wrapping = append(e.fields, outer...), len(outer)
 	return e
+}
+
+// marksExport is true of a field that an export of one record a line has, and no logger.
+func marksExport(f field) bool {
+	switch f.name {
+	case "severityLevel", "SeverityLevel", "SeverityNumber", "resultDescription", "customDimensions":
+		return true
+	case "body":
+		return f.value[0] == '{' && len(f.members()) == 1 && f.members().exact("text", "structured").name != ""
+	}
+	return false
 }
 
 // withPlainMessage puts the message where, and as, a logger would have written it.

@@ -13,6 +13,12 @@ const (
 	filePathField = "log.file.path"
 )
 
+// The fields that a tool's prefix gives.
+const (
+	podField       = "k8s.pod.name"
+	containerField = "container.name"
+)
+
 // KeyedByFile is true if no sequence spans two files.
 func (l Layout) KeyedByFile() bool {
 	return l.KeyPattern == "" && (slices.Contains(l.GroupBy, fileNameField) || slices.Contains(l.GroupBy, filePathField))
@@ -44,13 +50,17 @@ func (r *reader) enter(path string) {
 	f.paths[f.name] = path
 }
 
-// fileField returns "" unless the name is that of a field of the file.
+// fileField returns "" unless the name is that of a field of the file, or of a tool's prefix.
 func (r *reader) fileField(name string) string {
 	switch name {
 	case fileNameField:
 		return r.fileNames.name
 	case filePathField:
 		return r.fileNames.path
+	case podField:
+		return r.lines.prefix().pod
+	case containerField, "k8s.container.name":
+		return r.lines.prefix().container
 	}
 	return ""
 }

@@ -37,6 +37,9 @@ type Options struct {
 	// trained on: text is read line by line and stays in file order, and the
 	// field names of exports mean nothing.
 	Format1 bool
+	// Format2 makes the events of that format: a table gives only its message and
+	// its level, by fewer names, and a tool's prefix stays. Format1 implies it.
+	Format2 bool
 
 	// Stdin is the file "-".
 	Stdin io.Reader
@@ -169,6 +172,7 @@ type reader struct {
 }
 
 func newReader(options Options, visit func(*Record) error) (*reader, error) {
+	options.Format2 = options.Format2 || options.Format1
 	r := &reader{Options: options, visit: visit, layout: options.Named.Or(options.Trained)}
 	r.sourceField = cmp.Or(r.layout.SourceField, logrecord.DefaultSourceField)
 	var err error
@@ -201,6 +205,7 @@ func (r *reader) readFile(path string) error {
 	}
 	before := r.counted()
 
+	file.head = r.withoutPrefix(file.head)
 	format := r.chooseFormat(file.head)
 	if err := r.checkFlagsFit(format); err != nil {
 		return fmt.Errorf("%s: %w", r.lines.name, err)
@@ -293,6 +298,20 @@ func (r *reader) setTags(tags *logrecord.Tags) {
 	r.record.Source, r.record.Labels, r.record.Count, r.record.RepeatsLast = tags.Source, tags.Labels, tags.Count, tags.RepeatsLast
 	if !r.layout.namesKey() {
 		r.record.Key = tags.TraceID()
+	}
+	if r.lines.prefixes.cut == nil {
+		return
+	}
+	r.lines.prefixes.forgetBefore(r.lines.start())
+	p := r.lines.prefix()
+	if r.record.Source == "" && !r.namesSource() {
+		r.record.Source = p.source
+	}
+	switch {
+	case p.pod != "":
+		r.record.Labels[logrecord.PodLabel] = logrecord.Label{Name: podField, Value: p.pod}
+	case p.container != p.source && p.container != "":
+		r.record.Labels[logrecord.InstanceLabel] = logrecord.Label{Name: containerField, Value: p.container}
 	}
 }
 

@@ -43,7 +43,7 @@ func TestJSONMessages(t *testing.T) {
 	records, _, err := read(line, options)
 	require.NoError(t, err)
 	assert.Equal(t, "r1", records[0].Key)
-	assert.Equal(t, logtext.Message{Text: `said "no"`, Level: logtext.Error}, records[0].Message)
+	assert.Equal(t, logtext.Message{Text: `said "no"`, Level: logtext.Error}, withoutFields(records[0].Message))
 
 	options.Named.MessageField = "msg"
 	_, _, err = read(line, options)

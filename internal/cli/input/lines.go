@@ -31,6 +31,7 @@ type lines struct {
 	recordStart int
 	// firstLegacy is the first line that was not UTF-8, or 0.
 	firstLegacy int
+	prefixes    prefixes
 
 	source  failSafe
 	lineEnd byte
@@ -104,6 +105,9 @@ func (l *lines) next() bool {
 	l.number++
 	if !l.blockValid && !utf8.ValidString(l.text) {
 		l.text, l.firstLegacy = fromWindows1252(l.text), cmp.Or(l.firstLegacy, l.number)
+	}
+	if l.prefixes.cut != nil {
+		l.text = l.prefixes.cutOff(l.text, l.number)
 	}
 	return true
 }

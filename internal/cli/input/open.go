@@ -79,6 +79,9 @@ func decode(name string, raw io.Reader) (*textFile, error) {
 		}
 		stream, start, err = peek(gzipReader{unzipped})
 	}
+	if err == nil {
+		stream, start, err = afterLeadingHole(stream, start)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -89,10 +92,10 @@ func decode(name string, raw io.Reader) (*textFile, error) {
 		return nil, fmt.Errorf("this is %s file; unpack it first (only gzip is read directly)", kind)
 	}
 	if wide := wideEncoding(start); wide != nil {
-		stream, start, err = peek(wide.NewDecoder().Reader(stream))
-		if err != nil {
-			return nil, err
-		}
+		stream = wide.NewDecoder().Reader(stream)
+	}
+	if stream, start, err = peek(&holeless{Reader: stream}); err != nil {
+		return nil, err
 	}
 	if isBinary(start) {
 		return nil, errors.New("this is not a text file")
@@ -215,11 +218,9 @@ func wideEncoding(start []byte) encoding.Encoding {
 	return nil
 }
 
-// isBinary looks for more control bytes than a log's stray ones explain. A log
-// that was truncated while open starts with zeros, and is text all the same.
+// isBinary looks for more control bytes than a log's stray ones explain.
 func isBinary(start []byte) bool {
-	sample := bytes.TrimLeft(start, "\x00")
-	sample = sample[:min(len(sample), 4096)]
+	sample := start[:min(len(start), 4096)]
 	controls := 0
 	for _, b := range sample {
 		if b < ' ' && !strings.ContainsRune("\t\n\r\x1b", rune(b)) {

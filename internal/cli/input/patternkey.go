@@ -20,6 +20,14 @@ func (r *reader) findKey(text string) string {
 	return key
 }
 
+// prefixKey applies the key pattern to the current record's prefix.
+func (r *reader) prefixKey() string {
+	if text := r.lines.prefix().text; text != "" {
+		return r.findKey(text)
+	}
+	return ""
+}
+
 func (c *cutKeys) check(text, key string) {
 	const wordCharacters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
 	c.checked++

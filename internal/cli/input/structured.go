@@ -11,15 +11,6 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
 
-// Exports have names of their own, which no collector's record has: Splunk's,
-// Azure Monitor's and those of Windows, where Level is a number of another scale.
-var (
-	exportMessageFields = []string{"_raw", "RenderedDescription", "SyslogMessage", "LogMessage", "LogEntry", "ResultDescription"}
-	exportLevelFields   = []string{"LevelDisplayName", "EventLevelName", "EntryType"}
-
-	allMessageFields = slices.Concat(logtext.MessageFields, exportMessageFields)
-)
-
 // An entry is a JSON object, a CSV row, or a line of text between JSON objects.
 type entry struct {
 	fields fields
@@ -29,6 +20,8 @@ type entry struct {
 	// exported is set if it came wrapped in an export, whose message is a line of a log.
 	exported bool
 	plain    bool // text only
+	// wrapping counts the last fields, which are the export's and not the record's.
+	wrapping int
 }
 
 func (e entry) whole() string {
@@ -49,6 +42,10 @@ type structured struct {
 	sampleBytes int
 	sampled     bool
 
+	fieldWriter logtext.FieldWriter
+	// loggedNames remembers the answers of loggedName.
+	loggedNames map[[2]string]string
+
 	sawMessage, sawTime bool
 	// firstNames are the fields of the first record, for messages.
 	firstNames []string
@@ -58,25 +55,14 @@ type structured struct {
 
 // newStructured looks for the message in the given fields, unless one is named.
 func (r *reader) newStructured(messageFields []string) *structured {
-	s := &structured{
+	return &structured{
 		reader:          r,
 		messageFields:   candidates(r.Named.MessageField, r.Trained.MessageField, messageFields),
-		levelFields:     slices.Concat(exportLevelFields, logtext.LevelFields),
+		levelFields:     r.usualLevelFields(),
 		exceptionFields: logtext.ExceptionFields,
 		times:           timeFields{names: candidates(r.Named.TimeField, r.Trained.TimeField, logrecord.TimeFields)},
+		loggedNames:     map[[2]string]string{},
 	}
-	if r.Format1 {
-		s.levelFields = logtext.LevelFields[:slices.Index(logtext.LevelFields, "@l")+1]
-	}
-	return s
-}
-
-// exportFields returns the names, unless the model's events were made without them.
-func (r *reader) exportFields(names []string) []string {
-	if r.Format1 {
-		return nil
-	}
-	return names
 }
 
 func candidates(named, trained string, usual []string) []string {
@@ -114,6 +100,7 @@ func (s *structured) takeSample() error {
 	s.sampled = true
 	defer func(start int) { s.lines.recordStart = start }(s.lines.recordStart)
 	s.chooseTime()
+	s.chooseLevel()
 	for _, e := range s.sample {
 		s.lines.recordStart = e.line
 		if err := s.takeNow(e); err != nil {
@@ -221,7 +208,7 @@ func (s *structured) patternKey(e entry) string {
 	if key := s.findKey(e.whole()); key != "" {
 		return key
 	}
-	return s.findKey(s.first(e.fields, logtext.MessageFields...).text())
+	return cmp.Or(s.findKey(s.first(e.fields, logtext.MessageFields...).text()), s.prefixKey())
 }
 
 // first returns the first of the named fields that is present.
@@ -234,38 +221,6 @@ func (s *structured) first(all fields, names ...string) field {
 		}
 	}
 	return field{}
-}
-
-func (s *structured) setMessage(e entry) {
-	found := s.first(e.fields, s.messageFields...)
-	if found.name == "" {
-		s.record.Line = e.whole()
-		s.record.Message.Text = s.record.Line
-		return
-	}
-	s.sawMessage, s.record.Line = true, found.text()
-	s.record.Message = logtext.Message{Text: s.record.Line, Level: s.level(e.fields)}
-	for _, name := range s.exceptionFields {
-		if exception, _, _ := e.fields.find(name); exception.text() != "" {
-			s.record.Message.Exception = exception.text()
-			break
-		}
-	}
-}
-
-func (s *structured) level(all fields) logtext.Level {
-	for _, name := range s.levelFields {
-		found, _, _ := all.find(name)
-		if level := logtext.ParseLevel(found.text()); level != 0 {
-			return level
-		}
-	}
-	for _, f := range all {
-		if slices.Contains(s.exportFields(logtext.OwnLevelFields), f.name) {
-			return logtext.OwnLevel(f.name, f.text())
-		}
-	}
-	return 0
 }
 
 // finish refuses a file in which no record has a field that the user named.

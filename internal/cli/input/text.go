@@ -48,10 +48,13 @@ func (r *reader) setHeaderTime(text string) {
 
 // namedTextKey returns "" if no key is named.
 func (r *reader) namedTextKey(text string) string {
-	if r.pattern != nil {
-		return r.findKey(text)
+	if r.pattern == nil {
+		return r.groupKey(func(name string) string { return r.textValue(text, name) })
 	}
-	return r.groupKey(func(name string) string { return r.textValue(text, name) })
+	if key := r.findKey(text); key != "" {
+		return key
+	}
+	return r.prefixKey()
 }
 
 func (r *reader) textValue(text, name string) string {
