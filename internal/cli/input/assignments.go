@@ -32,11 +32,16 @@ func textFields(line string) fields {
 
 var colourCode = regexp.MustCompile("\x1b\\[[0-9;]*m")
 
+func withoutColours(line string) string {
+	if !strings.Contains(line, "\x1b") {
+		return line
+	}
+	return colourCode.ReplaceAllString(line, "")
+}
+
 // assignments yields each name=value and "name":value of a line.
 func assignments(line string) iter.Seq2[string, string] {
-	if strings.Contains(line, "\x1b") {
-		line = colourCode.ReplaceAllString(line, "")
-	}
+	line = withoutColours(line)
 	return func(yield func(name, value string) bool) {
 		for rest := line; ; {
 			at := strings.IndexAny(rest, "=:")

@@ -18,6 +18,17 @@ type prefix struct {
 // A prefixCutter returns the prefix of a line. Its text is empty if there is none.
 type prefixCutter func(line string) prefix
 
+// split also finds a prefix in colour, or one that was copied from a web page.
+func (cut prefixCutter) split(line string) (p prefix, rest string) {
+	if p = cut(line); p.text == "" || strings.Contains(p.text, "\x1b") {
+		plain := strings.ReplaceAll(withoutColours(line), "\u00a0", " ")
+		if p = cut(plain); p.text != "" {
+			line = plain
+		}
+	}
+	return p, line[len(p.text):]
+}
+
 var prefixCutters = []struct {
 	cut prefixCutter
 	// sure is set if no logger writes the like.
@@ -30,9 +41,9 @@ func findPrefix(head []headLine) prefixCutter {
 	for _, cutter := range prefixCutters {
 		cut, headed, sources := 0, 0, map[string]bool{}
 		for _, line := range head {
-			if p := cutter.cut(line.text); p.text != "" {
+			if p, rest := cutter.cut.split(line.text); p.text != "" {
 				cut, sources[p.source] = cut+1, true
-				if rest := line.text[len(p.text):]; hasHeader(rest) || looksLikeObject(rest) {
+				if hasHeader(rest) || looksLikeObject(rest) {
 					headed++
 				}
 			}
@@ -131,11 +142,11 @@ type prefixChange struct {
 }
 
 func (p *prefixes) cutOff(line string, number int) string {
-	found := p.cut(line)
+	found, rest := p.cut.split(line)
 	if len(p.changes) == 0 || p.changes[len(p.changes)-1].text != found.text {
 		p.changes = append(p.changes, prefixChange{number, found})
 	}
-	return line[len(found.text):]
+	return rest
 }
 
 // at returns the prefix of a line that is not yet forgotten.
@@ -164,7 +175,7 @@ func (r *reader) withoutPrefix(head []headLine) []headLine {
 	}
 	var bare []headLine
 	for _, line := range head {
-		if line.text = line.text[len(cut(line.text).text):]; strings.TrimSpace(line.text) != "" {
+		if _, line.text = cut.split(line.text); strings.TrimSpace(line.text) != "" {
 			bare = append(bare, line)
 		}
 	}
