@@ -26,6 +26,8 @@ func TestOTLP(t *testing.T) {
 	options.PartitionBy = "service.name"
 	records, _, err := read(`{"resourceSpans":[]}`+"\n"+otlpLine("a", "card declined"), options)
 	require.NoError(t, err)
+	assert.Equal(t, "card declined", records[0].OTLP.Log.Body().Str())
+	records[0].OTLP = OTLPRecord{}
 	assert.Equal(t, []Record{{
 		Key: "a", Partition: "shop", Source: "shop", Message: logtext.Message{Text: "card declined", Level: logtext.Error, Fields: fields.Take()}, Line: "card declined", Order: 7, Count: 1, File: 1, Format: OTLP,
 	}}, records)
