@@ -49,7 +49,9 @@ func TestPublicDataSets(t *testing.T) {
 
 func TestFaultsInTraining(t *testing.T) {
 	m := oneDraw(t)
-	assert.GreaterOrEqual(t, m.tryPolluted(rawHDFS(), 0.03)[0].F1, 0.937-lastDigit)
+	assert.GreaterOrEqual(t, m.tryPolluted(rawHDFS(), 0.003)[0].F1, 0.995-lastDigit)
+	// With ten times as many, the commonest fault is routine, but the others still rank high.
+	assert.GreaterOrEqual(t, m.tryPolluted(rawHDFS(), 0.03)[0].AUC, 0.995-lastDigit)
 	detected, falseAlarms := m.withErrors(5)
 	assert.Equal(t, detected.of, detected.count)
 	assert.LessOrEqual(t, falseAlarms.count, 5)

@@ -107,3 +107,39 @@ func TestLacks(t *testing.T) {
 		assert.Equal(t, sequence.Cut{}, lacks(request[1:], sequence.Cut{End: true}), "%q", request)
 	}
 }
+
+// However rare it is, what comes back all through training is routine. As much of it
+// in one outage is not, and neither are a few stray cases.
+func TestWhatRecursAllThroughTrainingIsRoutine(t *testing.T) {
+	usual := words("start auth query render end")
+	for name, c := range map[string]struct {
+		odd   []string
+		count int
+	}{
+		"a warning":   {words("start auth denied! query render end"), 30},
+		"a short cut": {words("start auth end"), 30},
+		"an error":    {words("start auth timeout!! query render end"), 100},
+	} {
+		with := func(count, every int) *fixture {
+			requests := slices.Repeat([][]string{usual}, 20_000)
+			for i := range count {
+				requests[7+i*every] = c.odd
+			}
+			return train(t, requests)
+		}
+		recurring := with(c.count, 19_000/c.count)
+		assert.Zero(t, recurring.SetAside, name)
+		assert.Less(t, recurring.score(c.odd, sequence.Cut{}), DefaultThreshold, name)
+		for _, f := range []*fixture{with(c.count, 20), with(5, 3000)} {
+			assert.NotZero(t, f.SetAside, name)
+			assert.GreaterOrEqual(t, f.score(c.odd, sequence.Cut{}), DefaultThreshold, name)
+		}
+	}
+}
+
+func TestNoReasonContradictsItself(t *testing.T) {
+	usual, retried, failed := words("start work work end"), words("start retry! work work end"), words("start work work lost!! end")
+	f := train(t, slices.Concat(slices.Repeat([][]string{usual, retried}, 1000), slices.Repeat([][]string{failed}, 4)))
+	assert.Equal(t, `"retry!" was in 1000 of 2004 training sequences`, f.explain(retried, sequence.Cut{}).Reason)
+	assert.Equal(t, `"lost!!" looked like a fault in training, where 4 of 2004 sequences had it`, f.explain(failed, sequence.Cut{}).Reason)
+}

@@ -31,6 +31,7 @@ func (f *fixture) teach(t *testing.T, sequences [][]string, trust bool) *fixture
 	t.Helper()
 	next := &fixture{names: slices.Clone(f.names)}
 	var run []Sample
+	var order []int32
 	index := map[string]int{}
 	for _, words := range sequences {
 		text := strings.Join(words, "\n")
@@ -46,9 +47,10 @@ func (f *fixture) teach(t *testing.T, sequences [][]string, trust bool) *fixture
 			run = append(run, sample)
 		}
 		run[index[text]].Count++
+		order = append(order, int32(index[text]))
 	}
 	var err error
-	next.Detector, next.Review, err = Train(t.Context(), f.Samples(), run, Options{Earlier: f.Detector, Vocabulary: next, Windows: f.method == &forWindows, Trust: trust, Strangest: 10})
+	next.Detector, next.Review, err = Train(t.Context(), f.Samples(), run, Options{Earlier: f.Detector, Order: order, Vocabulary: next, Windows: f.method == &forWindows, Trust: trust, Strangest: 10})
 	require.NoError(t, err)
 	return next
 }

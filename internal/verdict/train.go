@@ -55,7 +55,7 @@ func Train(ctx context.Context, earlier, run []Sample, options Options) (*Detect
 	profile.MarkPicked(samples)
 	added := samples[len(earlier):]
 	if d.method.screens && !options.Trust && len(added) > 0 && !added[0].Picked {
-		profile.Screen(added, d.model.Severities, options.Owners, d.model.Constants)
+		profile.Screen(added, options.Order, d.model.Severities, options.Owners, d.model.Constants)
 	}
 	training := evidence.Training{Run: added, Order: options.Order}
 	if err := d.fit(ctx, samples, &training, options); err != nil {

@@ -63,7 +63,7 @@ func (c *Case) TellEvent(e grammar.Symbol) Explanation {
 	own := c.Tally.Of[e]
 	x := Explanation{Cause: c.CauseOf(e), Rank: Unusual}
 	if p := c.Profile; p.Knows(e) {
-		x.Reason = fmt.Sprintf("%s is rare: about 1 normal sequence in %.0f has it", c.Name(e), float64(p.Start.Sequences)/float64(p.Events[e].Sequences))
+		x.Reason = c.Name(e) + c.tellShare(e)
 		x.Culprits = c.PositionsOf(e)
 	} else {
 		x.Reason = "new event " + c.NameNew(e) + " " + c.Place(int(own.First))
@@ -72,6 +72,21 @@ func (c *Case) TellEvent(e grammar.Symbol) Explanation {
 	}
 	x.Reason += c.TimesHere(e)
 	return x
+}
+
+// tellShare says how common a known event is. It calls normal only the sequences that
+// training took as normal, and rare only what is.
+func (c *Case) tellShare(e grammar.Symbol) string {
+	const rareShare = 0.05
+	own, all := &c.Profile.Events[e], c.Profile.Start.Sequences
+	switch share := float64(own.Sequences) / float64(all); {
+	case 2*own.Seen < float64(own.Sequences):
+		return fmt.Sprintf(" looked like a fault in training, where %d of %d sequences had it", own.Sequences, all)
+	case share > rareShare:
+		return fmt.Sprintf(" was in %d of %d training sequences", own.Sequences, all)
+	default:
+		return fmt.Sprintf(" is rare: about 1 normal sequence in %.0f has it", 1/share)
+	}
 }
 
 // TimesHere is what a reason adds about an event that occurs more than once.

@@ -15,7 +15,8 @@ import (
 // Rarity alone does not tell a fault from a healthy path, so a sample is suspected
 // only on one of three grounds: it violates a firm invariant with no excuse, it
 // has a warning, or it has an error. The suspicion fades as the oddity becomes
-// routine, and as all suspects on that ground become too many to be faults.
+// routine, by its share or by its spread (spread.go), and as all suspects on that ground
+// become too many to be faults.
 //
 // Of 2,600 database sessions, say, 400 update an account and 5 of those deadlock.
 // That is 1.2% of the chances, well under the 3% that make an error routine, so
@@ -28,13 +29,14 @@ const (
 	numGrounds
 )
 
-// Screen weighs the samples of one run.
-func Screen(samples []Sample, severities []template.Severity, owners []string, constants *Constants) {
+// Screen weighs the samples of one run. Order has the sample of each sequence in turn.
+func Screen(samples []Sample, order []int32, severities []template.Severity, owners []string, constants *Constants) {
 	p := New(samples, len(severities), TotalMass(samples), constants)
+	spreads := p.spreadsOf(samples, order)
 	failures := make([]float64, len(severities))
 	for e, severity := range severities {
 		if severity > template.Plain && p.Knows(grammar.Symbol(e)) {
-			failures[e] = p.suspectFailure(grammar.Symbol(e), severity)
+			failures[e] = p.suspectFailure(grammar.Symbol(e), severity) * spreads.events[e].suspicion(severity)
 		}
 	}
 
@@ -48,7 +50,7 @@ func Screen(samples []Sample, severities []template.Severity, owners []string, c
 		if s.isOrderWithinClockError(found, owners) {
 			found = slices.DeleteFunc(found, func(v Violation) bool { return v.Kind >= FirstOrderKind })
 		}
-		suspicions[i][violating] = p.suspectViolations(found)
+		suspicions[i][violating] = p.suspectViolations(found, spreads.rules)
 		shares[violating] += p.looseness(found) * float64(s.Count) / p.Start.Seen
 		for _, e := range t.Distinct {
 			ground := warning
@@ -103,11 +105,12 @@ func (p *Profile) suspectFailure(e grammar.Symbol, severity template.Severity) f
 // to. Events that come in several orders may well come in one more, so order
 // counts only where an event that has one successor takes another, and that
 // overturns the order of a pair too.
-func (p *Profile) suspectViolations(found []Violation) float64 {
+func (p *Profile) suspectViolations(found []Violation, spreads map[Rule]spread) float64 {
 	var count, pair, step float64
 	for _, v := range found {
 		h := p.Of(v.Event)
 		suspicion := calibration.Below(v.rate(), p.RoutineShare) * (1 - calibration.Below(h.Seen, p.FirmShare*p.Start.Seen/2))
+		suspicion *= spreads[v.Rule].suspicion(template.Warning)
 		switch {
 		case v.Kind < FirstOrderKind:
 			// An excuse counts from its second use.
@@ -124,7 +127,7 @@ func (p *Profile) suspectViolations(found []Violation) float64 {
 // looseness is as suspectViolations, but counts weaker invariants too. Where many
 // sequences violate those, one that violates a firm one is only the end of a long tail.
 func (p *Profile) looseness(found []Violation) float64 {
-	most := p.suspectViolations(found)
+	most := p.suspectViolations(found, nil)
 	for _, v := range found {
 		if v.Kind < FirstOrderKind {
 			most = max(most, calibration.Below(v.rate(), 2*p.Tolerance())*calibration.Below(v.Excused, 2))

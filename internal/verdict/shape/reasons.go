@@ -11,6 +11,9 @@ import (
 
 func (q *explainer) tellMissing(e grammar.Symbol, at int) evidence.Explanation {
 	x := evidence.Explanation{Reason: fmt.Sprintf("%s is missing %s", q.Name(e), q.Place(at)), Cause: finding.Cause(finding.MissingStep).And(q.CauseOf(e)), Culprits: q.around(at)}
+	if q.Tally.Of[e].Count > 0 {
+		x.Reason = "a further " + x.Reason
+	}
 	if standIn := q.standIn(e, at, nil); standIn >= 0 {
 		x.Reason += fmt.Sprintf("; new event %s is in its place", q.NameBeside(q.Terminals[standIn], e))
 	} else if at < len(q.Terminals) && !q.Profile.Knows(q.Terminals[at]) {
