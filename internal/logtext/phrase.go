@@ -2,6 +2,7 @@ package logtext
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -28,24 +29,23 @@ func (s sense) has(wanted sense) bool { return s&wanted != 0 }
 
 // A phrase is a list of segments, such as the three of "no such host" or NoSuchHost.
 type phrase struct {
-	// hashes has gap where other segments may stand.
-	hashes                         []uint64
+	// places has the hashes of what may stand in each. A gap has none.
+	places                         [][]uint64
 	sense                          sense
 	first, afterColon, endsInPoint bool
 }
 
 const (
-	gap            = 0
 	maxGapSegments = 3
-	maxPhrases     = 4000
-	// maxPhraseSegments also bounds the work that a phrase with many gaps takes.
-	maxPhraseSegments = 8
+	maxPhraseWords = 10_000
+	// maxPhrasePlaces also bounds the work that a phrase with many gaps takes.
+	maxPhrasePlaces = 8
 )
 
 // A phraseBook has the phrases by the hash of their first segment.
 type phraseBook struct {
 	byStart map[uint64][]phrase
-	size    int
+	words   int
 }
 
 func (b *phraseBook) add(senseName, phrases string) error {
@@ -58,17 +58,21 @@ func (b *phraseBook) add(senseName, phrases string) error {
 	}
 	for text := range strings.FieldsSeq(phrases) {
 		p := phrase{sense: meaning, first: text[0] == '^', afterColon: text[0] == ':', endsInPoint: strings.HasSuffix(text, ".")}
-		for word := range strings.SplitSeq(strings.Trim(text, "^:."), "_") {
-			hash := hashOf(word)
-			if word == "*" {
-				hash = gap
+		for place := range strings.SplitSeq(strings.Trim(text, "^:."), "_") {
+			var hashes []uint64
+			for word := range strings.SplitSeq(place, "|") {
+				if b.words++; word != "*" {
+					hashes = append(hashes, hashOf(word))
+				}
 			}
-			p.hashes = append(p.hashes, hash)
+			p.places = append(p.places, hashes)
 		}
-		if b.size++; b.size > maxPhrases || len(p.hashes) > maxPhraseSegments {
-			return fmt.Errorf("it has more than %d phrases, or one of more than %d words", maxPhrases, maxPhraseSegments)
+		if b.words > maxPhraseWords || len(p.places) > maxPhrasePlaces {
+			return fmt.Errorf("its phrases have more than %d words, or one has more than %d", maxPhraseWords, maxPhrasePlaces)
 		}
-		b.byStart[p.hashes[0]] = append(b.byStart[p.hashes[0]], p)
+		for _, hash := range p.places[0] {
+			b.byStart[hash] = append(b.byStart[hash], p)
+		}
 	}
 	return nil
 }
@@ -76,7 +80,7 @@ func (b *phraseBook) add(senseName, phrases string) error {
 // lists reports whether a word is a phrase of that sense all alone.
 func (b *phraseBook) lists(word string, wanted sense) bool {
 	for _, p := range b.byStart[hashOf(word)] {
-		if len(p.hashes) == 1 && p.sense.has(wanted) {
+		if len(p.places) == 1 && p.sense.has(wanted) {
 			return true
 		}
 	}
@@ -124,18 +128,18 @@ func nextSegment(name string, at int) (start, end int) {
 	return at, end
 }
 
-// match returns the words that hashes cover from all[at] on, and the place after them, or -1.
-func match(hashes []uint64, all []segment, at int) (words WordSet, next int) {
-	for i, hash := range hashes {
-		if hash == gap {
+// matchPlaces returns the words that the places cover from all[at] on, and the place after them, or -1.
+func matchPlaces(places [][]uint64, all []segment, at int) (words WordSet, next int) {
+	for i, hashes := range places {
+		if len(hashes) == 0 {
 			for skipped := range maxGapSegments + 1 {
-				if rest, next := match(hashes[i+1:], all, at+skipped); next >= 0 {
+				if rest, next := matchPlaces(places[i+1:], all, at+skipped); next >= 0 {
 					return words | rest, next
 				}
 			}
 			return 0, -1
 		}
-		if at >= len(all) || all[at].hash != hash {
+		if at >= len(all) || !slices.Contains(hashes, all[at].hash) {
 			return 0, -1
 		}
 		words.Add(int(all[at].word))
@@ -149,7 +153,7 @@ func match(hashes []uint64, all []segment, at int) (words WordSet, next int) {
 func (s *Sentence) phraseAt(all []segment, at int) (meaning sense, words WordSet, next int) {
 	next = at
 	for _, p := range s.phrases.byStart[all[at].hash] {
-		covered, end := match(p.hashes, all, at)
+		covered, end := matchPlaces(p.places, all, at)
 		switch {
 		case end <= next, p.sense.has(senseNaming | sensePreposition):
 		case p.first && at > 0, p.afterColon && !strings.HasSuffix(s.text[:all[at].start], ": "):
@@ -171,7 +175,9 @@ func (s *Sentence) isSaid(first, last segment) bool {
 	switch {
 	case rest != "" && !isCapitals(word) && !hasExceptionSuffix(word) && s.text[last.end] != '.', isPart && s.namesThing(j):
 		return false
-	case s.isDenied(i), s.isNoneBefore(i):
+	case s.isDenied(i):
+		return false
+	case s.Words[i].roles&(failure|limit) == failure && s.isNoneBefore(i): // "<*> unreachable" is a count, and "<*> timeout" was "i/o timeout"
 		return false
 	}
 	return !s.isNoneAfter(j, s.troubleRoles(word))
