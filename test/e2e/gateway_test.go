@@ -175,24 +175,66 @@ func TestGatewayLearnsAndKeepsItsModelAndRecordsThroughAKill(t *testing.T) {
 // chartDefaults is what the agent's values take from the Helm chart's default config.
 const chartDefaults = `
 extensions: {health_check: {endpoint: "localhost:13133"}}
-receivers: {otlp: {protocols: {http: {endpoint: "localhost:4318"}}}}
+receivers: {otlp: {protocols: {grpc: {endpoint: "localhost:4317"}, http: {endpoint: "localhost:4318"}}}}
 processors: {memory_limiter: {check_interval: 5s, limit_percentage: 80, spike_limit_percentage: 25}}`
+
+// newAgent prepares a collector with the config and the flags of the Helm values.
+func newAgent(tb testing.TB, program, gatewayAddress string) *collector {
+	tb.Helper()
+	var values struct {
+		Command struct{ ExtraArgs []string }
+	}
+	text := recipe(tb, "kubernetes-gateway/agent-values.yaml")
+	require.NoError(tb, yaml.Unmarshal([]byte(text), &values))
+	_, config, _ := strings.Cut(text, "\nconfig:\n")
+	c := newCollector(tb, program, nil, chartDefaults, config)
+	c.flags = values.Command.ExtraArgs
+	c.hosts["localhost:13133"] = freeAddress(tb)
+	c.hosts[readGateway(tb).service.Name+".observability:4318"] = gatewayAddress
+	return c
+}
+
+// gatewayOutageRuns has the gateway in each mode, and an agent whose gateway is the one to fail.
+func gatewayOutageRuns(t *testing.T, program string, m model) (runs []*outageRun) {
+	for i, mode := range []string{"hold", "summary", "learning"} {
+		r := &outageRun{name: "gateway.yaml " + mode, backend: startBackend(t)}
+		r.c = newGateway(t, program, r.backend)
+		if mode != "learning" {
+			r.c.configs = append(r.c.configs, options("mode: "+mode))
+			writeFile(t, r.c.path("logs.model"), readFile(t, m.path))
+		}
+		r.logThroughSDKs(r.c.start())
+		r.failBackend(i)
+		runs = append(runs, r)
+	}
+	r := &outageRun{name: "agent-values.yaml", backend: startBackend(t)}
+	r.c = newAgent(t, program, r.backend.address).start()
+	r.logThroughSDKs(r.c)
+	r.fail, r.mend = r.backend.down, r.backend.up
+	r.isShown = func() bool { return r.c.metric("otelcol_exporter_queue_size") > 0 }
+	return append(runs, r)
+}
+
+// The tests of kubernetes.yaml give these operators real stack traces.
+func TestGatewaysAgentReadsPodLogsAsTheNodeRecipeDoes(t *testing.T) {
+	t.Parallel()
+	type config struct {
+		Receivers map[string]struct{ Operators []map[string]string }
+	}
+	var node config
+	var agent struct{ Config config }
+	require.NoError(t, yaml.Unmarshal([]byte(recipe(t, "kubernetes.yaml")), &node))
+	require.NoError(t, yaml.Unmarshal([]byte(recipe(t, "kubernetes-gateway/agent-values.yaml")), &agent))
+	require.NotEmpty(t, node.Receivers["file_log"].Operators)
+	require.Equal(t, node.Receivers, agent.Config.Receivers)
+}
 
 func TestGatewayGetsThePodLogsThatAnAgentReadWhileItWasDown(t *testing.T) {
 	t.Parallel()
 	bin, backend := built(t), startBackend(t)
 	gateway := newGateway(t, bin.collector, backend)
-	var values struct {
-		Command struct{ ExtraArgs []string }
-	}
-	text := recipe(t, "kubernetes-gateway/agent-values.yaml")
-	require.NoError(t, yaml.Unmarshal([]byte(text), &values))
-	_, config, _ := strings.Cut(text, "\nconfig:\n")
-	agent := newCollector(t, bin.collector, nil, chartDefaults, config)
-	agent.hosts["localhost:13133"] = freeAddress(t)
-	agent.hosts[readGateway(t).service.Name+".observability:4318"] = gateway.hosts["localhost:4318"]
-	node := onNode(agent, containerdLine)
-	agent.flags = values.Command.ExtraArgs
+	agent := newAgent(t, bin.collector, gateway.hosts["localhost:4318"])
+	node := node{agent, containerdLine}
 
 	printed := node.write("checkout", 0, quietLog(2, 200))
 	node.write("opentelemetry-collector", 0, quietLog(3, 5))

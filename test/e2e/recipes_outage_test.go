@@ -109,6 +109,7 @@ func outageRuns(t *testing.T) (runs []*outageRun) {
 			runs = append(runs, r)
 		}
 	}
+	runs = append(runs, gatewayOutageRuns(t, bin.collector, shop)...)
 
 	k := startCluster(t)
 	k.addScorer()
