@@ -2,7 +2,6 @@ package logtext
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -77,7 +76,7 @@ func (c *scan) isCode(p codePlace, start, end int) bool {
 		c.examine(token)
 		return true
 	case p != anyCode && len(token) == len("200"):
-		return IsHTTPStatus(c.examine(token))
+		return ParseStatus(c.examine(token)) != 0
 	case p == reply && len(token) == 1 && skipSpaces(c.text, end) == len(c.text):
 		return c.examine(token) == "0" || token == "1"
 	}
@@ -118,7 +117,7 @@ func (s *Reading) readLeadingStatus(header string) {
 			status = header[start:end]
 		}
 	}
-	if IsHTTPStatus(s.examine(status)) {
+	if ParseStatus(s.examine(status)) != 0 {
 		s.readWithStatus(status)
 	}
 }
@@ -135,7 +134,7 @@ func (s *Reading) readProxyStatus() {
 		next := byteAt(lead, end+1)
 		hasSize := byteAt(lead, end) == ' ' && (classes[next] == digit || next == '+' || next == '-')
 		if k == integerToken && end-start == len("200") && byteAt(lead, start-1) == ' ' && hasSize {
-			if status := s.examine(lead[start:end]); IsHTTPStatus(status) && status[0] >= '4' {
+			if status := s.examine(lead[start:end]); ParseStatus(status).IsFailure() {
 				s.readWithStatus(status)
 			}
 			return
@@ -149,15 +148,4 @@ func (s *Reading) readWithStatus(status string) {
 		s.write(mark, text)
 	}
 	s.readWords(s.since(mark))
-}
-
-// IsHTTPStatus reports whether digits are a status of HTTP. It also takes the usual replies of mail servers.
-func IsHTTPStatus(digits string) bool {
-	if len(digits) != len("200") || !isDigits(digits) {
-		return false
-	}
-	n, _ := strconv.Atoi(digits)
-	smtp := n == 220 || n == 221 || n == 250 || n == 354 || 450 <= n && n <= 455 || 550 <= n && n <= 554
-	return smtp || n == 101 || 200 <= n && n <= 208 || 300 <= n && n <= 308 || 400 <= n && n <= 431 ||
-		n == 444 || n == 451 || n == 499 || 500 <= n && n <= 511 || 520 <= n && n <= 527
 }

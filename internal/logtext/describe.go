@@ -24,7 +24,7 @@ func (s *Sentence) isSafeToShow(i int, t Trait, known bool) bool {
 	w, spelling := s.Words[i], s.Spelling(i)
 	switch {
 	case w.code:
-		isBare := strings.EqualFold(s.Spelling(s.label(i)), "code") && !IsHTTPStatus(spelling) && !s.followsAny(i, failure|exitCue)
+		isBare := strings.EqualFold(s.Spelling(s.label(i)), "code") && ParseStatus(spelling) == 0 && !s.followsAny(i, failure|exitCue)
 		return len(strings.TrimPrefix(spelling, "-")) <= len("200") && (!isBare || len(spelling) < len("200"))
 	case w.IsOutcome(), isParticiple(spelling) && hasStem(spelling) && t.Cue < CueStrong:
 		return true

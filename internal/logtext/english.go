@@ -21,6 +21,8 @@ var (
 	// A name often follows these, though a state or a thing may too.
 	nameLeads = wordSet(`for by as from to on at of in via file table queue topic bucket database db container service
 		city region zone domain group key device instance project repo repository branch channel namespace`)
+	namedThings = wordSet(`namespace group topic queue bucket table collection index schema database db cluster project repo
+		repository channel consumer subscription pool volume workspace team org organization deployment`)
 	personLeads = wordSet(`for by as`)
 	// In a message with one of these, "from" and "to" lead to states.
 	stateWords = wordSet(`state status transition transitioned transitioning phase mode going`)

@@ -6,6 +6,13 @@ import "strings"
 // ever different frames and messages, so only the types count.
 type exception struct {
 	first, last string // in a chain of causes, one of them is the root
+
+	// Only format 3 reads the rest; see cause.go.
+	declared     string // in a field for the type
+	hasTypeField bool
+	code         string
+	text         string
+	isChained    bool // the text is that of a cause
 }
 
 // maxTypeBytes is the longest name of a type.
@@ -17,6 +24,10 @@ func (s *Reading) withoutFrames(text string) string {
 	newline := strings.IndexByte(text, '\n')
 	if newline < 0 || !hasFrames(text[newline+1:]) {
 		return text
+	}
+	if s.does(readsFields) {
+		s.readTrace(text[newline+1:])
+		return text[:newline]
 	}
 	if s.does(readsExceptions) {
 		s.exception.addTrace(text[newline+1:], "\n")
@@ -45,7 +56,7 @@ func ExceptionTypes(template string) (hashes []uint64) {
 	for word := range strings.FieldsSeq(template) {
 		var e exception
 		e.addLine(word)
-		if e.first == word {
+		if e.first == word || len(word) > len("EIO") && word[0] == 'E' && isCapitals(word) && !isEnglishFailure(word) {
 			hashes = append(hashes, hashOf(word))
 		}
 	}
@@ -53,7 +64,9 @@ func ExceptionTypes(template string) (hashes []uint64) {
 }
 
 // NamesException reports whether the record that was read came with one.
-func (s *Reading) NamesException() bool { return s.exception.first != "" || s.message.Exception != "" }
+func (s *Reading) NamesException() bool {
+	return s.exception.first != "" || s.exception.declared != "" || s.exception.code != "" || s.message.Exception != ""
+}
 
 func hasFrames(text string) bool {
 	for line := range strings.Lines(text) {

@@ -3,10 +3,12 @@ package logtext
 import (
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // A Figure is a value that could tell an outcome, depending on what training
-// saw in its place: a number, a code, or a path or quotation with words in it.
+// saw in its place: a number, a code, a path or quotation with words in it, or a field.
 type Figure struct {
 	Place
 	// Among is how many numbers its run of values has.
@@ -15,8 +17,11 @@ type Figure struct {
 	// IsWord tells that it was read as a code, which a placeholder may yet take.
 	IsWord bool
 
-	text string
-	key  string // of its field, if it has one
+	// Sense is that of its field's name.
+	Sense Sense
+
+	text        string
+	key, parent string // of its field, if it has one
 }
 
 // A Place tells a figure from the others of its sentence.
@@ -54,6 +59,7 @@ func (s *Reading) Figures(runs WordSet) []Figure {
 		}
 	}
 	if runs.Has(ContextRun) {
+		s.addFieldFigures(s.named[s.attributes:])
 		for i := range s.fields {
 			if f := &s.fields[i]; f.key != "" && (isNumber(strings.TrimPrefix(f.value, "-")) || f.roles.has(kindKey)) {
 				s.addFigure(Figure{Place: Place{Field: fieldHash(f.parent, f.key), Run: ContextRun}, text: f.value, key: f.key})
@@ -61,6 +67,27 @@ func (s *Reading) Figures(runs WordSet) []Figure {
 		}
 	}
 	return s.figures
+}
+
+// HasAttributes reports whether the message has fields outside its text that could be evidence.
+func (s *Reading) HasAttributes() bool { return s.attributes > 0 }
+
+// AttributeFigures returns the figures of the fields outside the text. It needs no [Reading.Sentence],
+// and ends the life of any figures that were returned before.
+func (s *Reading) AttributeFigures() []Figure {
+	s.figures = emptied(s.figures)
+	s.addFieldFigures(s.named[:s.attributes])
+	return s.figures
+}
+
+func (s *Reading) addFieldFigures(fields []field) {
+	for i := range fields {
+		f := &fields[i]
+		// A word of a kind is part of the event.
+		if p := f.name.purpose; p == forValue || p == forError || p == forKind && !s.isWord(f.value) {
+			s.addFigure(Figure{Place: Place{Field: uint32(f.name.meant) | 1, Run: ContextRun}, Sense: f.name.sense, text: f.value, key: f.key, parent: f.parent})
+		}
+	}
 }
 
 func fieldHash(parent, key string) uint32 { return uint32(Chain(hashOf(parent), hashOf(key))) | 1 }
@@ -82,6 +109,7 @@ func (s *Reading) addRun(i int) {
 	if from > 0 {
 		key = s.labelRoles(from)
 	}
+	run.isVisitors = s.does(readsFields) && (key.has(dataKey|textKey) || s.requestEnd > 0 && int(sentence.Words[i].start) >= s.requestEnd && !key.has(meaningKey|failure))
 	if !key.has(password | secret) {
 		run.scan(sentence.text[:sentence.Words[i].start], sentence.leadStart(from), key.has(codeCue|kindKey|meaningKey))
 	}
@@ -122,6 +150,7 @@ func (s *Reading) labelRoles(i int) role {
 type figureRun struct {
 	*Reading
 	run, numbers, texts uint8
+	isVisitors          bool // a visitor wrote its quotations
 }
 
 // scan adds the figures in text[at:]. If coded, its first token is one whatever it looks like.
@@ -132,8 +161,8 @@ func (r *figureRun) scan(text string, at int, coded bool) {
 		if k == endOfText {
 			return
 		}
-		if inside, _, closed := quoteAround(text, at, start); closed > 0 && isPhrase(inside) {
-			if key == "" {
+		if inside, _, closed := quoteAround(text, at, start); closed > 0 && (isPhrase(inside) || r.isVisitors) {
+			if key == "" && !r.isVisitors {
 				r.addText(inside)
 			}
 			at, key = closed, ""
@@ -143,7 +172,13 @@ func (r *figureRun) scan(text string, at int, coded bool) {
 			start--
 		}
 		token := text[start:end]
-		switch number := isNumber(strings.TrimPrefix(token, "-")) && standsAlone(text, start, end); {
+		number := isNumber(strings.TrimPrefix(token, "-")) && standsAlone(text, start, end)
+		if r.does(readsFields) && (k == amountToken || k == integerToken) && key == "" {
+			if stop := r.amountEnd(text, start, end); stop > 0 && standsAlone(text, start, stop) {
+				token, end, number = text[start:stop], stop, true
+			}
+		}
+		switch {
 		case number && key != "":
 			if r.troubleRoles(key).has(failure | success) {
 				r.addFigure(Figure{Place: Place{Field: fieldHash("", key), Run: r.run}, text: token, key: key})
@@ -159,6 +194,21 @@ func (r *figureRun) scan(text string, at int, coded bool) {
 			key = token
 		}
 	}
+}
+
+// amountEnd returns where a number with a unit of time or size ends, or 0 if text[start:end] starts none.
+func (r *rules) amountEnd(text string, start, end int) int {
+	if classes[text[end-1]] == digit {
+		from, to, k := r.nextToken(text, end)
+		if k != wordToken || from > end+1 {
+			return 0
+		}
+		end = to
+	}
+	if _, unit, _ := parseAmount(text[start:end]); unit == NoUnit {
+		return 0
+	}
+	return end
 }
 
 func (r *figureRun) addText(text string) {
@@ -211,14 +261,69 @@ func (s *Reading) HasNegative() bool {
 	return false
 }
 
-// IsNegative reports whether the figure is a whole number below zero.
-func (f Figure) IsNegative() bool { return f.text[0] == '-' && isDigits(f.text[1:]) }
+// Text returns a figure as the message has it. If it has digits that an outline hides,
+// it also returns where it is in the message's text: an offset, or else [Nowhere].
+func (s *Reading) Text(f Figure) (text string, offset int) {
+	if !s.outlined || s.isOutsideText(f.text) || classOf(f.text)&digit == 0 {
+		return f.text, NoDigits
+	}
+	offset, ok := s.origin(f.text)
+	if !ok {
+		return f.text, Nowhere
+	}
+	return s.message.Text[offset:][:len(f.text)], offset
+}
 
-// Key returns the name of the figure's field if no word of the sentence names it.
-func (f Figure) Key() string { return f.key }
+// Offset returns where a figure is in the message's text, or [Nowhere].
+func (s *Reading) Offset(f Figure) int {
+	if offset, ok := s.origin(f.text); ok && s.outlined {
+		return offset
+	}
+	return Nowhere
+}
 
-// Spelling returns a figure that is no text, as the message has it.
-func (s *Reading) Spelling(f Figure) string { return s.examine(f.text) }
+// These stand for the offset of a figure.
+const (
+	// NoDigits is for a figure that is the same in all messages of one outline.
+	NoDigits = -1
+	// Nowhere is for one that was pieced together.
+	Nowhere = -2
+)
+
+// Examine notes that the digits of a figure play a part in the result; see outline.go.
+func (s *Reading) Examine(f Figure) { s.examine(f.text) }
+
+// Name returns the name of the figure's field or the key that it is assigned to, if a
+// model may hold it. It reports false for a name that is itself data, such as a user's.
+func (s *Reading) Name(f Figure) (name string, ok bool) {
+	const maxShownBytes = 64
+	name = f.key
+	switch {
+	case name == "" && !f.IsText && s.does(readsFields):
+		if n := s.neighbours(f); n.equated {
+			name = n.label
+		}
+	case f.parent != "" && !s.lookUp(f.parent).hints.has(hintWrapper):
+		name = f.parent + "." + name
+	}
+	isID := classOf(name)&address != 0 || len(name)-len(strings.Map(dropDigit, name)) > len("p999")-1
+	if f.key != "" && s.does(readsFields) && (isID || slices.ContainsFunc(strings.Split(name, "."), isNameOfPerson)) {
+		return "", false
+	}
+	if len(name) > maxShownBytes || strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) || r == utf8.RuneError }) {
+		return "", true
+	}
+	return strings.Clone(name), true
+}
+
+func isNameOfPerson(member string) bool { return properNames(member) && !isEnglish(member) }
+
+func dropDigit(r rune) rune {
+	if '0' <= r && r <= '9' {
+		return -1
+	}
+	return r
+}
 
 // A Gist is what the words of a path or a quotation say.
 type Gist struct {
@@ -229,9 +334,8 @@ type Gist struct {
 	Words uint64
 }
 
-// Gist reads a figure that is a text.
-func (s *Reading) Gist(f Figure) (g Gist) {
-	text := f.text
+// Gist reads the text of a path or a quotation.
+func (s *Reading) Gist(text string) (g Gist) {
 	for start, end := 0, 0; start < len(text); start = max(end, start+1) {
 		end = start
 		for end < len(text) && classes[text[end]]&(letter|digit) != 0 {

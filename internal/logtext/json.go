@@ -13,7 +13,7 @@ const maxObjectDepth = 4
 
 // parseObject adds the fields of the JSON object at text[i] and returns where
 // it ends, or -1 if it is none. It is here because encoding/json allocates.
-func (s *Reading) parseObject(text string, i int, parent string, depth int) int {
+func (s *Reading) parseObject(text string, i int, parent string, within fieldKey, depth int) int {
 	for i = skipSpaces(text, i+1); byteAt(text, i) != '}'; {
 		if byteAt(text, i) != '"' {
 			return -1
@@ -30,7 +30,7 @@ func (s *Reading) parseObject(text string, i int, parent string, depth int) int 
 		i = skipSpaces(text, i+1)
 		switch first := byteAt(text, i); {
 		case first == '{' && depth < maxObjectDepth:
-			end = s.parseObject(text, i, f.key, depth+1)
+			end = s.parseObject(text, i, f.key, s.keyIn(within, f.key), depth+1)
 		case first == '"':
 			end = stringEnd(text, i)
 			if end >= 0 {
@@ -45,7 +45,7 @@ func (s *Reading) parseObject(text string, i int, parent string, depth int) int 
 		if end < 0 {
 			return -1
 		}
-		s.addField(f)
+		s.addField(f, within)
 		i = skipSpaces(text, end)
 		if byteAt(text, i) == ',' {
 			i = skipSpaces(text, i+1)

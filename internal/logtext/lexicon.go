@@ -59,6 +59,7 @@ func (r role) has(wanted role) bool { return r&wanted != 0 }
 type entry struct {
 	hash    uint64
 	roles   role
+	hints   nameHint
 	level   Level // the level that the word spells
 	message uint8 // its rank among the names of a message's field, from 1
 }
@@ -95,6 +96,7 @@ func (l *lexicon) define(lists []wordList) error {
 			}
 			e := l.lookUp(word)
 			e.hash, e.roles, e.level = hashOf(word), e.roles|roles, max(e.level, level)
+			e.hints |= hintHeadings[list.heading]
 			if list.heading == "messageKey" && e.message == 0 {
 				rank++
 				e.message = rank
@@ -111,7 +113,7 @@ func parseHeading(heading string) (roles role, level Level, err error) {
 	for name := range strings.FieldsSeq(heading) {
 		named, ok := roleNames[name]
 		roles, level = roles|named, ParseLevel(name)
-		if !ok && level == 0 && name != "messageKey" {
+		if !ok && level == 0 && name != "messageKey" && hintHeadings[name] == 0 {
 			return 0, 0, fmt.Errorf("it has a word list that this release does not know (%.40q)", name)
 		}
 	}

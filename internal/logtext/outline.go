@@ -38,6 +38,9 @@ func (s *Reading) Outline(salt uint64) (hash uint64, ok bool) {
 	if s.message.Exception != "" {
 		hash = hashExactly(hash, s.message.Exception)
 	}
+	if s.message.Fields != "" {
+		hash = s.withAttributes(hash)
+	}
 	for ; len(text) > 16; text = text[16:] {
 		hash = Chain(hash, Chain(0, zeroDigits(load8(text)))^zeroDigits(load8(text[8:16])))
 	}
@@ -84,7 +87,9 @@ func (s *Reading) examine(text string) string {
 	}
 	offset, ok := s.origin(text)
 	if !ok {
-		s.examined = tooManyDigits
+		if !s.isOutsideText(text) {
+			s.examined = tooManyDigits
+		}
 		return text
 	}
 	stretch, d := uint64(offset<<lengthBits|len(text)), &s.examined
@@ -95,6 +100,13 @@ func (s *Reading) examine(text string) string {
 		d[0], d[1] = d[0]<<stretchBits&wordMask|stretch, d[1]<<stretchBits|d[0]>>(2*stretchBits)
 	}
 	return s.message.Text[offset:][:len(text)]
+}
+
+// isOutsideText reports whether text is from the message's fields or its exception, which an outline covers exactly.
+func (s *Reading) isOutsideText(text string) bool {
+	_, inFields := offsetIn(string(s.message.Fields), text)
+	_, inException := offsetIn(s.message.Exception, text)
+	return inFields || inException
 }
 
 func hashExactly(hash uint64, text string) uint64 {

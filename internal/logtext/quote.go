@@ -95,7 +95,7 @@ func (c *scan) quotedValueEnd(from, to int) int {
 	}
 	key := c.rolesBefore(c.text, c.words[:c.n], c.between)
 	switch {
-	case c.sql && c.text[open] == '\'', key.has(textKey):
+	case c.sql && c.text[open] == '\'', key.has(textKey), c.requestEnd > 0 && open >= c.requestEnd && !key.has(meaningKey|failure):
 		return end
 	case byteAt(c.text, end) == ':' && byteAt(c.text, end+1) != ' ', !isPhrase(inside), c.isStatement(inside, key):
 		return 0

@@ -21,7 +21,8 @@ const (
 // A Reader reads messages by fixed rules. It is safe for concurrent use.
 type Reader struct {
 	*rules
-	masks []*regexp.Regexp
+	masks  []*regexp.Regexp
+	ignore *ignoreList
 }
 
 // NewReader returns a reader with today's rules. What a mask matches is a value.
@@ -46,11 +47,14 @@ func (r Reader) EncodeRules(w *wire.Writer) { r.encode(w) }
 // taken for one that it differs from only in data; see loose.go.
 func (r Reader) MatchesLoosely() bool { return r.does(matchesLoosely) }
 
+// ReadsFields reports whether fields are values, as they are from format 3 on.
+func (r *rules) ReadsFields() bool { return r.does(readsFields) }
+
 func newReader(rules *rules, masks []string) (Reader, error) {
 	if len(masks) > MaxMasks {
 		return Reader{}, fmt.Errorf("%d masks are more than the limit of %d", len(masks), MaxMasks)
 	}
-	r := Reader{rules: rules}
+	r := Reader{rules: rules}.Ignoring(nil, nil)
 	for _, mask := range masks {
 		if len(mask) > MaxMaskBytes {
 			return Reader{}, fmt.Errorf("mask %.40q... is longer than the limit of %d bytes", mask, MaxMaskBytes)
@@ -84,7 +88,10 @@ func (s *Reading) Sentence() *Sentence {
 	} else if s.quotedMethod > 0 && s.does(readsProxyStatus) {
 		s.readProxyStatus()
 	}
-	if s.does(readsExceptions) {
+	if s.does(readsFields) {
+		s.addCause()
+		s.addKindFields()
+	} else if s.does(readsExceptions) {
 		s.addExceptions()
 	}
 	return &s.sentence
@@ -94,6 +101,9 @@ func (s *Reading) Sentence() *Sentence {
 func (s *Reading) withoutWrappers() string {
 	text, h := s.prepared, &s.header
 	s.level = Level(0).With(s.message.Level)
+	if text == "" && s.attributes > 0 {
+		text, s.wordless = s.takeSentence(s.named), true
+	}
 	for wrappers := 0; ; wrappers++ {
 		if strings.IndexByte(text, escape) >= 0 {
 			text = s.withoutColours(text)

@@ -11,6 +11,7 @@ import (
 type Reading struct {
 	*rules
 	masks   []*regexp.Regexp
+	ignore  *ignoreList
 	message Message
 
 	prepared string // the message's text, with plain ids if it has an outline
@@ -21,6 +22,15 @@ type Reading struct {
 
 	bytes  []byte       // rewritten text; only appended to, so strings into it stay valid
 	copies []copiedText // where the digits in bytes came from
+
+	named      []field // the record's fields that may be evidence
+	attributes int     // how many of those, at their start, are from outside its text
+	keys       keyCache
+	// wordless tells that the record has no message, and wordlessFrom where its fields start in named.
+	wordless     bool
+	wordlessFrom int
+	appendedAt   int // the mark of the sentence's text once a word has been appended, else -1
+	requestEnd   int // of a request line in the sentence, or zero
 
 	fields        []field // of the innermost structured record
 	kept          []field
@@ -48,8 +58,12 @@ var readings = sync.Pool{New: func() any { return new(Reading) }}
 func (r Reader) Begin(m Message) *Reading {
 	s := readings.Get().(*Reading)
 	s.rules, s.masks, s.message, s.prepared = r.rules, r.masks, m, m.Text
+	s.ignore, s.attributes, s.wordless, s.wordlessFrom = r.ignore, 0, false, 0
+	if m.Fields != "" && r.does(readsFields) {
+		s.readAttributes()
+	}
 	// Masks could tell digits apart.
-	s.outlined = len(r.masks) == 0 && (len(m.Text) <= format1OutlineBytes || len(m.Text) <= maxOutlineBytes && r.does(foldsRandomIDs))
+	s.outlined = len(r.masks) == 0 && (m.Text != "" || s.attributes == 0) && (len(m.Text) <= format1OutlineBytes || len(m.Text) <= maxOutlineBytes && r.does(foldsRandomIDs))
 	if s.outlined {
 		s.bytes = slices.Grow(s.bytes, rewritings*(len(m.Text)+maxTypeBytes)) // so that origin can follow every copy
 		s.prepared = s.withPlainIDs(m.Text)
@@ -64,6 +78,7 @@ func (s *Reading) Release() {
 	if len(s.copies)+len(s.fields)+len(s.figures) > 0 {
 		s.copies, s.fields, s.kept, s.figures = emptied(s.copies), emptied(s.fields), emptied(s.kept), emptied(s.figures)
 	}
+	s.named = emptied(s.named)
 	readings.Put(s)
 }
 

@@ -4,6 +4,7 @@ import (
 	_ "embed"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"sync"
@@ -31,7 +32,7 @@ const (
 
 	// Format 3 added the rest.
 
-	readsFields      // see [Reading.readFields]
+	readsFields      // see fieldevent.go
 	readsPhrases     // see [Sentence.Trouble]
 	readsMoreHeaders // see header.go and loggers.go
 	readsSigns       // +sdown is not -sdown
@@ -45,6 +46,7 @@ type rules struct {
 	features feature
 	lists    []wordList
 	lexicon
+	salt uint64 // differs between any two
 }
 
 // A wordList gives its words the roles that its heading names.
@@ -61,6 +63,8 @@ var (
 	addedLists string
 	//go:embed words/phrases.txt
 	phraseLists string
+	//go:embed words/fields.txt
+	fieldLists string
 
 	format1Rules = sync.OnceValue(func() *rules {
 		return mustCompile(0, slices.Concat(parseLists(format1Lists), withCapitals(parseLists(troubleLists))))
@@ -68,7 +72,7 @@ var (
 	currentRules = sync.OnceValue(func() *rules {
 		lists := slices.Concat(
 			[]wordList{{"messageKey", strings.Join(MessageFields, " ")}, {"levelKey", strings.Join(LevelFields, " ")}},
-			parseLists(format1Lists), withCapitals(parseLists(troubleLists+addedLists)), parseLists(phraseLists))
+			parseLists(format1Lists), withCapitals(parseLists(troubleLists+addedLists)), parseLists(phraseLists), parseLists(fieldLists))
 		for i, list := range lists {
 			if list.heading == "failure" {
 				lists[i].heading = "failure outcome"
@@ -109,7 +113,7 @@ func withCapitals(lists []wordList) []wordList {
 }
 
 func mustCompile(features feature, lists []wordList) *rules {
-	r := &rules{features: features, lists: lists}
+	r := &rules{features: features, lists: lists, salt: rand.Uint64()}
 	if err := r.define(lists); err != nil {
 		panic(err)
 	}
@@ -142,7 +146,7 @@ func decodeRules(in *wire.Reader) *rules {
 			return r
 		}
 	}
-	r := &rules{features: features, lists: lists}
+	r := &rules{features: features, lists: lists, salt: rand.Uint64()}
 	if err := r.define(lists); err != nil {
 		in.Fail(err)
 		return r

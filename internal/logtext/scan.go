@@ -27,6 +27,7 @@ func (s *Reading) readWords(text string) {
 	text = text[:min(len(text), maxTextBytes)]
 	var c scan
 	c.Reading, c.text, c.hash, s.quotedMethod = s, text, LevelHash(s.level), 0
+	s.appendedAt, s.requestEnd, s.sentence.FieldWords = -1, 0, 0
 	for at := 0; c.n < MaxWords; {
 		start, end, k := s.nextToken(text, at)
 		if k == endOfText {
@@ -63,6 +64,10 @@ func (c *scan) takeWord(start, end int) int {
 			return next
 		}
 	}
+	if next := c.skipAsValue(start, end); next > 0 {
+		c.between.add(idToken)
+		return next
+	}
 	hash := hashWord(text, start, end)
 	roles, after := c.lookUpHash(hash).roles, byteAt(text, end)
 	if roles.has(value | unit | contextKey | httpMethod | dateWord | sqlVerb) {
@@ -76,6 +81,7 @@ func (c *scan) takeWord(start, end int) int {
 			return c.skipContextValue(text, end)
 		case roles.has(httpMethod) && isCapitals(text[start:end]):
 			c.request = true
+			c.findRequestEnd(end)
 			if byteAt(text, start-1) == '"' {
 				c.quotedMethod = start
 			}
@@ -90,6 +96,36 @@ func (c *scan) takeWord(start, end int) int {
 		return c.skipAnnouncedValue(start, end, roles)
 	}
 	return end
+}
+
+// skipAsValue returns where the scan goes on if the word text[start:end] is the name of an ignored
+// field, or a hole in a message template, as .NET sends them: {OrderId}. Otherwise it returns 0.
+func (c *scan) skipAsValue(start, end int) int {
+	if len(c.ignore.inText) > 0 {
+		if next := c.ignore.ignoredValueEnd(c.text, start, end); next > 0 {
+			return next
+		}
+	}
+	if byteAt(c.text, start-1) != '{' || !c.does(readsFields) {
+		return 0
+	}
+	const maxFormatBytes = len(":yyyy-MM-dd HH:mm:ss}")
+	rest := c.text[end:min(len(c.text), end+maxFormatBytes)]
+	if closing := strings.IndexByte(rest, '}'); closing == 0 || closing > 1 && rest[0] == ':' && (rest[1] == '0' || classes[rest[1]]&upper != 0 && closing <= len(":F2")) {
+		return end + closing
+	}
+	return 0
+}
+
+// findRequestEnd notes where a quoted request line ends. What an access log quotes after it, a visitor wrote.
+func (c *scan) findRequestEnd(from int) {
+	if c.requestEnd > 0 || !c.does(readsFields) {
+		return
+	}
+	line, _, isQuoted := strings.Cut(c.text[from:min(len(c.text), from+maxQuotedBytes)], `"`)
+	if isQuoted && strings.HasPrefix(line[strings.LastIndexByte(line, ' ')+1:], "HTTP/") {
+		c.requestEnd = from + len(line) + 1
+	}
 }
 
 func (c *scan) takeValue(start, end int, k kind) {

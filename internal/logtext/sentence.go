@@ -18,6 +18,8 @@ type Sentence struct {
 	Hash  uint64 // of the level and the words
 	// Words ends in an empty word, which is there for the values before it.
 	Words []Word
+	// FieldWords is how many of the words, at their end, are the names and values of fields.
+	FieldWords int
 
 	text string
 	*rules

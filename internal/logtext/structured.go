@@ -1,13 +1,9 @@
 package logtext
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 )
-
-// maxFields is how many fields of a structured record are read, besides its message.
-const maxFields = 128
 
 // A field is one key and value of a JSON or logfmt record, as written.
 type field struct {
@@ -16,20 +12,9 @@ type field struct {
 	roles      role   // of the whole key
 	message    uint8  // the key's rank as that of a message
 	quoted     bool   // value may hold escapes
+	name       fieldKey
 	weight     weight
 }
-
-// A weight is how much a field beside a message has to say.
-type weight uint8
-
-const (
-	telling  weight = iota // its key announces an outcome, or its value is a failure
-	optional               // only its value looks like an outcome: plan=limited
-	context
-)
-
-// optionalMark stands before the optional fields in a rewritten record.
-const optionalMark = 0x1f
 
 // A record is a JSON or logfmt message rewritten as plain text.
 type record struct {
@@ -38,12 +23,7 @@ type record struct {
 	hasMessage bool
 }
 
-// unwrap rewrites a structured message. One with a message field becomes that
-// message and the fields that tell an outcome; the rest is context, which the
-// same line in another form would not have. Any other becomes all its fields.
-// Fields are sorted, as map bodies have no order. The context stays in s.fields.
-//
-//	{"user":"bob","status":402,"msg":"card declined"}  becomes  card declined status=402
+// unwrap returns the message of a structured record, and keeps its other fields.
 func (s *Reading) unwrap(text string) (r record, ok bool) {
 	s.fields, s.kept = emptied(s.fields), emptied(s.kept)
 	rest, ok := s.parseFields(text)
@@ -54,23 +34,38 @@ func (s *Reading) unwrap(text string) (r record, ok bool) {
 	r.level = s.takeLevel()
 	message := s.takeMessage()
 	r.hasMessage = message.key != ""
-	s.takeTellingFields(r.hasMessage)
+	if !s.does(readsFields) {
+		r.text = s.withTellingFields(message, rest)
+		return r, true
+	}
+	first := len(s.named)
+	s.keepFields()
+	if !r.hasMessage {
+		message.value = s.takeSentence(s.named[first:])
+		r.hasMessage, s.wordless, s.wordlessFrom = message.value != "", true, first
+	}
+	r.text = message.value
+	if rest != "" || byteAt(r.text, 0) == '[' || strings.IndexByte(r.text, '\\') >= 0 {
+		mark := s.begin()
+		s.writeMessage(mark, message)
+		s.write(mark, rest)
+		r.text = s.since(mark)
+	}
+	return r, true
+}
 
-	mark := s.begin()
+func (s *Reading) writeMessage(mark int, message field) {
 	if message.quoted || !s.does(readsOwnLevels) || !s.writeByteList(mark, message.value) {
 		s.writeValue(mark, message)
 	}
-	i := 0
-	for ; i < len(s.kept) && s.kept[i].weight == telling; i++ {
-		s.writeField(mark, s.kept[i])
+}
+
+func (s *Reading) writeValue(mark int, f field) {
+	if f.quoted {
+		s.writeUnescaped(mark, f.value)
+	} else {
+		s.write(mark, f.value)
 	}
-	s.write(mark, rest)
-	for _, f := range s.kept[i:] {
-		s.writeMarks(mark, optionalMark)
-		s.writeField(mark, f)
-	}
-	r.text = s.since(mark)
-	return r, true
 }
 
 // parseFields returns the text that follows the record.
@@ -78,20 +73,31 @@ func (s *Reading) parseFields(text string) (rest string, ok bool) {
 	if text[0] != '{' {
 		return "", s.parseLogfmt(text, s)
 	}
-	end := s.parseObject(text, 0, "", 0)
+	end := s.parseObject(text, 0, "", fieldKey{}, 0)
 	if end < 0 {
 		return "", false
 	}
 	return text[end:], true
 }
 
-func (s *Reading) addField(f field) {
+// keyIn is keyOf for the readers that need it.
+func (s *Reading) keyIn(within fieldKey, name string) fieldKey {
+	if !s.does(readsFields) {
+		return fieldKey{}
+	}
+	return s.keyOf(within, name)
+}
+
+func (s *Reading) addField(f field, within fieldKey) {
 	if f.value == "" || !f.quoted && f.value == "null" {
 		return
 	}
 	e := s.lookUp(f.key)
-	f.roles, f.message = e.roles, e.message
-	if len(s.fields) < maxFields || len(s.fields) < 2*maxFields && f.message != 0 {
+	f.roles, f.message, f.name = e.roles, e.message, s.keyIn(within, f.key)
+	if within.scope.has(closed) && f.parent != "log" {
+		return // so that headers crowd out no field, and what a visitor wrote is not taken for the message
+	}
+	if len(s.fields) < MaxFields || len(s.fields) < 2*MaxFields && f.message != 0 {
 		s.fields = append(s.fields, f)
 	}
 }
@@ -132,7 +138,7 @@ func (s *Reading) takeMessage() (message field) {
 			continue
 		}
 		if f.parent != "" {
-			if s.lookUp(f.parent).roles.has(meaningKey) {
+			if s.lookUp(f.parent).roles.has(meaningKey) || f.name.purpose == forError {
 				continue
 			}
 			rank += nested
@@ -145,102 +151,6 @@ func (s *Reading) takeMessage() (message field) {
 		message, s.fields[best].key = s.fields[best], ""
 	}
 	return message
-}
-
-// takeTellingFields moves the fields that are part of the event to s.kept, in order.
-func (s *Reading) takeTellingFields(hasMessage bool) {
-	for i := range s.fields {
-		f := &s.fields[i]
-		if f.key == "" {
-			continue
-		}
-		if s.does(readsExceptions) && s.takeException(f) {
-			f.key = ""
-			continue
-		}
-		if hasMessage {
-			f.weight = s.weigh(f)
-		}
-		if f.weight != context {
-			s.examine(f.key) // it decides the order
-			s.examine(f.parent)
-			s.kept, f.key = append(s.kept, *f), ""
-		}
-	}
-	slices.SortStableFunc(s.kept, func(a, b field) int {
-		return cmp.Or(cmp.Compare(a.weight, b.weight), strings.Compare(a.key, b.key), strings.Compare(a.parent, b.parent))
-	})
-}
-
-func (r *rules) weigh(f *field) weight {
-	key := r.withLastSegment(f.key, f.roles)
-	isErrorText := f.parent != "" && f.message != 0 && r.lookUp(f.parent).roles.has(meaningKey) && (!r.does(weighsFields) || !isDigits(f.value))
-	if key.has(meaningKey|codeCue) || isErrorText {
-		return telling
-	}
-	if !r.does(weighsFields) {
-		if r.isOutcomeValue(f.key, f.value) {
-			return telling
-		}
-		return context
-	}
-	if classes[f.value[0]] == digit || f.value == "[]" || key.has(nameKey|contextKey|dataKey|textKey|password|secret) && !f.roles.has(kindKey) {
-		return context
-	}
-	isOutcome := r.isOutcomeValue(f.key, f.value)
-	switch {
-	case f.roles.has(kindKey) && (f.parent == "" || f.parent == "event") && classOf(f.value)&(digit|address) == 0:
-		return telling
-	case key.has(failure) && !key.has(limit), isOutcome && (key.has(outcome) || r.troubleRoles(f.value).has(failure)):
-		return telling
-	case isOutcome:
-		return optional
-	}
-	return context
-}
-
-// isOutcomeValue reports whether a value tells an outcome under a key that does not say so.
-func (r *rules) isOutcomeValue(key, value string) bool {
-	if len(value) > maxWordBytes {
-		return false
-	}
-	seen := classOf(value)
-	if seen&(digit|address) != 0 || r.keyRoles(key).has(nameKey|contextKey) {
-		return false
-	}
-	if !r.does(weighsFields) {
-		return seen&dot == 0 && (key == "from" || key == "to" || r.tellsOutcome(value) || isParticiple(value) && hasSuffixFold(value, "ed"))
-	}
-	return (seen&dot == 0 || !r.isHostOrFile(value)) && (key == "from" || key == "to" || r.tellsOutcome(value))
-}
-
-func (s *Reading) writeField(mark int, f field) {
-	s.writeMarks(mark, ' ')
-	s.write(mark, strings.TrimPrefix(f.key, "@"))
-	s.writeMarks(mark, '=')
-	if !f.quoted || !strings.Contains(f.value, " ") {
-		s.writeValue(mark, f)
-		return
-	}
-	f.value, _, _ = strings.Cut(f.value, `\n`) // not a stack trace's frames
-	s.writeMarks(mark, '"')
-	s.writeValue(mark, f)
-	s.writeMarks(mark, '"')
-}
-
-func (s *Reading) writeValue(mark int, f field) {
-	if f.quoted {
-		s.writeUnescaped(mark, f.value)
-	} else {
-		s.write(mark, f.value)
-	}
-}
-
-func (s *Reading) markOptionalWords() {
-	mark := strings.IndexByte(s.sentence.text, optionalMark)
-	for i := s.sentence.Len() - 1; mark >= 0 && i >= 0 && int(s.words[i].start) > mark; i-- {
-		s.words[i].optional = s.does(weighsFields)
-	}
 }
 
 func (r *rules) isLogfmt(text string) bool { return r.parseLogfmt(text, nil) }
@@ -274,7 +184,7 @@ func (r *rules) parseLogfmt(text string, into *Reading) bool {
 		}
 		pairs++
 		if into != nil {
-			into.addField(f)
+			into.addField(f, fieldKey{})
 		}
 	}
 	return pairs > 1 || r.lookUp(f.key).message != 0

@@ -21,6 +21,8 @@ type Trait struct {
 	Cue  Cue
 	// Unspaced tells that the word is what was left between known words of a script without spaces, so it may be any part of speech.
 	Unspaced bool
+	// Named tells that it follows a noun for things that have names: topic orders, namespace=shop.
+	Named bool
 }
 
 // Traits returns the trait of each word.
@@ -33,6 +35,7 @@ func (s *Sentence) Traits() []Trait {
 	for i := range traits {
 		spelling, t := s.Spelling(i), &traits[i]
 		t.Look, t.Cue = lookOf(spelling), cueOf(s, i, aboutStates)
+		t.Named = i > 0 && s.Words[i].Before.Count == 0 && len(s.lead(i)) <= len(`="`) && strings.Trim(s.lead(i), ` ="'`) == "" && namedThings(s.Spelling(i-1))
 		switch after := byteAt(s.text, int(s.Words[i].end)); {
 		case secrets.Has(i), s.mayBeSecret(i):
 			*t = Trait{Look: LooksName, Cue: CueBound}

@@ -83,7 +83,7 @@ func (r Reader) TroubleOfName(name string, words []uint64, afterValue WordSet) L
 
 var badStatuses = sync.OnceValue(func() (hashes []uint64) {
 	for status := 400; status < 600; status++ {
-		if spelled := strconv.Itoa(status); IsHTTPStatus(spelled) {
+		if spelled := strconv.Itoa(status); ParseStatus(spelled).IsFailure() {
 			hashes = append(hashes, hashOf(spelled))
 		}
 	}
@@ -185,8 +185,8 @@ func (r *rules) troubleRoles(word string) role {
 
 func (s *Sentence) isFailureCode(i int) bool {
 	code := s.Spelling(i)
-	if IsHTTPStatus(code) {
-		return code[0] >= '4'
+	if status := ParseStatus(code); status != 0 {
+		return status.IsFailure()
 	}
 	return strings.Trim(code, "0") != "" && s.followsAny(i, exitCue)
 }

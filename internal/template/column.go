@@ -25,13 +25,14 @@ type column struct {
 	codes       bool        // they are codes
 	evident     bool        // each word is a value on its own showing
 	labelled    bool        // each is written as key=word or "word"
+	named       bool        // see [logtext.Trait]
 	abbreviated bool        // each is two or three capitals
 	unspaced    bool        // see [logtext.Trait]
 	family      bool        // they share a prefix, as in conn_read and conn_write
 }
 
 func surveyColumn(group []*form, i int) column {
-	c := column{cue: logtext.CueBound, codes: group[0].Words[i].IsCode(), evident: !group[0].meaningful.Has(i), family: true, labelled: true, abbreviated: true}
+	c := column{cue: logtext.CueBound, codes: group[0].Words[i].IsCode(), evident: !group[0].meaningful.Has(i), family: true, labelled: true, named: true, abbreviated: true}
 	prefix := familyPrefix(group[0].Spelling(i))
 	seen := map[uint64]bool{}
 	for _, f := range group {
@@ -44,12 +45,13 @@ func surveyColumn(group []*form, i int) column {
 		}
 		seen[f.Words[i].Hash] = true
 		c.distinct++
+		c.named = c.named && t.Named
 		c.labelled = c.labelled && f.IsLabelled(i)
 		c.abbreviated = c.abbreviated && strings.Trim(spelling, capitalLetters) == "" && (len(spelling) == len("DE") || len(spelling) == len("EUR") && t.Cue >= logtext.CueWeak)
 		c.unspaced = c.unspaced || t.Unspaced
 		c.family = c.family && prefix != "" && familyPrefix(spelling) == prefix
 		switch {
-		case logtext.IsHTTPStatus(spelling):
+		case logtext.ParseStatus(spelling) != 0:
 			c.statuses++
 		case t.Look >= logtext.LooksAccount:
 			c.names++
@@ -91,6 +93,8 @@ func (c column) holdsValues(english bool) bool {
 	case c.unspaced:
 		return c.distinct >= several || c.cue >= logtext.CueStrong && c.distinct >= handful && 2*c.rare > c.distinct
 	case 2*c.names >= c.distinct:
+		return true
+	case c.named && (c.distinct >= handful || c.labelled):
 		return true
 	case c.family:
 		return false

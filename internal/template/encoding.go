@@ -24,6 +24,8 @@ func (v *Vocabulary) MarshalBinary() ([]byte, error) {
 	w := &wire.Writer{Data: []byte{formatVersion}}
 	w.String(v.spec.Attribute)
 	writeStrings(w, v.spec.Masks)
+	writeStrings(w, v.spec.IgnoreFields)
+	writeStrings(w, v.spec.Identifiers)
 	writeStrings(w, v.names)
 	for _, severity := range v.severities {
 		w.Int(int(severity))
@@ -58,15 +60,18 @@ func UnmarshalVocabulary(data []byte) (*Vocabulary, error) {
 	if data[0] < 1 || data[0] > formatVersion {
 		return nil, fmt.Errorf("the vocabulary has format version %d, and this release reads versions 1 to %d", data[0], formatVersion)
 	}
-	v, err := readVocabulary(wire.NewReader(data[1:]), data[0] == 1)
+	v, err := readVocabulary(wire.NewReader(data[1:]), data[0])
 	if err != nil {
 		return nil, fmt.Errorf("the vocabulary is corrupt: %w", err)
 	}
 	return v, nil
 }
 
-func readVocabulary(in *wire.Reader, format1 bool) (*Vocabulary, error) {
-	spec := Spec{Attribute: in.String(), Masks: readStrings(in, MaxMasks)}
+func readVocabulary(in *wire.Reader, version byte) (*Vocabulary, error) {
+	spec, format1 := Spec{Attribute: in.String(), Masks: readStrings(in, MaxMasks)}, version == 1
+	if version >= 3 {
+		spec.IgnoreFields, spec.Identifiers = readStrings(in, MaxIgnoreFields), readStrings(in, math.MaxUint16)
+	}
 	maxEvents := MaxTemplates
 	if spec.Attribute != "" {
 		maxEvents = MaxValues
@@ -85,7 +90,7 @@ func readVocabulary(in *wire.Reader, format1 bool) (*Vocabulary, error) {
 	if spec.Attribute != "" {
 		v.readAttributes(in)
 	} else {
-		v.readTemplates(in, format1)
+		v.readTemplates(in, version)
 	}
 	if err := in.Close(); err != nil {
 		return nil, err
@@ -118,18 +123,18 @@ func (v *Vocabulary) readAttributes(in *wire.Reader) {
 	}
 }
 
-func (v *Vocabulary) readTemplates(in *wire.Reader, format1 bool) {
+func (v *Vocabulary) readTemplates(in *wire.Reader, version byte) {
 	var patterns []pattern
 	for n := in.Int(MaxTemplates); n > 0 && in.Err() == nil; n-- {
-		patterns = append(patterns, readPattern(in, v.Len()))
+		patterns = append(patterns, readPattern(in, v.Len(), version))
 	}
 	v.setPatterns(patterns)
 	v.values = make([]eventValues, v.Len())
 	for id, name := range v.names {
-		if format1 {
+		if version == 1 {
 			v.names[id] = v.reader.WithoutSecrets(name)
 		} else {
-			v.values[id] = readEventValues(in)
+			v.values[id] = readEventValues(in, version)
 		}
 	}
 }
@@ -164,9 +169,10 @@ func (p *pattern) write(w *wire.Writer) {
 	for _, h := range p.placeholders {
 		writeInts(w, int(h.takes), int(h.words), int(h.least), int(h.most))
 	}
+	w.Int(p.fieldWords)
 }
 
-func readPattern(in *wire.Reader, events int) pattern {
+func readPattern(in *wire.Reader, events int, version byte) pattern {
 	p := pattern{event: ID(in.Int(events - 1)), level: logtext.Level(in.Int(int(logtext.Fatal)))}
 	for range in.Int(logtext.MaxWords) {
 		p.words = append(p.words, in.Uint64())
@@ -179,54 +185,8 @@ func readPattern(in *wire.Reader, events int) pattern {
 			most:  readByte(in, logtext.MaxRunValues),
 		})
 	}
+	if version >= 3 {
+		p.fieldWords = in.Int(len(p.words))
+	}
 	return p
-}
-
-func (e *eventValues) write(w *wire.Writer) {
-	writeInts(w, e.records, len(e.places))
-	for _, p := range e.places {
-		w.Uint64(uint64(p.Field)<<32 | uint64(p.Run)<<16 | uint64(p.Ordinal)<<8 | uint64(p.among))
-		w.Bool(p.IsText)
-		w.String(p.key)
-		writeInts(w, int(p.use), int(p.watch), p.records, p.negatives, len(p.wordings), len(p.counts))
-		for _, c := range p.counts {
-			w.Uint64(uint64(c.spelling))
-			w.Int(c.count)
-		}
-		w.Int(len(p.peaks))
-		for _, peak := range p.peaks {
-			w.Uint64(uint64(peak.kind))
-			w.Float(peak.share)
-		}
-	}
-}
-
-func readEventValues(in *wire.Reader) eventValues {
-	e := eventValues{records: in.Int(math.MaxInt >> 8)}
-	for n := in.Int(maxPlaces); n > 0 && in.Err() == nil; n-- {
-		at := in.Uint64()
-		p := place{
-			Place: logtext.Place{Field: uint32(at >> 32), Run: uint8(at >> 16), Ordinal: uint8(at >> 8), IsText: in.Bool()},
-			among: uint8(at), key: in.String(),
-			use: logtext.Use(in.Int(int(logtext.Quotation))), watch: watch(in.Int(int(watchWords))), records: in.Int(e.records),
-		}
-		p.negatives = in.Int(p.records)
-		// Only their number is stored, since a hash would give a short quotation away.
-		for i := range in.Int(maxWordings + 1) {
-			p.wordings = append(p.wordings, uint64(i))
-		}
-		left := p.records - p.negatives
-		for range in.Int(maxSpellings + 1) {
-			c := spellingCount{spelling(in.Uint64() % (1 << spellingBits)), in.Int(left)}
-			p.counts, left = append(p.counts, c), left-c.count
-		}
-		for range in.Int(maxPeaks) {
-			p.peaks = append(p.peaks, peak{Value(in.Uint64()), min(max(in.Float(), 0), 1)})
-		}
-		if p.records == 0 {
-			in.Fail(errors.New("a place of a value has no records"))
-		}
-		e.places = append(e.places, p)
-	}
-	return e
 }

@@ -15,6 +15,10 @@ package template
 
 import (
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
@@ -26,6 +30,26 @@ type Spec struct {
 	Attribute string
 	// Masks are regular expressions. What they match is a value.
 	Masks []string
+	// IgnoreFields are never read, nor is anything within them.
+	IgnoreFields []string
+	// Identifiers are the fields that hold a record's key, source or time. They are no evidence.
+	Identifiers []string
+}
+
+func (s Spec) clone() Spec {
+	return Spec{s.Attribute, slices.Clone(s.Masks), slices.Clone(s.IgnoreFields), slices.Clone(s.Identifiers)}
+}
+
+func (s Spec) checkFields() error {
+	if len(s.IgnoreFields) > MaxIgnoreFields {
+		return fmt.Errorf("%d fields to ignore are more than the limit of %d", len(s.IgnoreFields), MaxIgnoreFields)
+	}
+	for _, name := range s.IgnoreFields {
+		if !strings.ContainsFunc(name, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }) || strings.ContainsAny(name, "*,") {
+			return fmt.Errorf("%q is not the name of a field to ignore; name one field, or an object to ignore all its members", name)
+		}
+	}
+	return nil
 }
 
 // ID is an event. Known events count from zero. An unseen one has the top bit
@@ -46,6 +70,8 @@ const (
 	MaxTemplates = 20_000
 	// MaxMasks is the most masks of a [Spec].
 	MaxMasks = logtext.MaxMasks
+	// MaxIgnoreFields is the most fields that it ignores.
+	MaxIgnoreFields = logtext.MaxIgnoredFields
 	// MaxValues is the most events that it holds when they come from an attribute.
 	MaxValues = 2_000_000
 )

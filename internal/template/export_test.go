@@ -7,9 +7,11 @@ const SeverityBits = severityBits
 
 // ReadAfresh is Read without the memo.
 func (v *Vocabulary) ReadAfresh(m logtext.Message) (ID, Value) {
-	r := v.reader.Begin(m)
-	defer r.Release()
-	return v.readAfresh(r)
+	var values Values
+	j := judging{Vocabulary: v, reading: v.reader.Begin(m), values: &values}
+	id := j.readAfresh()
+	j.finish(id)
+	return id, values[0]
 }
 
 // MatchAfresh is Match without the memo.

@@ -18,7 +18,7 @@ func newForm(s *logtext.Sentence, draft Draft) *form {
 	f := &form{Sentence: s.Masked(0), draft: draft}
 	f.traits = f.Traits()
 	for i, t := range f.traits {
-		if f.TellsOutcome(i) || f.IsEnglishParticiple(i) && t.Cue != logtext.CueBound {
+		if f.TellsOutcome(i) || f.IsEnglishParticiple(i) && t.Cue != logtext.CueBound && !t.Named {
 			f.meaningful.Add(i)
 		}
 	}

@@ -40,6 +40,9 @@ func (f *form) pattern() pattern {
 		from = i + 1
 		if i < f.Len() {
 			p.words = append(p.words, w.Hash)
+			if i >= f.Len()-f.FieldWords {
+				p.fieldWords++
+			}
 		}
 	}
 	return p

@@ -1,6 +1,7 @@
 package template
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,9 +17,10 @@ import (
 // messages in the same order give the same vocabulary. It is not safe for
 // concurrent use.
 type Miner struct {
-	learned Vocabulary
-	before  []eventValues // of the vocabulary that it extends
-	drafts  []draft
+	learned  Vocabulary
+	before   []eventValues // of the vocabulary that it extends
+	drafts   []draft
+	counting counting
 	// eventDrafts has the draft that stands for each learned event met so far.
 	eventDrafts map[ID]Draft
 
@@ -29,8 +31,9 @@ type Miner struct {
 }
 
 type draft struct {
-	event   ID // unseenBit while pending
-	example string
+	event    ID              // unseenBit while pending
+	variable logtext.WordSet // of its form, once that has an event
+	example  string
 }
 
 const (
@@ -40,10 +43,10 @@ const (
 	maxExampleBytes = 400
 )
 
-// NewMiner returns a miner with no events. It fails on a bad mask.
+// NewMiner returns a miner with no events. It fails on a bad mask or name of a field.
 func NewMiner(spec Spec) (*Miner, error) {
 	reader, err := logtext.NewReader(spec.Masks)
-	if err != nil {
+	if err := cmp.Or(err, spec.checkFields()); err != nil {
 		return nil, err
 	}
 	return newVocabulary(spec, reader).Extend(), nil
@@ -52,7 +55,10 @@ func NewMiner(spec Spec) (*Miner, error) {
 // Extend returns a miner that starts from v's events. Each keeps its ID and
 // every message that fits it exactly, and messages are read as v reads them. V itself does not change.
 func (v *Vocabulary) Extend() *Miner {
-	return &Miner{learned: v.clone(), before: v.values, eventDrafts: map[ID]Draft{}, forms: map[uint64]*form{}, learnAt: firstLearning}
+	m := &Miner{learned: v.clone(), before: v.values, eventDrafts: map[ID]Draft{}, forms: map[uint64]*form{}, learnAt: firstLearning}
+	m.counting.reader = v.reader
+	m.countPlaces()
+	return m
 }
 
 // Add learns a message. Its error is [ErrTooManyTemplates], after which the
@@ -73,7 +79,8 @@ func (m *Miner) Add(message logtext.Message) (Draft, error) {
 		}
 		if found != noPattern {
 			event := m.learned.index.patterns[found].event
-			m.learned.values[event].add(r, variable)
+			m.counting.noteForm(0)
+			m.counting.add(&m.learned.values[event], r, variable)
 			return m.draftOf(event, message.Text), nil
 		}
 		if m.room() == 0 {
@@ -82,7 +89,8 @@ func (m *Miner) Add(message logtext.Message) (Draft, error) {
 		f = newForm(s, m.newDraft(unseenBit, message.Text))
 		m.forms[key], m.pending = f, append(m.pending, f)
 	}
-	f.values.add(r, 0)
+	m.counting.noteForm(f.draft + 1)
+	m.counting.add(&f.values, r, 0)
 	for i := range s.Words {
 		f.Words[i].Before.Widen(s.Words[i].Before)
 	}
@@ -114,7 +122,7 @@ func (m *Miner) draftOf(event ID, example string) Draft {
 }
 
 func (m *Miner) newDraft(event ID, example string) Draft {
-	m.drafts = append(m.drafts, draft{event, strings.Clone(logtext.Truncate(example, maxExampleBytes))})
+	m.drafts = append(m.drafts, draft{event: event, example: strings.Clone(logtext.Truncate(example, maxExampleBytes))})
 	return Draft(len(m.drafts) - 1)
 }
 
@@ -140,7 +148,7 @@ func (m *Miner) makeRoom() bool {
 			return false
 		}
 		d := &m.drafts[f.draft]
-		d.event = m.learned.index.patterns[found].event
+		d.event, d.variable = m.learned.index.patterns[found].event, variable
 		m.learned.values[d.event].merge(&f.values, variable)
 		if first, ok := m.eventDrafts[d.event]; ok {
 			d.example = m.drafts[first].example
@@ -150,6 +158,7 @@ func (m *Miner) makeRoom() bool {
 		delete(m.forms, formKey(&f.Sentence))
 		return true
 	})
+	m.countPlaces()
 	m.learnAt = max(firstLearning, 2*len(m.pending))
 	m.full = atLimit && m.room() < MaxTemplates/50
 	return true
@@ -162,24 +171,53 @@ func (m *Miner) Freeze() (*Vocabulary, []ID) {
 	v := m.learned.clone()
 	events := make([]ID, len(m.drafts))
 	for i, d := range m.drafts {
-		events[i] = d.event
+		events[i], v.variables = d.event, append(v.variables, d.variable)
 	}
 	if len(m.pending) > 0 {
 		v.learn(m.pending, 1)
 	}
 	for _, f := range m.pending {
 		found, variable := v.index.find(&f.Sentence)
-		events[f.draft] = v.index.patterns[found].event
+		events[f.draft], v.variables[f.draft] = v.index.patterns[found].event, variable
 		v.values[events[f.draft]].merge(&f.values, variable)
 	}
 	for i := range v.values {
-		v.values[i].decide()
+		v.values[i].decide(v.reader.ReadsFields())
 	}
 	for i := range m.before {
 		v.values[i].addPeaks(&m.before[i])
 	}
 	v.prepare()
 	return &v, events
+}
+
+func (m *Miner) countPlaces() {
+	m.counting.places = 0
+	for i := range m.learned.values {
+		m.counting.places += len(m.learned.values[i].places)
+	}
+	for _, f := range m.pending {
+		m.counting.places += len(f.values.places)
+	}
+}
+
+// Size returns about how many bytes the miner holds. It takes time in proportion to that.
+func (m *Miner) Size() int {
+	const draftBytes, eventBytes, formBytes, wordBytes = 48, 300, 300, 40
+	size := len(m.learned.names) * eventBytes
+	for _, d := range m.drafts {
+		size += draftBytes + len(d.example)
+	}
+	for i := range m.learned.values {
+		size += m.learned.values[i].bytes()
+	}
+	for _, p := range m.learned.index.patterns {
+		size += wordBytes * len(p.placeholders)
+	}
+	for _, f := range m.pending {
+		size += formBytes + wordBytes*len(f.Words) + f.values.bytes()
+	}
+	return size
 }
 
 // Example returns the start of one message of a draft's event.

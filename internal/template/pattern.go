@@ -8,6 +8,7 @@ type pattern struct {
 	event        ID
 	level        logtext.Level
 	words        []uint64
+	fieldWords   int           // how many of the words, at their end, are from fields
 	placeholders []placeholder // one before each word and one at the end
 }
 

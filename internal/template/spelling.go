@@ -65,3 +65,39 @@ func (s spelling) String() (text string) {
 	}
 	return text
 }
+
+func (s spelling) status() logtext.Status {
+	const threeCharacters = len(alphabet) * len(alphabet) * len(alphabet)
+	if s >= spelling(threeCharacters) {
+		return 0
+	}
+	var digits [3]byte
+	for i, rest := 2, s; i >= 0; i, rest = i-1, rest/spelling(len(alphabet)) {
+		digits[i] = alphabet[rest%spelling(len(alphabet))]
+	}
+	return logtext.ParseAnyStatus(string(digits[:]))
+}
+
+// A label is a word or a phrase in a field. Its spelling is its tone and a hash that is
+// long enough to tell a few apart, and too short to give a name away.
+const labelHashBits = 16
+
+func spellingOfLabel(d logtext.Datum) spelling {
+	return hashedBit | spelling(d.Tone)<<labelHashBits | spelling(d.Hash%(1<<labelHashBits))
+}
+
+func (s spelling) isLabel() bool { return s>>(labelHashBits+2) == hashedBit>>(labelHashBits+2) }
+
+func (s spelling) tone() logtext.Tone {
+	if !s.isLabel() {
+		return logtext.NoTone
+	}
+	return logtext.Tone(s >> labelHashBits & 3)
+}
+
+func spellingOfGist(g logtext.Gist) spelling {
+	if g.Outcome == 0 {
+		return zero
+	}
+	return spellingOfHash(g.Outcome)
+}

@@ -15,7 +15,7 @@ type peak struct {
 }
 
 // maxPeaks allows for every spelling, and for the kinds that have none.
-const maxPeaks = maxSpellings + 3
+const maxPeaks = maxSpellings + 4
 
 // addPeaks compares an event's values with what they were before the latest run.
 func (e *eventValues) addPeaks(before *eventValues) {
@@ -24,7 +24,13 @@ func (e *eventValues) addPeaks(before *eventValues) {
 		return
 	}
 	for i := range e.places {
-		p, old := &e.places[i], before.find(e.places[i].Place)
+		p := &e.places[i]
+		var old *place
+		if j := before.indexOf(p.Place, -1); j >= 0 {
+			old = &before.places[j]
+			p.spread.teach(&old.spread)
+		}
+		p.derive(e.records)
 		for _, kind := range p.unusualKinds() {
 			earlier := 0
 			if old != nil {

@@ -15,11 +15,11 @@ func (v *Vocabulary) indexTraceless() {
 		if p.level < logtext.Warn || !v.reader.MatchesLoosely() {
 			continue
 		}
-		types, n := logtext.ExceptionTypes(v.names[p.event]), len(p.words)
+		types, n := logtext.ExceptionTypes(v.names[p.event]), len(p.words)-p.fieldWords
 		for n > 0 && slices.Contains(types, p.words[n-1]) {
 			n--
 		}
-		if n < len(p.words) {
+		if n < len(p.words)-p.fieldWords {
 			shortened = append(shortened, pattern{event: p.event, level: p.level, words: p.words[:n], placeholders: p.placeholders[:n+1]})
 		}
 	}
@@ -30,13 +30,14 @@ func (v *Vocabulary) indexTraceless() {
 }
 
 // matchTraceless is the last resort for a sentence that fits no pattern.
-func (v *Vocabulary) matchTraceless(r *logtext.Reading, s *logtext.Sentence) (ID, bool) {
+func (v *Vocabulary) matchTraceless(r *logtext.Reading, s *logtext.Sentence) (_ ID, variable logtext.WordSet, ok bool) {
 	if v.traceless == nil || r.NamesException() {
-		return 0, false
+		return 0, 0, false
 	}
-	found, _ := v.traceless.find(s)
+	bare := s.WithoutFields()
+	found, variable := v.traceless.find(&bare)
 	if found == noPattern {
-		return 0, false
+		return 0, 0, false
 	}
-	return v.traceless.patterns[found].event, true
+	return v.traceless.patterns[found].event, variable, true
 }

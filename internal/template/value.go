@@ -2,12 +2,15 @@ package template
 
 import (
 	"cmp"
+	"math"
 	"slices"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
 
-// Value is the most unusual value in a message of a known event: its place in
-// the template, and what stood there. Zero means that all values were the usual
-// ones. It is made from the message alone, so it is the same in every run.
+// Value is an unusual value in a message of a known event: its place in the
+// template or its field, and what stood there. Zero means that there is none.
+// It is made from the message alone, so it is the same in every run.
 //
 // From the top, its bits are a hash of the place, a [valueSort] and a [spelling].
 type Value uint64
@@ -22,9 +25,12 @@ type valueSort uint8
 
 const (
 	otherCode valueSort = iota + 1 // each spelling is a finding of its own
-	otherWord                      // so is each outcome word in a path or a quotation
-	nonZero                        // all spellings are one finding
-	negative                       // likewise
+	otherWord                      // so is each label, and each outcome word in a path or a quotation
+	nonZero                        // all spellings are one finding, here and below
+	negative
+	slow     // the spelling is a magnitude
+	tooLarge // likewise
+	failure  // in a field whose values are too many or too few to be known
 )
 
 func newValue(place uint16, sort valueSort, s spelling) Value {
@@ -46,36 +52,85 @@ func (value Value) Kind() Value {
 	return value
 }
 
-// ValueStats says how unusual a value was in training.
+// ValueStats says how unusual a value was in training, and what it tells of.
 type ValueStats struct {
 	// Share is that of the event's records that had this kind of value in this place,
 	// in the run of training in which it was commonest.
 	Share float64
 	// Records is how many records the event had.
 	Records int
-	// AsRare is how many records, of all events, had a value that would have looked
-	// at least as unusual had that record been left out. One with two such values counts twice.
-	AsRare int
+	// AsRare is how many records, of all events, had a value that would have looked at least
+	// as unusual had that record been left out. A failure is compared only with failures.
+	// It is infinite for a value that says nothing about one record, however new it is.
+	AsRare float64
+	// Severity is [Warning] for a failure that training saw, such as a 404 or "declined", and [Failure]
+	// for a 5xx and for one that it never saw. Any other value is [Plain].
+	Severity Severity
+	// Slow tells that it is a duration past its limit.
+	Slow bool
 }
 
 // ValueStats returns what training saw of a value that [Vocabulary.Read] gave for the event.
 func (v *Vocabulary) ValueStats(id ID, value Value) ValueStats {
-	if id >= ID(len(v.values)) {
+	if id >= ID(len(v.values)) || value == 0 {
 		return ValueStats{}
 	}
-	stats := ValueStats{Records: v.values[id].records}
-	p := v.values[id].placeOf(value)
+	e := &v.values[id]
+	p := e.placeOf(value)
 	if p == nil {
-		return stats
+		if value.sort() != failure {
+			return ValueStats{Records: e.records}
+		}
+		return ValueStats{Records: e.records, AsRare: v.failureRarities.upTo(chanceOf(0, e.records)), Severity: Failure}
 	}
-	count := v.values[id].countOf(p, value)
-	stats.Share = float64(count) / float64(stats.Records)
-	chance := chanceOf(count, p.records)
-	rarer, _ := slices.BinarySearchFunc(v.rarities, chance, func(r rarity, chance float64) int { return cmp.Or(cmp.Compare(r.chance, chance), -1) })
-	if rarer > 0 {
-		stats.AsRare = v.rarities[rarer-1].records
+	count := e.countOf(p, value)
+	stats := ValueStats{Share: float64(count) / float64(e.records), Records: e.records, Severity: p.severityOf(value, count), Slow: value.sort() == slow}
+	switch chance := chanceOf(count, p.records); {
+	case value.sort() == slow || value.sort() == tooLarge:
+		stats.AsRare = float64(v.spreads) * p.spread.expected(max(magnitude(value.spelling()), p.limit).number())
+	case stats.Severity != Plain:
+		stats.AsRare = v.failureRarities.upTo(chance)
+	case p.isAssortment:
+		stats.AsRare = math.Inf(1)
+	default:
+		stats.AsRare = v.rarities.upTo(chance)
 	}
 	return stats
+}
+
+// severityOf rates a value that training saw so many times.
+func (p *place) severityOf(value Value, count int) Severity {
+	switch {
+	case !p.tellsOfFailure(value, count):
+		return Plain
+	case count == 0, value.sort() != nonZero && p.use != logtext.FailureCount && value.spelling().status().IsServerError():
+		return Failure
+	}
+	return Warning
+}
+
+func (p *place) tellsOfFailure(value Value, count int) bool {
+	s := value.spelling()
+	switch sort := value.sort(); {
+	case sort == negative, sort == failure, p.IsText:
+		return true
+	case sort == slow:
+		return false
+	case sort == tooLarge, sort == nonZero:
+		return p.use == logtext.FailureCount || p.use == logtext.Code
+	case s.isLabel() && s.tone() == logtext.NoTone:
+		// No list has the word, but it is a rare answer to a question that mostly has a good one.
+		return (p.sense != logtext.NoSense || p.usual.tone() == logtext.SuccessTone) && 10*count < p.records
+	case s.isLabel():
+		return s.tone() == logtext.FailureTone
+	case p.watch == watchAmount:
+		return false
+	case p.watch == watchStatus || p.usual.status().IsEveryday() || p.usual == 0:
+		return s.status() == 0 || s.status().IsFailure()
+	case p.watch == watchFlag:
+		return p.sense != logtext.NoSense
+	}
+	return p.sense != logtext.NoSense && (s != zero || p.sense == logtext.SuccessSense) && !s.status().IsEveryday()
 }
 
 // chanceOf estimates how likely a value is that a place had count times in so many records.
@@ -88,58 +143,48 @@ type rarity struct {
 	records int
 }
 
+// rarities are in the order of their chances.
+type rarities []rarity
+
+// accumulate turns the records of each chance into those of at most that chance.
+func (list rarities) accumulate() {
+	slices.SortFunc(list, func(a, b rarity) int { return cmp.Compare(a.chance, b.chance) })
+	for i := 1; i < len(list); i++ {
+		list[i].records += list[i-1].records
+	}
+}
+
+func (list rarities) upTo(chance float64) float64 {
+	rarer, _ := slices.BinarySearchFunc(list, chance, func(r rarity, chance float64) int { return cmp.Or(cmp.Compare(r.chance, chance), -1) })
+	if rarer == 0 {
+		return 0
+	}
+	return float64(list[rarer-1].records)
+}
+
 // indexValues prepares what reading and [Vocabulary.ValueStats] need of the places.
 func (v *Vocabulary) indexValues() {
-	v.rarities = nil
+	v.rarities, v.failureRarities, v.spreads = nil, nil, 0
 	for i := range v.values {
 		e := &v.values[i]
-		e.index()
-		for _, p := range e.places {
+		e.derive()
+		for j := range e.places {
+			p := &e.places[j]
+			if p.limit > 0 {
+				v.spreads++
+			}
 			for _, kind := range p.unusualKinds() {
-				count := e.countOf(&p, kind)
-				v.rarities = append(v.rarities, rarity{chanceOf(count-1, p.records), count})
+				count := e.countOf(p, kind)
+				r := rarity{chanceOf(count-1, p.records), count}
+				if p.tellsOfFailure(kind, count) {
+					v.failureRarities = append(v.failureRarities, r)
+				}
+				if !p.isAssortment {
+					v.rarities = append(v.rarities, r)
+				}
 			}
 		}
 	}
-	slices.SortFunc(v.rarities, func(a, b rarity) int { return cmp.Compare(a.chance, b.chance) })
-	for i := 1; i < len(v.rarities); i++ {
-		v.rarities[i].records += v.rarities[i-1].records
-	}
-}
-
-// DescribeValue returns what a value is, and what its place normally has: "500"
-// and "200". Both are empty if the event has no such place.
-func (v *Vocabulary) DescribeValue(id ID, value Value) (has, normally string) {
-	if id >= ID(len(v.values)) {
-		return "", ""
-	}
-	p := v.values[id].placeOf(value)
-	if p == nil {
-		return "", ""
-	}
-	switch s := value.spelling(); value.sort() {
-	case otherWord:
-		has, normally = v.describeWord(s), v.describeWord(p.usual)
-	case nonZero:
-		has, normally = cmp.Or(s.String(), "more than 0"), "0"
-	case negative:
-		has, normally = cmp.Or(s.String(), "less than 0"), "0 or more"
-		if p.watch != watchSign {
-			normally = cmp.Or(p.usual.String(), "another code")
-		}
-	default:
-		has, normally = cmp.Or(s.String(), "a rare code"), cmp.Or(p.usual.String(), "another")
-	}
-	if p.key != "" {
-		has += " for " + p.key
-	}
-	return has, normally
-}
-
-func (v *Vocabulary) describeWord(s spelling) string {
-	word := v.reader.OutcomeWord(func(hash uint64) bool { return spellingOfHash(hash) == s })
-	if word == "" {
-		return "no such word"
-	}
-	return "'" + word + "'"
+	v.rarities.accumulate()
+	v.failureRarities.accumulate()
 }

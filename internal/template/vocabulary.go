@@ -19,17 +19,21 @@ type Vocabulary struct {
 	severities []Severity
 	values     []eventValues
 
-	index      *index          // of templates
-	traceless  *index          // see indexTraceless; may be nil
+	index      *index // of templates
+	traceless  *index // see indexTraceless; may be nil
+	families   families
 	fixedWords map[uint64]bool // of all templates
 	salt       uint64          // keeps its outlines apart in the memo
 	attributes map[uint64]ID   // by the hash of the attribute's value
-	rarities   []rarity
+
+	rarities, failureRarities rarities
+	spreads                   int // places whose numbers have a limit
+	// variables has the variable words of each draft of the [Miner] that made the vocabulary.
+	variables []logtext.WordSet
 }
 
 func newVocabulary(spec Spec, reader logtext.Reader) *Vocabulary {
-	spec.Masks = slices.Clone(spec.Masks)
-	v := &Vocabulary{spec: spec, reader: reader, attributes: map[uint64]ID{}}
+	v := &Vocabulary{spec: spec.clone(), reader: reader.Ignoring(spec.IgnoreFields, spec.Identifiers), attributes: map[uint64]ID{}}
 	v.setPatterns(nil)
 	return v
 }
@@ -37,7 +41,7 @@ func newVocabulary(spec Spec, reader logtext.Reader) *Vocabulary {
 func (v *Vocabulary) clone() Vocabulary {
 	clone := *v
 	clone.names, clone.severities, clone.attributes = slices.Clip(v.names), slices.Clip(v.severities), maps.Clone(v.attributes)
-	clone.values, clone.salt = slices.Clone(v.values), rand.Uint64()
+	clone.values, clone.salt, clone.variables = slices.Clone(v.values), rand.Uint64(), nil
 	for i := range clone.values {
 		clone.values[i] = v.values[i].clone()
 	}
@@ -57,6 +61,7 @@ func (v *Vocabulary) setPatterns(patterns []pattern) {
 func (v *Vocabulary) prepare() {
 	v.indexValues()
 	v.indexTraceless()
+	v.indexFamilies()
 }
 
 // Match returns a message's event.
@@ -65,42 +70,55 @@ func (v *Vocabulary) Match(m logtext.Message) ID {
 	return id
 }
 
-// Read returns a message's event, and the most unusual of its values. It keeps
-// nothing of the message, and allocates only where a mask matches.
+// Read returns a message's event, and the most unusual of its values.
 func (v *Vocabulary) Read(m logtext.Message) (ID, Value) {
+	var values Values
+	id := v.ReadAll(m, &values)
+	return id, values[0]
+}
+
+// ReadAll returns a message's event, and fills in its unusual values. It keeps nothing of the
+// message, and allocates only where a mask matches or a field has a word that it has not met.
+func (v *Vocabulary) ReadAll(m logtext.Message, values *Values) ID {
+	*values = Values{}
 	if v.spec.Attribute != "" {
 		hash := xxhash.Sum64String(m.Text)
 		if id, ok := v.attributes[hash]; ok {
-			return id, 0
+			return id
 		}
-		return unseenID(hash, v.severityOfAttribute(m.Text)), 0
+		return unseenID(hash, v.severityOfAttribute(m.Text))
 	}
-	r := v.reader.Begin(m)
-	id, value := v.readRemembering(r)
-	r.Release()
-	return id, value
+	j := judging{Vocabulary: v, reading: v.reader.Begin(m), values: values}
+	id := j.readRemembering(m.Text)
+	j.finish(id)
+	return id
 }
 
-func (v *Vocabulary) readAfresh(r *logtext.Reading) (ID, Value) {
+// match returns the event of the message that is being read, and the words that are not its fixed words.
+func (v *Vocabulary) match(r *logtext.Reading) (ID, logtext.WordSet) {
 	s := r.Sentence()
 	found, variable := v.index.find(s)
 	if found == noPattern && v.reader.MatchesLoosely() {
 		found, variable = v.index.findLoosely(s)
 	}
 	if found == noPattern {
-		if id, ok := v.matchTraceless(r, s); ok {
-			return id, 0
-		}
-		return unseenID(s.Hash, severityOf(s.Trouble(0))), 0
+		found, variable = v.families.find(v.index.patterns, s)
 	}
-	id := v.index.patterns[found].event
-	return id, v.values[id].mostUnusual(r, variable)
+	if found != noPattern {
+		return v.index.patterns[found].event, variable
+	}
+	if id, variable, ok := v.matchTraceless(r, s); ok {
+		return id, variable
+	}
+	hash := s.Hash
+	if cause := r.Cause(); cause != "" {
+		hash = logtext.Chain(hash, r.Datum(cause, logtext.FailureSense).Hash)
+	}
+	return unseenID(hash, severityOf(s.Trouble(0))), 0
 }
 
 // Len returns the number of known events.
 func (v *Vocabulary) Len() int { return len(v.names) }
 
 // Spec returns how the events are made.
-func (v *Vocabulary) Spec() Spec {
-	return Spec{Attribute: v.spec.Attribute, Masks: slices.Clone(v.spec.Masks)}
-}
+func (v *Vocabulary) Spec() Spec { return v.spec.clone() }
