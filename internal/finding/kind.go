@@ -14,7 +14,7 @@ const (
 	NewEvent    Kind = iota + 1 // one that training never saw
 	RareEvent                   // a known one that is rare, or that tells of trouble
 	Surge                       // far more than usual of a known event
-	OddValue                    // a value other than the usual one
+	OddValue                    // an unusual value that tells of a failure
 	MissingStep                 // or one that occurs too seldom
 	ExtraStep                   // one that occurs too often
 	SlowStep
@@ -22,6 +22,8 @@ const (
 	Strange    // a high score, whatever its cause
 	Novel      // the same, where nothing but new or rare plain events made it so
 	Late       // the same, where a late step made it so
+	SlowValue  // a duration in a record that is past its limit
+	PlainValue // any other unusual value
 
 	Fall      // far less than usual of a plain event
 	Silence   // a source has stopped writing
@@ -99,6 +101,8 @@ var table = [endOfKinds]row{
 	Surge:       {meaning{trouble, Fault, NeverLearn}, isPlain, harmlessEvent},
 	OddValue:    {meaning{oddValue, Fault, NeverLearn}, isRoutine, meaning{oddValue, Fault, LearnUnlessTrouble}},
 	MissingStep: {meaning{missingStep, Fault, LearnUnlessTrouble}, isReplaced, meaning{replacedStep, Change, Learn}},
+	SlowValue:   {meaning{slowStep, Slow, NeverLearn}, isRoutine, meaning{slowStep, Slow, LearnUnlessTrouble}},
+	PlainValue:  {meaning: meaning{plainEvent, Change, Learn}},
 	ExtraStep:   {meaning: meaning{extraStep, Fault, LearnUnlessTrouble}},
 	SlowStep:    {meaning: meaning{slowStep, Slow, NeverLearn}},
 	SlowSource:  {meaning: meaning{slowSource, Slow, NeverLearn}},

@@ -13,7 +13,7 @@ import (
 //	becomes  call done ECONNREFUSED method=GET
 //
 // A record with no message takes its first phrase for one. Failing that and a kind,
-// it is known by the fields that hold a plain word.
+// it is known by the fields that hold a plain word, and last by the names of its fields.
 
 // maxKindFields is how many fields may be part of an event.
 const maxKindFields = 6
@@ -107,11 +107,7 @@ func (s *Reading) addKindFields() {
 		}
 	}
 	if s.sentence.Len() == 0 && len(s.kept) == 0 && s.wordless {
-		for _, f := range s.named[s.wordlessFrom:] {
-			if f.name.purpose == forValue && f.name.sense == NoSense && s.isWord(f.value) && !isBoolean(f.value) && isPlainName(f.key) {
-				s.kept = append(s.kept, f)
-			}
-		}
+		s.keepPlainFields(s.named[s.wordlessFrom:])
 	}
 	for i := range s.kept {
 		s.kept[i].key = kindName(&s.kept[i])
@@ -125,6 +121,24 @@ func (s *Reading) addKindFields() {
 		}
 	}
 	s.kept = emptied(s.kept)
+}
+
+// keepPlainFields chooses what a record with no message and no kind is known by.
+func (s *Reading) keepPlainFields(fields []field) {
+	for _, f := range fields {
+		if f.name.purpose == forValue && f.name.sense == NoSense && s.isWord(f.value) && !isBoolean(f.value) && isPlainName(f.key) {
+			s.kept = append(s.kept, f)
+		}
+	}
+	if len(s.kept) > 0 {
+		return
+	}
+	for _, f := range fields {
+		if f.name.purpose != unread && isPlainName(f.key) {
+			f.value = wildcard
+			s.kept = append(s.kept, f)
+		}
+	}
 }
 
 // kindName is the last member of a name, so that http.request.method and method are one.

@@ -1,6 +1,7 @@
 package logtext
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -158,7 +159,7 @@ func (r *rules) purposeOf(within scope, member string) purpose {
 		return forKind
 	case word.message != 0 && !within.has(nested):
 		return forMessage
-	case isTime:
+	case isTime, word.roles.has(kindKey):
 		return forValue
 	case hints.has(hintData), roles.has(nameKey | contextKey | dataKey | textKey | levelKey), strings.EqualFold(last, "key"), member == "" || member[0] == '_' || member[0] == '@':
 		return unread
@@ -240,7 +241,7 @@ func (l *ignoreList) has(name uint64) bool { return slices.Contains(l.fields, na
 // Ignoring returns a reader that passes over some fields and all within them. The first
 // are also left out of a message's text. The others only identify a record.
 func (r Reader) Ignoring(fields, identifiers []string) Reader {
-	r.ignore = &ignoreList{salt: r.rules.salt}
+	r.ignore = &ignoreList{salt: r.ignoresNothing.salt}
 	for i, name := range slices.Concat(fields, identifiers) {
 		hash := withLetters(0, name)
 		if first, rest, ok := strings.Cut(name, "."); ok && r.lookUp(first).hints.has(hintWrapper) {
@@ -253,6 +254,8 @@ func (r Reader) Ignoring(fields, identifiers []string) Reader {
 	}
 	return r
 }
+
+func (r Reader) ignoreList() *ignoreList { return cmp.Or(r.ignore, &r.ignoresNothing) }
 
 // ignoredValueEnd returns the end of the value that is assigned to the word text[start:end], or 0 unless that is ignored.
 func (l *ignoreList) ignoredValueEnd(text string, start, end int) int {

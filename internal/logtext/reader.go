@@ -22,7 +22,7 @@ const (
 type Reader struct {
 	*rules
 	masks  []*regexp.Regexp
-	ignore *ignoreList
+	ignore *ignoreList // may be nil
 }
 
 // NewReader returns a reader with today's rules. What a mask matches is a value.
@@ -54,7 +54,7 @@ func newReader(rules *rules, masks []string) (Reader, error) {
 	if len(masks) > MaxMasks {
 		return Reader{}, fmt.Errorf("%d masks are more than the limit of %d", len(masks), MaxMasks)
 	}
-	r := Reader{rules: rules}.Ignoring(nil, nil)
+	r := Reader{rules: rules}
 	for _, mask := range masks {
 		if len(mask) > MaxMaskBytes {
 			return Reader{}, fmt.Errorf("mask %.40q... is longer than the limit of %d bytes", mask, MaxMaskBytes)

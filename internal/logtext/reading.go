@@ -58,7 +58,7 @@ var readings = sync.Pool{New: func() any { return new(Reading) }}
 func (r Reader) Begin(m Message) *Reading {
 	s := readings.Get().(*Reading)
 	s.rules, s.masks, s.message, s.prepared = r.rules, r.masks, m, m.Text
-	s.ignore, s.attributes, s.wordless, s.wordlessFrom = r.ignore, 0, false, 0
+	s.ignore, s.attributes, s.wordless, s.wordlessFrom = r.ignoreList(), 0, false, 0
 	if m.Fields != "" && r.does(readsFields) {
 		s.readAttributes()
 	}

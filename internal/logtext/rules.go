@@ -46,7 +46,7 @@ type rules struct {
 	features feature
 	lists    []wordList
 	lexicon
-	salt uint64 // differs between any two
+	ignoresNothing ignoreList
 }
 
 // A wordList gives its words the roles that its heading names.
@@ -113,7 +113,7 @@ func withCapitals(lists []wordList) []wordList {
 }
 
 func mustCompile(features feature, lists []wordList) *rules {
-	r := &rules{features: features, lists: lists, salt: rand.Uint64()}
+	r := &rules{features: features, lists: lists, ignoresNothing: ignoreList{salt: rand.Uint64()}}
 	if err := r.define(lists); err != nil {
 		panic(err)
 	}
@@ -146,7 +146,7 @@ func decodeRules(in *wire.Reader) *rules {
 			return r
 		}
 	}
-	r := &rules{features: features, lists: lists, salt: rand.Uint64()}
+	r := &rules{features: features, lists: lists, ignoresNothing: ignoreList{salt: rand.Uint64()}}
 	if err := r.define(lists); err != nil {
 		in.Fail(err)
 		return r

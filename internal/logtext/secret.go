@@ -194,7 +194,7 @@ func (r Reader) WithoutSecrets(template string) string {
 // readPlainly reads the words of a text that is no log line, and so has no header.
 func (r Reader) readPlainly(text string) *Reading {
 	s := readings.Get().(*Reading)
-	s.rules, s.masks, s.ignore, s.outlined, s.level = r.rules, nil, r.ignore, false, 0
+	s.rules, s.masks, s.ignore, s.outlined, s.level = r.rules, nil, r.ignoreList(), false, 0
 	s.readWords(text)
 	return s
 }

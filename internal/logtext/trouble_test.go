@@ -48,7 +48,7 @@ func TestTrouble(t *testing.T) {
 			"WARN the flag is deprecated and will be an error", "DEBUG child died of SIGSEGV",
 		},
 		Warn: {
-			"done with 3 errors", "exit code 137", "GET /cart 503", `{"msg":"done","success":false}`, "could not connect", "event payment.failed.card",
+			"done with 3 errors", "exit code 137", "GET /cart 503", "done success=false", "could not connect", "event payment.failed.card",
 			"FailedMount", "reason failed_to_charge", "CARD_DECLINED_TWICE", "job NullPointerException", "job purge_expired_sessions failed",
 			"WARN call to the deprecated endpoint failed", "error handler failed", "connect timeout to 10.0.0.1:5432", "non-fatal error in the parser",
 			"recovered from a panic", "An unhandled exception has occurred while executing the request.", "订单支付失败了",

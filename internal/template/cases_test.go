@@ -2,6 +2,7 @@ package template_test
 
 import (
 	"encoding/json"
+	"math"
 	"os"
 	"strings"
 	"testing"
@@ -22,10 +23,11 @@ func trainOften(tb testing.TB, lines ...string) *template.Vocabulary {
 	return train(tb, all...)
 }
 
-// isNew reports whether a line has an unseen event, or a value that training never saw.
+// isNew reports whether a line has an unseen event, or a value that training never saw and that counts against it.
 func isNew(v *template.Vocabulary, line string) bool {
 	id, value := v.Read(text(line))
-	return !id.Known() || value != 0 && v.ValueStats(id, value).Share == 0
+	stats := v.ValueStats(id, value)
+	return !id.Known() || value != 0 && stats.Share == 0 && !math.IsInf(stats.AsRare, 1)
 }
 
 // The cases are made up after real log formats, and model-labelled.

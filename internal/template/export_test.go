@@ -7,11 +7,9 @@ const SeverityBits = severityBits
 
 // ReadAfresh is Read without the memo.
 func (v *Vocabulary) ReadAfresh(m logtext.Message) (ID, Value) {
-	var values Values
-	j := judging{Vocabulary: v, reading: v.reader.Begin(m), values: &values}
-	id := j.readAfresh()
-	j.finish(id)
-	return id, values[0]
+	j := judging{Vocabulary: v, reading: v.reader.Begin(m)}
+	id := j.finish(j.readAfresh())
+	return id, j.found[0]
 }
 
 // MatchAfresh is Match without the memo.

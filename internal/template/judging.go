@@ -13,7 +13,7 @@ type Values [4]Value
 type judging struct {
 	*Vocabulary
 	reading *logtext.Reading
-	values  *Values
+	found   Values
 	// plan is what the memo needs in order to judge other messages of this outline.
 	plan plan
 }
@@ -25,7 +25,7 @@ func (j *judging) readAfresh() ID {
 	if !id.Known() {
 		return id
 	}
-	e := &j.Vocabulary.values[id]
+	e := &j.values[id]
 	runs := e.runs
 	if runs&^(1<<logtext.ContextRun) != 0 && variable != 0 || e.hasSign && r.HasNegative() {
 		runs = logtext.AllRuns
@@ -40,11 +40,16 @@ func (j *judging) readAfresh() ID {
 }
 
 // finish judges the attributes, of which the memo knows nothing, and ends the reading.
-func (j *judging) finish(id ID) {
-	if id.Known() && j.reading.HasAttributes() {
-		j.judgeFigures(&j.Vocabulary.values[id], j.reading.AttributeFigures(), 0)
+func (j *judging) finish(id ID) ID {
+	switch r := j.reading; {
+	case !r.HasAttributes():
+	case id.Known():
+		j.judgeFigures(&j.values[id], r.AttributeFigures(), 0)
+	case id&toldBit == 0:
+		id, _ = withOutcome(id, r, r.AttributeFigures())
 	}
 	j.reading.Release()
+	return id
 }
 
 func (j *judging) judgeFigures(e *eventValues, figures []logtext.Figure, variable logtext.WordSet) {
@@ -93,7 +98,7 @@ func (j *judging) judge(e *eventValues, p *place, text string, among uint8) Valu
 	if o.is(isLabel) && p.timesSeen(o.spelling) == 0 && !isRecalled(value) {
 		rememberWording(wording{value: value, shown: j.reader.Show(text, p.key, p.sense)})
 	}
-	j.values.add(e, value)
+	j.found.add(e, value)
 	return value
 }
 
@@ -121,7 +126,7 @@ func (j *judging) judgeNewField(e *eventValues, f *logtext.Figure) {
 		}
 		rememberWording(w)
 	}
-	j.values.add(e, value)
+	j.found.add(e, value)
 }
 
 // add puts a value in its place in the order, unless it is there or the others are more unusual.

@@ -79,8 +79,8 @@ func (j *judging) readRemembering(text string) ID {
 		r.Recognised()
 		id := ID(words[0])
 		for i := 1; i < len(words) && words[i] != 0; i++ {
-			j.follow(slot(words[i]), &j.Vocabulary.values[id], text)
-			j.follow(slot(words[i]>>32), &j.Vocabulary.values[id], text)
+			j.follow(slot(words[i]), &j.values[id], text)
+			j.follow(slot(words[i]>>32), &j.values[id], text)
 		}
 		return id
 	}

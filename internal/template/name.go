@@ -27,7 +27,7 @@ func (v *Vocabulary) Name(id ID) string {
 
 // Describe returns the name of a message's event. For an unseen event that is
 // a template of the message itself, which hides every word that could be a
-// value, and then what its exception says. An unseen value of an attribute is its own name.
+// value, and then its cause. An unseen value of an attribute is its own name.
 func (v *Vocabulary) Describe(m logtext.Message) string {
 	if id := v.Match(m); id.Known() {
 		return v.Name(id)
@@ -37,11 +37,10 @@ func (v *Vocabulary) Describe(m logtext.Message) string {
 	}
 	r := v.reader.Begin(m)
 	defer r.Release()
-	name := v.describeUnseen(r.Sentence())
-	if cause := r.Cause(); cause != "" {
-		if shown := v.reader.Show(cause, "", logtext.FailureSense); !strings.Contains(name, shown) {
-			name += ": " + shown
-		}
+	s := r.Sentence()
+	name := v.describeUnseen(s)
+	if cause := v.describeCause(r, s); !strings.Contains(name, cause) {
+		name += ": " + cause
 	}
 	return name
 }

@@ -29,7 +29,7 @@ func unseenID(hash uint64, severity Severity) ID {
 // Severity returns how much trouble a known or unseen event tells of, in constant time.
 func (v *Vocabulary) Severity(id ID) Severity {
 	if !id.Known() {
-		return Severity(id & severityBits >> severityShift)
+		return id.severity()
 	}
 	if id >= ID(len(v.severities)) {
 		return Plain

@@ -23,7 +23,7 @@ func TestSeverityOfKnownAndUnseenEvents(t *testing.T) {
 			`10.0.0.1:5 [21/Dec/2026:03:35:09.900] web shop/1 0/0/-1/-1/3006 503 217 - - SC-- 1/1/0/0/3 0/0 "GET /a HTTP/1.1"`,
 			`https 2026-01-02T03:04:05.678Z app/lb/50dc 10.0.0.1:5 - -1 -1 -1 502 - 34 366 "GET https://a.example:443/ HTTP/1.1"`,
 			"WARN disk nearly full", "payment declined", "job 7 failed", "could not connect", "user not found", "GET /cart 503", "exit code 137",
-			`{"msg":"done","success":false}`, "caught NullPointerException", "read: ECONNRESET", "job status=ERROR", "dial error: no route", "订单支付失败了",
+			"done success=false", "caught NullPointerException", "read: ECONNRESET", "job status=ERROR", "dial error: no route", "订单支付失败了",
 			strings.Repeat("rather lengthy statement ", 8) + "declined", postgres + "WARNING:  there is no transaction in progress",
 		},
 		template.Failure: {"ERROR card charged", `{"level":50,"msg":"boom"}`, postgres + `ERROR:  column "cost" does not exist`},

@@ -136,7 +136,7 @@ var systems = map[string]system{
 			"payment processed user=«name» result=«ok|retry» amount=«n».50", `ts=«time 2006-01-02T15:04:05Z07:00» level=info msg="door checked" who=«name» door=locked`,
 			"op=sync peer=«name» mode=«fast|thorough» n=«n»",
 		},
-		events: 5,
+		events: 4,
 		unseen: []string{
 			"payment processed user=«name» result=«fraud|zonk» amount=«n».50", `ts=«time 2006-01-02T15:04:05Z07:00» level=info msg="door checked" who=«name» door=«ajar|open»`,
 			"op=sync peer=«name» mode=sloppy n=«n»",
@@ -149,7 +149,7 @@ var systems = map[string]system{
 			`{"sensor":"«hex»","valve":"«shut|half»","reading":«n»}`, `refund issued {"customer":"«name»","city":"«Name»","bank":"approved"}`,
 			`saved Order(id=«n», city=«Name», status=PAID, items=[Item(sku=«name»)«|, Item(sku=tea)»])`,
 		},
-		events: 7,
+		events: 6,
 		known:  []string{`{"status":"held","region":"«name»","msg":"payment processed"}`, `{"valve":"shut","reading":1,"sensor":"a1"}`},
 		unseen: []string{
 			`{"msg":"payment processed","user":"«name»","status":"«declined|zonk»"}`, `{"msg":"payment processed","status":"held","error":{"message":"no funds"}}`,
@@ -197,8 +197,8 @@ func TestSystems(t *testing.T) {
 				}
 				for _, format := range s.unseen {
 					for _, line := range f.lines(10, format) {
-						if id := v.Match(text(line)); id.Known() {
-							t.Errorf("%q is taken for %q", line, v.Name(id))
+						if !isNew(v, line) {
+							t.Errorf("%q is taken for %q", line, v.Describe(text(line)))
 							break
 						}
 					}
@@ -225,7 +225,7 @@ func TestSystemsTogether(t *testing.T) {
 		assert.Len(t, events, systems[name].events, name)
 		for _, format := range systems[name].unseen {
 			line := f.fill(format)
-			assert.Empty(t, v.Name(v.Match(text(line))), line)
+			assert.True(t, isNew(v, line), line)
 		}
 	}
 }

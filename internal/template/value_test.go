@@ -27,15 +27,15 @@ func TestValuesAreCountedAndDescribed(t *testing.T) {
 		line, has, normally string
 		stats               template.ValueStats
 	}{
-		{"Sent 500 in 3ms", "500", "200", template.ValueStats{Records: 1000, AsRare: 1}},
-		{"Sent 503 in 3ms", "503", "200", template.ValueStats{Share: 0.001, Records: 1000, AsRare: 1}},
-		{"Sent 404 in 3ms", "404", "200", template.ValueStats{Share: 0.03, Records: 1000, AsRare: 33}},
-		{"sync for zed done, 412 errors", "412", "0", template.ValueStats{Share: 0.004, Records: 500, AsRare: 3}},
-		{"sync for Mary Ann done, 1 error", "1", "0", template.ValueStats{Share: 0.004, Records: 500, AsRare: 3}},
-		{`{"msg":"tick","lost":4111111111111111}`, "more than 0 for lost", "0", template.ValueStats{Records: 25, AsRare: 3}},
-		{"moved to /spool/failed/7", "'failed'", "'done'", template.ValueStats{Records: 25, AsRare: 3}},
-		{"read gave -5", "-5", "0 or more", template.ValueStats{Records: 25, AsRare: 3}},
-		{"logon Status: 0xc000006d", "0xC000006D", "0", template.ValueStats{Records: 25, AsRare: 3}},
+		{"Sent 500 in 3ms", "500", "200", template.ValueStats{Records: 1000, AsRare: 1, Severity: template.Failure}},
+		{"Sent 503 in 3ms", "503", "200", template.ValueStats{Share: 0.001, Records: 1000, AsRare: 1, Severity: template.Failure}},
+		{"Sent 404 in 3ms", "404", "200", template.ValueStats{Share: 0.03, Records: 1000, AsRare: 33, Severity: template.Warning}},
+		{"sync for zed done, 412 errors", "412", "0", template.ValueStats{Share: 0.004, Records: 500, AsRare: 3, Severity: template.Warning}},
+		{"sync for Mary Ann done, 1 error", "1", "0", template.ValueStats{Share: 0.004, Records: 500, AsRare: 3, Severity: template.Warning}},
+		{`{"msg":"tick","lost":4111111111111111}`, "more than 0 for lost", "0", template.ValueStats{Records: 25, AsRare: 3, Severity: template.Failure}},
+		{"moved to /spool/failed/7", "'failed'", "'done'", template.ValueStats{Records: 25, AsRare: 3, Severity: template.Failure}},
+		{"read gave -5", "-5", "0 or more", template.ValueStats{Records: 25, AsRare: 3, Severity: template.Failure}},
+		{"logon Status: 0xc000006d", "0xC000006D", "0", template.ValueStats{Records: 25, AsRare: 3, Severity: template.Failure}},
 	} {
 		id, value := v.Read(text(c.line))
 		require.NotZero(t, value, c.line)
@@ -44,7 +44,7 @@ func TestValuesAreCountedAndDescribed(t *testing.T) {
 		assert.Equal(t, c.stats, v.ValueStats(id, value), c.line)
 		assert.Equal(t, c.stats, v.ValueStats(id, value.Kind()), c.line)
 	}
-	for _, line := range []string{"Sent 200 in 500ms", "sync for zed done, 0 errors", "read gave 0", "never seen 500"} {
+	for _, line := range []string{"Sent 200 in 404ms", "sync for zed done, 0 errors", "read gave 0", "never seen 500"} {
 		_, value := v.Read(text(line))
 		assert.Zero(t, value, line)
 	}

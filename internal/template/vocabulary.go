@@ -88,9 +88,10 @@ func (v *Vocabulary) ReadAll(m logtext.Message, values *Values) ID {
 		}
 		return unseenID(hash, v.severityOfAttribute(m.Text))
 	}
-	j := judging{Vocabulary: v, reading: v.reader.Begin(m), values: values}
+	j := judging{Vocabulary: v, reading: v.reader.Begin(m)}
 	id := j.readRemembering(m.Text)
-	j.finish(id)
+	id = j.finish(id)
+	*values = j.found
 	return id
 }
 
@@ -110,11 +111,7 @@ func (v *Vocabulary) match(r *logtext.Reading) (ID, logtext.WordSet) {
 	if id, variable, ok := v.matchTraceless(r, s); ok {
 		return id, variable
 	}
-	hash := s.Hash
-	if cause := r.Cause(); cause != "" {
-		hash = logtext.Chain(hash, r.Datum(cause, logtext.FailureSense).Hash)
-	}
-	return unseenID(hash, severityOf(s.Trouble(0))), 0
+	return unseenEvent(r, s), 0
 }
 
 // Len returns the number of known events.

@@ -40,7 +40,7 @@ func TestNames(t *testing.T) {
 	for line, want := range map[string]string{
 		"2026-01-02 03:04:05,678 INFO 99 --- [main] com.acme.Shop : receipt sent": "receipt sent",
 		"Jan  2 03:04:05 zeus sshd[1]: Failed password for root from 10.0.0.1":    "Failed password for <*> from <*>",
-		`{"level":"error","msg":"write failed","code":28,"path":"/a"}`:            "ERROR write failed code=28",
+		`{"level":"error","msg":"write failed","code":28,"path":"/a"}`:            "ERROR write failed",
 		"coupon applied, 15% off (-3.50) for user=jdoe":                           "coupon applied, <*> off (<*>) for user=<*>",
 		"copied 1 2 3 KB\tto \x07 /a/b":                                           "copied <*> to <*>",
 		"saved Order(id=7, items=[tea, Pot(size=2)], status=PAID)":                "saved Order(<*>, status=PAID)",
@@ -70,7 +70,7 @@ func TestDescribeShowsNoValues(t *testing.T) {
 		"frobnicator lost host web-east: ECONNRESET":     "frobnicator lost host <*>: ECONNRESET",
 		"fd:7 state:readpost":                            "fd:<*> state:readpost",
 		"going from conn_read to conn_closing":           "going from conn_read to conn_closing",
-		`{"msg":"job over","result":"partial","n":3}`:    "job over result=partial",
+		`{"msg":"job failed","result":"partial","n":3}`:  "job failed: result=partial",
 	} {
 		assert.Equal(t, want, v.Describe(text(line)))
 	}

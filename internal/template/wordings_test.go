@@ -91,7 +91,7 @@ var wordings = map[string][]wording{
 		around("", "I", "/Camera( «n»): buffer «n» queued", list{"E", "W"}, nil),
 		around("«time 01-02 15:04:05.000» ", "I", "/Camera: buffer «n» queued", list{"E"}, nil),
 		around(`{"msg":"job taken","priority":`, "6", "}", nil, list{"2"}),
-		around(`{"msg":"heading","s":"`, "N", `"}`, nil, list{"E"}),
+		around(`{"msg":"heading","s":"`, "«N|S»", `"}`, nil, list{"E"}),
 	},
 	"exceptions": {
 		around(`{"msg":"retry","exc_info":"Traceback (most recent call last):\n  File \"a.py\", line «n»\n`, "KeyError: '«name»'", `"}`, list{"MemoryError", "requests.exceptions.ConnectTimeout: x"}, nil),

@@ -3,7 +3,6 @@ package verdict
 import (
 	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
-	"github.com/grammaranomaly/grammaranomaly/internal/verdict/value"
 )
 
 // CommonCause returns the cause that a finding shares with those that differ only in
@@ -24,8 +23,8 @@ func (d *Detector) CommonCause(s sequence.Sequence, f *finding.Finding) finding.
 		return event
 	case finding.SlowStep:
 		return finding.SlowStep.In(event)
-	case finding.OddValue:
-		return value.Cause(event, step.Value)
+	case finding.OddValue, finding.SlowValue, finding.PlainValue:
+		return finding.CauseOfValue(event, step.Value)
 	}
 	return f.Cause
 }

@@ -73,7 +73,7 @@ func TestFormat2ReadsATableAsItDid(t *testing.T) {
 func TestSerilogsTemplateIsTheMessage(t *testing.T) {
 	records, _, err := read(`{"Level":"Error","MessageTemplate":"card charged for {UserId}","id":"r1","Properties":{"UserId":7}}`, byID)
 	require.NoError(t, err)
-	assert.Equal(t, "ERROR card charged for {UserId}", eventOf(t, records[0].Message))
+	assert.Equal(t, "ERROR card charged for {<*>}", eventOf(t, records[0].Message))
 }
 
 func withoutFields(m logtext.Message) logtext.Message {

@@ -6,13 +6,11 @@
 package value
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/calibration"
 	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
-	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict/evidence"
 )
 
@@ -25,7 +23,7 @@ var (
 func spec(s setting) evidence.Spec {
 	return evidence.Spec{
 		Name:  "value",
-		Finds: []finding.Kind{finding.OddValue},
+		Finds: []finding.Kind{finding.OddValue, finding.SlowValue, finding.PlainValue},
 		New:   func(*evidence.Model) evidence.Evidence { return &Evidence{setting: s} },
 	}
 }
@@ -34,11 +32,6 @@ func spec(s setting) evidence.Spec {
 type Evidence struct {
 	evidence.Unstored
 	setting setting
-}
-
-// Cause returns the cause of a finding about a value of an event.
-func Cause(event finding.Cause, value template.Value) finding.Cause {
-	return finding.OddValue.In(event).And(finding.Cause(value.Kind()))
 }
 
 func isOdd(c *evidence.Case, step *sequence.Step) bool { return step.Value != 0 && c.Has(step.Event) }
@@ -63,7 +56,7 @@ func oddest(c *evidence.Case) (score float64, position int) {
 		if !isOdd(c, step) {
 			continue
 		}
-		asRare := float64(c.Vocabulary.ValueStats(step.Event, step.Value).AsRare)
+		asRare := c.Vocabulary.ValueStats(step.Event, step.Value).AsRare
 		if own := calibration.Decades(c.Profile.Start.Seen, asRare, c.Constants.RoutineShare); position < 0 || own > score {
 			score, position = own, at
 		}
@@ -79,7 +72,7 @@ func (v *Evidence) find(c *evidence.Case) {
 		if !isOdd(c, step) {
 			continue
 		}
-		cause := Cause(c.Causes[step.Event], step.Value)
+		cause := finding.CauseOfValue(c.Causes[step.Event], step.Value)
 		if slices.Contains(weighed, cause) {
 			continue
 		}
@@ -87,8 +80,9 @@ func (v *Evidence) find(c *evidence.Case) {
 			break
 		}
 		weighed = append(weighed, cause)
-		if f, ok := v.setting.weigh(c, step); ok {
-			f.Kind, f.Cause, f.At = finding.OddValue, cause, at
+		stats := c.Vocabulary.ValueStats(step.Event, step.Value)
+		if f, ok := v.setting.weigh(c, step, stats); ok {
+			f.Kind, f.Severity, f.Cause, f.At = finding.KindOfValue(stats), stats.Severity, cause, at
 			c.Findings.List = append(c.Findings.List, f)
 		}
 	}
@@ -102,7 +96,7 @@ func (v *Evidence) Explain(c *evidence.Case) evidence.Explanation {
 	}
 	steps := c.Sequence.Steps
 	step := &steps[at]
-	x := evidence.Explanation{Reason: tell(c, step), Cause: Cause(c.Causes[step.Event], step.Value), Rank: evidence.OddValue}
+	x := evidence.Explanation{Reason: tell(c, step), Cause: finding.CauseOfValue(c.Causes[step.Event], step.Value), Rank: evidence.OddValue}
 	for other := range steps {
 		if steps[other].Event == step.Event && steps[other].Value.Kind() == step.Value.Kind() {
 			x.Culprits = append(x.Culprits, other)
@@ -117,6 +111,5 @@ func (v *Evidence) Describe(c *evidence.Case, f *finding.Finding) string {
 }
 
 func tell(c *evidence.Case, step *sequence.Step) string {
-	has, normally := c.Vocabulary.DescribeValue(step.Event, step.Value)
-	return fmt.Sprintf("%s has %s, normally %s", finding.Quote(c.Vocabulary.Name(step.Event), ""), finding.Unquoted(has), finding.Unquoted(normally))
+	return finding.TellValue(c.Vocabulary, step.Event, step.Value)
 }
