@@ -22,12 +22,13 @@ const (
 	Strange    // a high score, whatever its cause
 	Novel      // the same, where nothing but new or rare plain events made it so
 	Late       // the same, where a late step made it so
+
+	Fall       // far less than usual of a plain event
+	Silence    // a source has stopped writing
+	NewSource  // one that training never saw
 	SlowValue  // a duration in a record that is past its limit
 	PlainValue // any other unusual value
 
-	Fall      // far less than usual of a plain event
-	Silence   // a source has stopped writing
-	NewSource // one that training never saw
 	endOfKinds
 )
 

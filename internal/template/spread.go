@@ -169,6 +169,14 @@ func (s *spread) tooLargeFrom() float64 {
 	return 10 * max(math.Ceil(s.usualLimit())-1, 1)
 }
 
+// nearZero counts the ones and twos if they are rare too. A zero is then just the low end of the spread.
+func (s *spread) nearZero() int {
+	if near := s.from(1) - s.from(3); 20*near < s.total() {
+		return near
+	}
+	return 0
+}
+
 // expected estimates how many of the numbers would be as large in another run of the
 // same length. It allows for twice the load, and past the largest it falls as a heavy tail does.
 func (s *spread) expected(number float64) float64 {

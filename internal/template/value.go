@@ -94,6 +94,9 @@ func (v *Vocabulary) ValueStats(id ID, value Value) ValueStats {
 		stats.AsRare = math.Inf(1)
 	default:
 		stats.AsRare = v.rarities.upTo(chance)
+		if p.watch == watchAmount {
+			stats.AsRare += float64(p.spread.nearZero())
+		}
 	}
 	return stats
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/calibration"
 	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict/evidence"
 )
 
@@ -97,6 +98,9 @@ func (v *Evidence) Explain(c *evidence.Case) evidence.Explanation {
 	steps := c.Sequence.Steps
 	step := &steps[at]
 	x := evidence.Explanation{Reason: tell(c, step), Cause: finding.CauseOfValue(c.Causes[step.Event], step.Value), Rank: evidence.OddValue}
+	if c.Vocabulary.ValueStats(step.Event, step.Value).Severity == template.Plain {
+		x.Rank = evidence.Unusual // a late step says better where the time went
+	}
 	for other := range steps {
 		if steps[other].Event == step.Event && steps[other].Value.Kind() == step.Value.Kind() {
 			x.Culprits = append(x.Culprits, other)
