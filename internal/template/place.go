@@ -66,6 +66,7 @@ type derived struct {
 	limit                                          magnitude
 	beyond                                         int
 	reportsZero, reportsNegatives, reportsFailures bool
+	timeUnit                                       float64 // of a duration, in seconds
 	// isAssortment tells that its labels name one of several things, and no outcome.
 	isAssortment bool
 }

@@ -3,6 +3,7 @@ package template
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
@@ -143,20 +144,26 @@ func (s *spread) teach(before *spread) {
 // hasLongTail reports whether the numbers are skewed as the times that work takes are.
 func (s *spread) hasLongTail() bool { return s.quantile(usualShare) >= 2*s.quantile(0.5) }
 
-// slowFrom is twice the usual limit, plus what the clock's steps and the scheduler may add. The
-// unit, in seconds, is zero if it is not known.
-func (s *spread) slowFrom(unit float64) float64 {
-	const slackSeconds, slackSteps = 0.01, 3
-	slack := float64(slackSteps)
-	switch {
+// timeUnit returns how many seconds one of a duration's numbers is. Where neither they nor
+// the name say, small numbers are seconds, unless they are whole and called a time: responseTime=3.
+func (s *spread) timeUnit(name string) float64 {
+	switch named := logtext.NamedUnit(name); {
 	case s.unit == logtext.Seconds:
-		slack = slackSeconds
-	case unit > 0 && s.fractions > 0:
-		slack = slackSeconds / unit
-	case unit > 0:
-		slack = max(slack, slackSeconds/unit)
-	case s.fractions > 0:
-		slack = slackSteps * bucketStart(s.first)
+		return 1
+	case named > 0:
+		return named
+	case s.usualLimit() > 10, s.fractions == 0 && strings.HasSuffix(strings.ToLower(name), "time"):
+		return 1e-3
+	}
+	return 1
+}
+
+// slowFrom is twice the usual limit, plus what the scheduler or a coarse clock may add.
+func (s *spread) slowFrom(timeUnit float64) float64 {
+	const slackSeconds, slackTicks = 0.01, 1.5
+	slack := slackSeconds / timeUnit
+	if s.fractions == 0 && s.unit == logtext.NoUnit {
+		slack = max(slack, slackTicks)
 	}
 	return 2*s.usualLimit() + slack
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
@@ -68,6 +69,9 @@ type ValueStats struct {
 	Severity Severity
 	// Slow tells that it is a duration past its limit.
 	Slow bool
+	// Took is that duration, and Limit is what it normally stays under.
+	// Their unit is a guess if the logs do not name it.
+	Took, Limit time.Duration
 }
 
 // ValueStats returns what training saw of a value that [Vocabulary.Read] gave for the event.
@@ -84,10 +88,14 @@ func (v *Vocabulary) ValueStats(id ID, value Value) ValueStats {
 		return ValueStats{Records: e.records, AsRare: v.failureRarities.upTo(chanceOf(0, e.records)), Severity: Failure}
 	}
 	count := e.countOf(p, value)
-	stats := ValueStats{Share: float64(count) / float64(e.records), Records: e.records, Severity: p.severityOf(value, count), Slow: value.sort() == slow}
+	stats := ValueStats{Share: float64(count) / float64(e.records), Records: e.records, Severity: p.severityOf(value, count)}
 	switch chance := chanceOf(count, p.records); {
 	case value.sort() == slow || value.sort() == tooLarge:
-		stats.AsRare = float64(v.spreads) * p.spread.expected(max(magnitude(value.spelling()), p.limit).number())
+		number := max(magnitude(value.spelling()), p.limit).number()
+		stats.AsRare = float64(v.spreads) * p.spread.expected(number)
+		if value.sort() == slow {
+			stats.Slow, stats.Took, stats.Limit = true, durationOf(number*p.timeUnit), durationOf(p.spread.usualLimit()*p.timeUnit)
+		}
 	case stats.Severity != Plain:
 		stats.AsRare = v.failureRarities.upTo(chance)
 	case p.isAssortment:
@@ -99,6 +107,11 @@ func (v *Vocabulary) ValueStats(id ID, value Value) ValueStats {
 		}
 	}
 	return stats
+}
+
+func durationOf(seconds float64) time.Duration {
+	const year = 365 * 24 * 3600
+	return time.Duration(math.Round(min(seconds, year) * float64(time.Second)))
 }
 
 // severityOf rates a value that training saw so many times.

@@ -155,7 +155,8 @@ func (p *place) derive(eventRecords int) {
 	}
 	switch p.watch {
 	case watchDuration:
-		p.limit = magnitudeOf(p.spread.slowFrom(logtext.NamedUnit(p.key)))
+		p.timeUnit = p.spread.timeUnit(p.key)
+		p.limit = magnitudeOf(p.spread.slowFrom(p.timeUnit))
 	case watchAmount:
 		p.limit = magnitudeOf(p.spread.tooLargeFrom())
 		p.reportsZero = 3*p.spread.zeros < p.spread.total() && p.use != logtext.FailureCount && (p.spread.fractions == 0 || p.spread.unit == logtext.Bytes)

@@ -5,7 +5,6 @@ import (
 	"math"
 	"strconv"
 	"sync/atomic"
-	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
@@ -118,8 +117,8 @@ func (p *place) amount(number float64) string {
 	switch plain := strconv.FormatFloat(rounded, 'f', -1, 64); {
 	case p.spread.unit == logtext.Bytes:
 		return plain + " bytes"
-	case p.spread.unit == logtext.Seconds && rounded < math.MaxInt64/1e9:
-		return time.Duration(math.Round(rounded * 1e9)).String()
+	case p.spread.unit == logtext.Seconds:
+		return durationOf(rounded).String()
 	default:
 		return plain
 	}

@@ -152,11 +152,11 @@ var (
 // score is the verdict that the command line gives a whole sequence.
 func score(m *model.Model, lines []line) verdict.Verdict {
 	part := m.Partition(lines[0].service)
-	var events []template.ID
-	for _, l := range lines {
-		events = append(events, part.Vocabulary.Match(l.message()))
+	s := sequence.Untimed(make([]template.ID, len(lines)), sequence.Cut{})
+	for i, l := range lines {
+		s.Steps[i].Event, s.Steps[i].Value = part.Vocabulary.Read(l.message())
 	}
-	return part.Score(sequence.Untimed(events, sequence.Cut{}))
+	return part.Score(s)
 }
 
 // received is a record as the backend got it.

@@ -84,6 +84,7 @@ func (v *Evidence) find(c *evidence.Case) {
 		stats := c.Vocabulary.ValueStats(step.Event, step.Value)
 		if f, ok := v.setting.weigh(c, step, stats); ok {
 			f.Kind, f.Severity, f.Cause, f.At = finding.KindOfValue(stats), stats.Severity, cause, at
+			f.Delay, f.Limit = stats.Took, stats.Limit
 			c.Findings.List = append(c.Findings.List, f)
 		}
 	}
