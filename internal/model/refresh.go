@@ -2,8 +2,6 @@ package model
 
 import (
 	"context"
-	"slices"
-	"sync"
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
@@ -19,6 +17,8 @@ type Recent struct {
 	Sequences []Observed
 	// Examples has messages of the unseen events that may be learned.
 	Examples map[template.ID][]Example
+	// Age is how long ago the sample was begun.
+	Age time.Duration
 }
 
 // Observed is a whole sequence as some model of the same logs read it.
@@ -43,6 +43,9 @@ type Changes struct {
 	Sampled, Learned int
 	// Added and Dropped name events.
 	Added, Dropped []string
+	// Joined names the partitions that have their first sequences, Waiting those that need
+	// more for that, and Forgotten those that were dropped.
+	Joined, Waiting, Forgotten []string
 	// Unlearned, if set, is why some new lines were left out.
 	Unlearned error
 }
@@ -51,32 +54,57 @@ type Changes struct {
 // span of time, by partition. That is m itself if there was nothing to learn.
 func (m *Model) Refresh(ctx context.Context, recent map[string]Recent, elapsed time.Duration) (*Model, Changes, error) {
 	var changes Changes
-	partitions := slices.Clone(m.partitions)
-	for i, old := range m.partitions {
+	var partitions []*Partition
+	for _, old := range m.partitions {
+		own, p := recent[old.Name], old
+		changes.Sampled += len(own.Sequences)
 		var err error
-		partitions[i], err = old.refresh(ctx, recent[old.Name], elapsed, &changes)
+		switch {
+		case len(own.Sequences) == 0:
+		case old.HasSequences():
+			p, err = old.refresh(ctx, own, elapsed, &changes)
+		default:
+			p, err = old.join(ctx, own, m.neededToJoin(own.Age), &changes)
+		}
 		if err != nil {
 			return nil, Changes{}, err
 		}
+		if p == old {
+			p = old.aged(elapsed, len(own.Sequences) > 0)
+		}
+		if p == nil {
+			changes.Forgotten = append(changes.Forgotten, old.Name)
+		} else {
+			partitions = append(partitions, p)
+		}
 	}
+	// While nothing is learned anywhere, the silence is more likely the pipeline's.
 	if changes.Learned == 0 {
+		changes.Forgotten = nil
 		return m, changes, nil
 	}
-	refreshed := newModel(m.settings, partitions)
-	refreshed.checksum = sync.OnceValue(func() string { return checksumOf(refreshed.Encode()) })
-	return refreshed, changes, nil
+	return m.withOnly(partitions), changes, nil
+}
+
+// MayLearn reports whether a refresh can learn a new event of some severity and source.
+func (p *Partition) MayLearn(severity template.Severity, source string) bool {
+	return severity == template.Plain || !p.HasSequences() || severity == template.Warning && p.Window == 0 && p.IsNewSource(source)
 }
 
 // IsScarce reports whether a fair sample of live traffic may well lack an event.
 func (p *Partition) IsScarce(e template.ID) bool { return refresh.IsScarce(p.Detector, e) }
 
 func (p *Partition) refresh(ctx context.Context, recent Recent, elapsed time.Duration, changes *Changes) (*Partition, error) {
-	if len(recent.Sequences) == 0 {
-		return p, nil
-	}
 	extended, mined, sources := p.mine(recent, changes)
-	renewal := refresh.Renew(p.Detector, p.history, p.Window > 0, p.translate(recent.Sequences, mined), extended, elapsed)
-	changes.Sampled, changes.Learned = changes.Sampled+len(recent.Sequences), changes.Learned+renewal.Learned
+	owners := append(sources.names(), make([]string, extended.Len())...)
+	traffic := refresh.Traffic{Sequences: p.translate(recent.Sequences, mined), Elapsed: elapsed, Windows: p.Window > 0, Vocabulary: extended}
+	for e := p.Vocabulary.Len(); e < extended.Len(); e++ {
+		if p.MayLearn(extended.Severity(template.ID(e)), owners[e]) {
+			traffic.Routine = append(traffic.Routine, grammar.Symbol(e))
+		}
+	}
+	renewal := refresh.Renew(p.Detector, p.history, traffic)
+	changes.Learned += renewal.Learned
 	if renewal.Learned == 0 {
 		return p, nil
 	}
@@ -84,7 +112,6 @@ func (p *Partition) refresh(ctx context.Context, recent Recent, elapsed time.Dur
 	used := renewal.Used()
 	vocabulary, ids := extended.Retain(used)
 	options := verdict.Options{Vocabulary: vocabulary}
-	owners := append(sources.names(), make([]string, len(used))...)
 	for e, isUsed := range used {
 		name, isNew := extended.Name(template.ID(e)), e >= p.Vocabulary.Len()
 		if isUsed {

@@ -55,11 +55,14 @@ type census struct {
 	tally *profile.Tally
 }
 
-func newCensus(d *verdict.Detector, history History, windows bool, vocabulary verdict.Vocabulary, living []profile.Sample) *census {
-	extended, events := evidence.EventsOf(vocabulary), vocabulary.Len()
+func newCensus(d *verdict.Detector, history History, t *Traffic, living []profile.Sample) *census {
+	extended, events := evidence.EventsOf(t.Vocabulary), t.Vocabulary.Len()
+	for _, e := range t.Routine {
+		extended.Severities[e] = template.Plain
+	}
 	c := &census{
 		History: History{size: cmp.Or(history.size, profile.TotalCount(living)), absent: cloned(history.absent), young: cloned(history.young), reworded: cloned(history.reworded)},
-		causes:  extended.Causes, severities: extended.Severities, known: len(d.Profile().Events), windows: windows,
+		causes:  extended.Causes, severities: extended.Severities, known: len(d.Profile().Events), windows: t.Windows,
 		live: make([]float64, events), held: make([]int, events), tally: profile.NewTally(events),
 	}
 	c.floor = floorOf(c.size)

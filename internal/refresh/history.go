@@ -62,3 +62,21 @@ func ReadHistory(r *wire.Reader) History {
 // A feature is something that a rare path may be the only one to have: an event, a
 // transition, or an event's count. It is made of causes, so it outlasts renumbering.
 type feature finding.Cause
+
+// anyTraffic is the feature that every sequence has. A refresh that has some forgets its absence.
+const anyTraffic feature = 0
+
+// Silence returns for how long there has been no traffic at all.
+func (h *History) Silence() time.Duration { return h.absent[anyTraffic] }
+
+// IsGone reports whether that is long enough for everything to be forgotten.
+func (h *History) IsGone() bool { return h.Silence() >= forgetAfter }
+
+// After returns the history after a span of time from which nothing was learned.
+func (h History) After(elapsed time.Duration, hadTraffic bool) History {
+	h.absent = cloned(h.absent)
+	if h.absent[anyTraffic] += min(elapsed, maxAbsenceStep); hadTraffic {
+		delete(h.absent, anyTraffic)
+	}
+	return h
+}

@@ -59,10 +59,21 @@ type Renewal struct {
 	together      map[grammar.Symbol]map[grammar.Symbol]bool // by new event, those seen with it
 }
 
-// Renew takes the sequences of some span of time. Their events are those of a
-// vocabulary that extends the detector's own.
-func Renew(d *verdict.Detector, history History, windows bool, fresh []Fresh, vocabulary verdict.Vocabulary, elapsed time.Duration) *Renewal {
-	r := &Renewal{old: d, vocabulary: vocabulary, fresh: slices.Clone(fresh), rng: rand.New(rand.NewPCG(uint64(len(fresh)), uint64(d.Symbols())))}
+// Traffic is the sequences of some span of time.
+type Traffic struct {
+	Sequences []Fresh
+	Elapsed   time.Duration
+	Windows   bool
+	// Vocabulary has their events, and extends the detector's own.
+	Vocabulary verdict.Vocabulary
+	// Routine lists new events that are learned as plain ones are, whatever their severity.
+	// The warnings of a source that has just joined have no earlier share to be held to.
+	Routine []grammar.Symbol
+}
+
+// Renew chooses the samples of a detector's successor.
+func Renew(d *verdict.Detector, history History, t Traffic) *Renewal {
+	r := &Renewal{old: d, vocabulary: t.Vocabulary, fresh: slices.Clone(t.Sequences), rng: rand.New(rand.NewPCG(uint64(len(t.Sequences)), uint64(d.Symbols())))}
 	r.rng.Shuffle(len(r.fresh), func(i, j int) { r.fresh[i], r.fresh[j] = r.fresh[j], r.fresh[i] })
 	for _, s := range d.Samples() {
 		if s.Run == 0 && !s.SetAside() {
@@ -71,9 +82,9 @@ func Renew(d *verdict.Detector, history History, windows bool, fresh []Fresh, vo
 			r.fixed = append(r.fixed, s)
 		}
 	}
-	r.census = newCensus(d, history, windows, vocabulary, r.living)
-	r.age(r.fresh, slices.Concat(r.living, r.fixed), elapsed)
-	if windows {
+	r.census = newCensus(d, history, &t, r.living)
+	r.age(r.fresh, slices.Concat(r.living, r.fixed), t.Elapsed)
+	if t.Windows {
 		r.renewWindows()
 		r.living = merged(r.living)
 	} else {

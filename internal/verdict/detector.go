@@ -27,9 +27,10 @@ type Detector struct {
 	shape  *shape.Evidence
 	timing *timing.Evidence
 
-	coarse      []bool // by event; see Coarse
-	mixesClocks bool   // some event is coarse
-	serial      uint64 // tells detectors apart in the memo
+	sources     map[string]bool // that own an event
+	coarse      []bool          // by event; see Coarse
+	mixesClocks bool            // some event is coarse
+	serial      uint64          // tells detectors apart in the memo
 	scratch     sync.Pool
 }
 
@@ -56,6 +57,9 @@ func (d *Detector) Profile() *profile.Profile { return d.model.Profile }
 // Owners returns, by event, the one source that wrote it in training, or "". The
 // caller must not change them.
 func (d *Detector) Owners() []string { return d.model.Owners }
+
+// HasSequences reports whether training had any, so that there is something to score against.
+func (d *Detector) HasSequences() bool { return len(d.model.Samples) > 0 }
 
 // Distinct returns the number of different training sequences.
 func (d *Detector) Distinct() int {
@@ -125,6 +129,9 @@ func (d *Detector) Examine(s sequence.Sequence, findings *finding.Findings) (v V
 	x.Findings, x.Score = findings, v.Score
 	x.run(d.bySteps)
 	v.Score = x.Score
+	if findings != nil && v.Unseen > 0 {
+		d.excuseNewSources(s, findings.List)
+	}
 	return v
 }
 

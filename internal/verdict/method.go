@@ -42,6 +42,7 @@ type member struct {
 // assemble makes the evidence, once the samples are weighed.
 func (d *Detector) assemble() {
 	d.model.Derive()
+	d.noteSources()
 	if len(d.model.Samples) == 0 {
 		return // nothing is known to be normal, so nothing is strange
 	}

@@ -34,7 +34,11 @@ func (p *logsProcessor) ConsumeLogs(ctx context.Context, logs plog.Logs) error {
 	batch := p.read(ctx, logs, state)
 	defer batch.Release()
 	p.unscored.observe(batch, logs, p.logger)
-	p.unscored.tellUnknown(batch, state.Settings.PartitionBy, p.logger)
+	if p.sampler != nil {
+		p.models.Notice(batch.Unknown)
+	} else {
+		p.unscored.tellUnknown(batch, state.Settings.PartitionBy, p.logger)
+	}
 
 	id := tenant.FromContext(ctx, p.config.MetadataKeys)
 	var err error

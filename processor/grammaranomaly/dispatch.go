@@ -14,15 +14,18 @@ func (p *logsProcessor) dispatch(closed []*buffer.Sequence) {
 	}
 	p.cuts.observe(closed, p.logger)
 	var causes [buffer.Causes]int
-	var learned []*buffer.Sequence
+	var learned, unjudged []*buffer.Sequence
 	outgoing := closed[:0]
 	for _, s := range closed {
 		if s.Kind != buffer.Unscored {
 			causes[s.Cause]++
 		}
-		if s.Kind == buffer.Learning {
+		switch {
+		case s.Kind == buffer.Learning:
 			learned = append(learned, s)
-		} else {
+		case s.Kind != buffer.Unscored && !s.Partition.HasSequences():
+			unjudged = append(unjudged, s)
+		default:
 			outgoing = append(outgoing, s)
 		}
 	}
@@ -31,6 +34,29 @@ func (p *logsProcessor) dispatch(closed []*buffer.Sequence) {
 	}
 	p.score(outgoing)
 	p.learn(learned)
+	p.passUnjudged(unjudged)
+}
+
+// passUnjudged is for the sequences of a partition that has none to judge them by. They
+// are sampled, so that a refresh can learn it.
+func (p *logsProcessor) passUnjudged(closed []*buffer.Sequence) {
+	if len(closed) == 0 {
+		return
+	}
+	var held, done []*forward.Parcel
+	for _, s := range closed {
+		if p.sampler != nil {
+			p.sampler.Observe(s, s.ForVerdict(nil), nil, false)
+		}
+		p.metrics.Unscored(len(s.Steps), "learning")
+		if parcel := (&forward.Parcel{Tenant: s.Tenant, Sequence: s, Records: s.Records}); s.Kind == buffer.Held {
+			held = append(held, parcel)
+		} else {
+			done = append(done, parcel)
+		}
+	}
+	p.outbox.Push(held)
+	p.release(done, true)
 }
 
 func (p *logsProcessor) score(closed []*buffer.Sequence) {

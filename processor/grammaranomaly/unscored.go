@@ -51,7 +51,7 @@ func (w *unscoredWatch) tellUnknown(batch *buffer.Batch, field string, logger *z
 	for _, name := range batch.Unknown {
 		if hash := xxhash.Sum64String(name); !w.named[hash] && len(w.named) < maxUnknownWarnings {
 			w.named[hash] = true
-			logger.Warn("The model has no partition for some records, so they pass on unscored; add it with grammaranomaly train --from",
+			logger.Warn("The model has no partition for some records, so they pass on unscored; add it with grammaranomaly train --from, or set model.learn.refresh",
 				zap.String("field", field), zap.String("value", logtext.Truncate(name, buffer.MaxKeyBytes)))
 		}
 	}

@@ -20,8 +20,8 @@ const (
 	exampleBytes    = 160 // beside the text
 )
 
-// examples keeps messages of unseen plain events, from when they are read until a
-// sequence with them is learned. Known events need no text.
+// examples keeps messages of unseen events that may be learned, from when they are read
+// until a sequence with them is. Known events need no text.
 type examples struct {
 	events map[exampleKey]*eventExamples
 	bytes  int
@@ -124,8 +124,10 @@ func (all *examples) of(partition string, event template.ID) (list []model.Examp
 }
 
 // renew keeps the messages, which sequences that are still open will need.
-func (all *examples) renew() {
-	for _, e := range all.events {
-		e.wanted, e.offered = false, len(e.list)
+func (all *examples) renew(waiting []string) {
+	for key, e := range all.events {
+		if !slices.Contains(waiting, key.partition) {
+			e.wanted, e.offered = false, len(e.list)
+		}
 	}
 }

@@ -1,6 +1,7 @@
 package learn
 
 import (
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"sync"
@@ -41,6 +42,7 @@ type Sampler struct {
 // A sample is what is kept of one partition. Each sequence draws a lot, and those under
 // the bar are the fair sample. When they are too many, the bar comes down.
 type sample struct {
+	began        time.Time
 	bar          float64
 	fair, extras pool
 	extrasWith   map[template.ID]int
@@ -79,7 +81,7 @@ func (sa *Sampler) note(chunk *buffer.Chunk) {
 	sa.mu.Lock()
 	defer sa.mu.Unlock()
 	for _, item := range chunk.Items {
-		if !item.Event.Known() && chunk.Partition.Vocabulary.Severity(item.Event) == template.Plain {
+		if !item.Event.Known() && chunk.Partition.MayLearn(chunk.Partition.Vocabulary.Severity(item.Event), item.Source) {
 			sa.examples.offer(chunk.Partition.Name, item)
 		}
 	}
@@ -87,7 +89,7 @@ func (sa *Sampler) note(chunk *buffer.Chunk) {
 
 func (sa *Sampler) sampleOf(partition string) *sample {
 	if sa.partitions[partition] == nil {
-		sa.partitions[partition] = &sample{bar: 1, extrasWith: map[template.ID]int{}, troubles: map[finding.Cause]bool{}}
+		sa.partitions[partition] = &sample{began: time.Now(), bar: 1, extrasWith: map[template.ID]int{}, troubles: map[finding.Cause]bool{}}
 	}
 	return sa.partitions[partition]
 }
@@ -109,7 +111,7 @@ func (sa *Sampler) Observe(s *buffer.Sequence, judged sequence.Sequence, finding
 		sa.examples.withdraw(s)
 	}
 	lot := rand.Float64()
-	isFair, isExtra := lot < into.bar, into.wantsExtra(s.Partition, judged.Steps, teaches, mostSteps)
+	isFair, isExtra := lot < into.bar, s.Partition.HasSequences() && into.wantsExtra(s.Partition, judged.Steps, teaches, mostSteps)
 	if !isFair && !isExtra {
 		return
 	}
@@ -189,7 +191,7 @@ func (sa *Sampler) Recent() map[string]model.Recent {
 	defer sa.mu.Unlock()
 	all, settled := map[string]model.Recent{}, time.Now().Add(-sa.probation)
 	for name, s := range sa.partitions {
-		recent := model.Recent{Examples: map[template.ID][]model.Example{}}
+		recent := model.Recent{Examples: map[template.ID][]model.Example{}, Age: time.Since(s.began)}
 		for i, kept := range slices.Concat(s.fair.sequences, s.extras.sequences) {
 			isExtra := i >= len(s.fair.sequences)
 			if isExtra && kept.lot < s.bar {
@@ -209,10 +211,10 @@ func (sa *Sampler) Recent() map[string]model.Recent {
 	return all
 }
 
-// Reset begins the next sample.
-func (sa *Sampler) Reset() {
+// Reset begins the next sample. That of the named partitions goes on.
+func (sa *Sampler) Reset(waiting ...string) {
 	sa.mu.Lock()
 	defer sa.mu.Unlock()
-	clear(sa.partitions)
-	sa.examples.renew()
+	maps.DeleteFunc(sa.partitions, func(name string, _ *sample) bool { return !slices.Contains(waiting, name) })
+	sa.examples.renew(waiting)
 }

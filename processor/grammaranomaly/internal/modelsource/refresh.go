@@ -49,7 +49,7 @@ func (s *Source) refreshIfDue(ctx context.Context) {
 		// The next poll loads that model, and refreshes it with the same sample.
 		return
 	}
-	s.Sampler.Reset()
+	s.Sampler.Reset(changes.Waiting...)
 	s.refreshAt = time.Now().Add(s.Refresh)
 	if err != nil {
 		s.Metrics.ModelRefreshed("failure")
@@ -142,9 +142,21 @@ func (s *Source) tellChanges(changes model.Changes) {
 	if changes.Unlearned != nil {
 		s.Logger.Warn("Some new lines are left out of the refresh"+learn.Advice(changes.Unlearned, s.State().Settings), zap.Error(changes.Unlearned))
 	}
+	for _, c := range []struct {
+		names   []string
+		message string
+	}{
+		{changes.Joined, "New partitions are learned, and scored from now on"},
+		{changes.Waiting, "New partitions have too few sequences so far, and wait for a later refresh"},
+		{changes.Forgotten, "Partitions that have long been silent are forgotten"},
+	} {
+		if len(c.names) > 0 {
+			s.Logger.Info(c.message, zap.Strings("values", c.names))
+		}
+	}
 	if changes.Learned == 0 {
 		s.Metrics.ModelRefreshed("unchanged")
-		s.Logger.Info("The model stays as it is: no healthy whole sequence has come since the last refresh", zap.Int("sampled", changes.Sampled))
+		s.Logger.Info("The model stays as it is: nothing that it can learn from has come since the last refresh", zap.Int("sampled", changes.Sampled))
 		return
 	}
 	first := func(names []string) []string { return names[:min(len(names), maxLoggedEvents)] }

@@ -65,6 +65,7 @@ type Source struct {
 	// fileChecksum is that of the model in it, or "" if it has none that can be used.
 	fileChecksum string
 	refreshAt    time.Time
+	unknown      unknownPartitions
 	rounds       int32
 	reported     time.Time    // when progress was last logged
 	unsaved      *model.Model // learned, and not on disk yet
@@ -118,6 +119,7 @@ func (s *Source) Run(ctx context.Context) {
 			s.reload()
 			s.save()
 			s.watchLearning()
+			s.addPartitions()
 			s.refreshIfDue(ctx)
 		}
 	}
