@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/wire"
 )
 
 // Where one program writes whole seconds and another fractions, their times do not
@@ -88,4 +89,24 @@ func CoarseLast(steps []Step, isCoarse func(template.ID) bool) (from []int) {
 		}
 	}
 	return from
+}
+
+// Write stores what has been noted, for learning to go on later.
+func (c *CoarseEvents) Write(w *wire.Writer) {
+	for _, flag := range []bool{c.Decided, c.Mixed, c.early, c.late} {
+		w.Bool(flag)
+	}
+	w.Int(len(c.drafts))
+	for _, d := range c.drafts {
+		w.Bool(d.timed)
+		w.Bool(d.fine)
+	}
+}
+
+// Read takes up what Write stored of at most so many drafts.
+func (c *CoarseEvents) Read(r *wire.Reader, drafts int) {
+	*c = CoarseEvents{Decided: r.Bool(), Mixed: r.Bool(), early: r.Bool(), late: r.Bool()}
+	for range r.Int(drafts) {
+		c.drafts = append(c.drafts, eventTimes{timed: r.Bool(), fine: r.Bool()})
+	}
 }

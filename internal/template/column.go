@@ -24,6 +24,7 @@ type column struct {
 	cue         logtext.Cue // the weakest
 	codes       bool        // they are codes
 	evident     bool        // each word is a value on its own showing
+	settled     bool        // some word is; see [form]
 	labelled    bool        // each is written as key=word or "word"
 	named       bool        // see [logtext.Trait]
 	abbreviated bool        // each is two or three capitals
@@ -39,7 +40,7 @@ func surveyColumn(group []*form, i int) column {
 		t, spelling := f.traits[i], f.Spelling(i)
 		c.lines += f.values.records
 		c.cue = min(c.cue, t.Cue)
-		c.evident = c.evident && t.IsValue()
+		c.evident, c.settled = c.evident && t.IsValue(), c.settled || f.settled.Has(i)
 		if seen[f.Words[i].Hash] {
 			continue
 		}
@@ -80,6 +81,8 @@ func (c column) hardlyRepeats() bool { return c.distinct >= several/2 && c.lines
 // message is English.
 func (c column) holdsValues(english bool) bool {
 	switch {
+	case c.settled:
+		return true
 	case c.codes:
 		return 2*c.statuses < c.distinct && c.distinct >= several
 	case 2*c.identifiers > c.distinct:

@@ -12,6 +12,9 @@ type form struct {
 	meaningful logtext.WordSet
 	// open words have been found to be values.
 	open logtext.WordSet
+	// A form that was stored lacks some text. Its settled words were values then, and
+	// so must stay values. Of its unspelled words it has only the hashes.
+	settled, unspelled logtext.WordSet
 }
 
 func newForm(s *logtext.Sentence, draft Draft) *form {
@@ -23,6 +26,15 @@ func newForm(s *logtext.Sentence, draft Draft) *form {
 		}
 	}
 	return f
+}
+
+// respell takes the text that was not stored from another message of the form.
+func (f *form) respell(s *logtext.Sentence) {
+	masked := s.Masked(0)
+	for i := range masked.Words {
+		masked.Words[i].Before.Widen(f.Words[i].Before)
+	}
+	f.Sentence, f.unspelled = masked, 0
 }
 
 // formKey covers all that decides which pattern a sentence fits.

@@ -27,6 +27,8 @@ func (v *Vocabulary) learn(forms []*form, least int) {
 		use := &uses[places[fitted[i]]]
 		if use.first == nil {
 			use.first, order = f, append(order, places[fitted[i]])
+		} else if use.first.unspelled != 0 && f.unspelled == 0 {
+			use.first = f // it names the event
 		}
 		use.lines += f.values.records
 	}

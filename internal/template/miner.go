@@ -27,6 +27,7 @@ type Miner struct {
 	pending []*form
 	forms   map[uint64]*form // pending, by formKey
 	learnAt int              // the number of pending forms at which to learn from them
+	limit   int              // of templates and forms together, or of an attribute's values
 	full    bool             // learning no longer makes room
 }
 
@@ -56,7 +57,10 @@ func NewMiner(spec Spec) (*Miner, error) {
 // every message that fits it exactly, and messages are read as v reads them. V itself does not change.
 func (v *Vocabulary) Extend() *Miner {
 	m := &Miner{learned: v.clone(), before: v.values, eventDrafts: map[ID]Draft{}, forms: map[uint64]*form{}, learnAt: firstLearning}
-	m.counting.reader = v.reader
+	m.counting.reader, m.counting.maxPlaces, m.limit = v.reader, maxMinerPlaces, MaxTemplates
+	if v.spec.Attribute != "" {
+		m.limit = MaxValues
+	}
 	m.countPlaces()
 	return m
 }
@@ -84,10 +88,13 @@ func (m *Miner) Add(message logtext.Message) (Draft, error) {
 			return m.draftOf(event, message.Text), nil
 		}
 		if m.room() == 0 {
-			return 0, fmt.Errorf("%w: the limit is %d, and %q would be one more", ErrTooManyTemplates, MaxTemplates, m.learned.describeUnseen(s))
+			return 0, fmt.Errorf("%w: the limit is %d, and %q would be one more", ErrTooManyTemplates, m.limit, m.learned.describeUnseen(s))
 		}
 		f = newForm(s, m.newDraft(unseenBit, message.Text))
 		m.forms[key], m.pending = f, append(m.pending, f)
+	}
+	if f.unspelled != 0 {
+		f.respell(s)
 	}
 	m.counting.noteForm(f.draft + 1)
 	m.counting.add(&f.values, r, 0)
@@ -101,9 +108,9 @@ func (m *Miner) addAttribute(text string) (Draft, error) {
 	v, hash := &m.learned, xxhash.Sum64String(text)
 	id, ok := v.attributes[hash]
 	if !ok {
-		if v.Len() >= MaxValues {
+		if v.Len() >= m.limit {
 			return 0, fmt.Errorf("%w: %q has more than %d different values; name a field that holds a kind of event, not an id",
-				ErrTooManyTemplates, v.spec.Attribute, MaxValues)
+				ErrTooManyTemplates, v.spec.Attribute, m.limit)
 		}
 		id = ID(v.Len())
 		v.attributes[hash], v.names = id, append(v.names, attributeName(text))
@@ -128,7 +135,7 @@ func (m *Miner) newDraft(event ID, example string) Draft {
 
 // room is how many more forms may be kept, since each could need a pattern.
 func (m *Miner) room() int {
-	return max(0, MaxTemplates-len(m.learned.index.patterns)-len(m.pending))
+	return max(0, m.limit-len(m.learned.index.patterns)-len(m.pending))
 }
 
 // makeRoom learns templates if it is time to, and reports whether it was.
@@ -160,7 +167,7 @@ func (m *Miner) makeRoom() bool {
 	})
 	m.countPlaces()
 	m.learnAt = max(firstLearning, 2*len(m.pending))
-	m.full = atLimit && m.room() < MaxTemplates/50
+	m.full = atLimit && m.room() <= m.limit/50
 	return true
 }
 
@@ -201,6 +208,13 @@ func (m *Miner) countPlaces() {
 	}
 }
 
+// Limit keeps the miner to as many templates and places as it has now. New forms get
+// only the room that learning from the old ones frees.
+func (m *Miner) Limit() {
+	m.limit = min(m.limit, len(m.learned.index.patterns)+len(m.pending)+len(m.learned.attributes))
+	m.counting.maxPlaces = min(m.counting.maxPlaces, m.counting.places)
+}
+
 // Size returns about how many bytes the miner holds. It takes time in proportion to that.
 func (m *Miner) Size() int {
 	const draftBytes, eventBytes, formBytes, wordBytes = 48, 300, 300, 40
@@ -215,7 +229,7 @@ func (m *Miner) Size() int {
 		size += wordBytes * len(p.placeholders)
 	}
 	for _, f := range m.pending {
-		size += formBytes + wordBytes*len(f.Words) + f.values.bytes()
+		size += formBytes + wordBytes*len(f.Words) + f.Size() + f.values.bytes()
 	}
 	return size
 }

@@ -30,6 +30,8 @@ const (
 	maxSpellings = 24
 	// maxWordings is how many different quotations are not yet free text.
 	maxWordings = 3
+	// storedWordings is how many a stored miner tells apart: too few to give a quotation away.
+	storedWordings = 256
 	// minRecords is how often a place must be seen for its values alone to show what it holds.
 	minRecords = 20
 )
@@ -140,8 +142,8 @@ func (e *eventValues) placeOf(value Value) *place {
 
 // A counting is the work of adding messages to the values of their events.
 type counting struct {
-	reader logtext.Reader
-	places int // of all events and forms
+	reader            logtext.Reader
+	places, maxPlaces int // of all events and forms
 	// snapshot gets the observations if keepsSnapshot is set.
 	snapshot      []byte
 	snapshotStart int // of its observations
@@ -161,7 +163,7 @@ func (c *counting) addFigures(e *eventValues, r *logtext.Reading, figures []logt
 		at := inPattern(f.Place, variable)
 		i := e.indexOf(at, last)
 		if i < 0 {
-			if len(e.places) == MaxPlaces || c.places >= maxMinerPlaces {
+			if len(e.places) == MaxPlaces || c.places >= c.maxPlaces {
 				continue
 			}
 			key, ok := r.Name(f)
@@ -269,7 +271,7 @@ func (p *place) count(added spellingCount) {
 }
 
 func (p *place) addWording(hash uint64) {
-	if p.use == logtext.Quotation && len(p.wordings) <= maxWordings && !slices.Contains(p.wordings, hash) {
+	if p.use == logtext.Quotation && len(p.wordings) <= maxWordings && !slices.Contains(p.wordings, hash) && !slices.Contains(p.wordings, hash%storedWordings) {
 		p.wordings = append(p.wordings, hash)
 	}
 }

@@ -2,6 +2,7 @@ package template
 
 import (
 	"encoding/binary"
+	"iter"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
@@ -44,6 +45,20 @@ func appendObservation(data []byte, at logtext.Place, o observation) []byte {
 	return binary.AppendUvarint(binary.LittleEndian.AppendUint16(data, uint16(o.magnitude)), uint64(o.spelling))
 }
 
+func observations(data []byte) iter.Seq2[logtext.Place, observation] {
+	return func(yield func(logtext.Place, observation) bool) {
+		for len(data) > observationBytes {
+			spelled, size := binary.Uvarint(data[observationBytes:])
+			at := logtext.Place{Field: binary.LittleEndian.Uint32(data), Run: data[4], Ordinal: data[5] &^ textOrdinal, IsText: data[5]&textOrdinal != 0}
+			o := observation{among: data[6], marks: marks(data[7]), magnitude: magnitude(binary.LittleEndian.Uint16(data[8:])), spelling: spelling(spelled % (1 << spellingBits))}
+			if size <= 0 || !yield(at, o) {
+				return
+			}
+			data = data[observationBytes+size:]
+		}
+	}
+}
+
 // Replay fills in the values that [Vocabulary.ReadAll] would for the message of a snapshot, given its
 // event. The vocabulary must be one that the miner of the snapshot has frozen since.
 func (v *Vocabulary) Replay(id ID, snapshot []byte, values *Values) {
@@ -57,16 +72,10 @@ func (v *Vocabulary) Replay(id ID, snapshot []byte, values *Values) {
 		variable = v.variables[form-1]
 	}
 	e := &v.values[id]
-	for data := snapshot[size:]; len(data) > observationBytes; data = data[observationBytes+size:] {
-		var spelled uint64
-		if spelled, size = binary.Uvarint(data[observationBytes:]); size <= 0 {
-			return
-		}
-		at := logtext.Place{Field: binary.LittleEndian.Uint32(data), Run: data[4], Ordinal: data[5] &^ textOrdinal, IsText: data[5]&textOrdinal != 0}
+	for at, o := range observations(snapshot[size:]) {
 		if form > 0 {
 			at = inPattern(at, variable)
 		}
-		o := observation{among: data[6], marks: marks(data[7]), magnitude: magnitude(binary.LittleEndian.Uint16(data[8:])), spelling: spelling(spelled % (1 << spellingBits))}
 		if i := e.indexOf(at, -1); i >= 0 {
 			if value := e.places[i].judge(o); value != 0 {
 				values.add(e, value)

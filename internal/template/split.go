@@ -123,7 +123,7 @@ func split(group []*form) {
 		open = 0
 	}
 	for _, f := range group {
-		f.open = open
+		f.open = open | f.settled
 	}
 }
 
