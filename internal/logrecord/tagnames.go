@@ -16,10 +16,11 @@ const (
 // Of two fields that give one tag, the lower rank wins. Listed names count up
 // from 1, and those that may also mean something else from vagueRank.
 const (
-	pathRank   = 50
-	headerRank = 60
-	vagueRank  = 100
-	lastRank   = 200
+	serviceNameRank = 1
+	pathRank        = 50
+	headerRank      = 60
+	vagueRank       = 100
+	lastRank        = 200
 )
 
 // tagNames has the names of each tag, the surest first. They are compared as

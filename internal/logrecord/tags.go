@@ -208,13 +208,41 @@ func (t *Tags) offerSource(rank uint8, source string) {
 	}
 	if t.sourceField == "" && t.improves(sourceTag, rank, source) {
 		t.Source = strings.TrimPrefix(source, "/") // as Docker starts a container's name
+		t.preferWorkload()
 	}
 }
 
 func (t *Tags) offerLabel(place int, rank uint8, name, value string) {
 	if t.improves(place, rank, value) {
 		t.Labels[place] = Label{name, value}
+		t.preferWorkload()
 	}
+}
+
+// preferWorkload names a container after its pod if its own name is one that many services share.
+func (t *Tags) preferWorkload() {
+	pod := t.Labels[PodLabel].Value
+	if pod == "" || t.ranks[sourceTag] <= serviceNameRank {
+		return
+	}
+	switch t.Source {
+	case "app", "application", "server", "main", "container":
+		t.Source = workloadOf(pod)
+	}
+}
+
+// workloadOf cuts off what Kubernetes adds to a pod's name: shop-7d9f8b6c5-x2k9d and shop-0 are of shop.
+// Its random parts have no vowels.
+func workloadOf(pod string) string {
+	for range 2 {
+		if rest, last := cutLastOf(pod, "-"); rest != "" && len(last) >= 5 && !strings.ContainsAny(last, "aeiou") {
+			pod = rest
+		}
+	}
+	if rest, last := cutLastOf(pod, "-"); rest != "" && strings.Trim(last, "0123456789") == "" {
+		return rest
+	}
+	return pod
 }
 
 func (t *Tags) setCount(count int64) {

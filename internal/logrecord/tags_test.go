@@ -52,12 +52,14 @@ func TestTagsAreTheSameInAttributesAMapAndJSON(t *testing.T) {
 		`{"service":{"name":"shop","version":"1.1"},"host":{"name":"zeus"}}`:                      "shop host.name=zeus service.version=1.1",
 		`{"kubernetes":{"container_name":"shop","pod_name":"shop-2","host":"n1"}}`:                "shop kubernetes.pod_name=shop-2 kubernetes.host=n1",
 		`{"resource":{"labels":{"service_name":"shop"}},"n":[1,{"service":"x"}]}`:                 "shop",
+		`{"Container":"server","PodName":"food-service-f5756978c-k8vqf"}`:                         "food-service PodName=food-service-f5756978c-k8vqf",
+		`{"service.name":"server","pod":"shop-2"}`:                                                "server pod=shop-2",
 		`{"appname":"sshd","hostname":"zeus"}`:                                                    "sshd hostname=zeus",
 		`{"_COMM":"python3","SYSLOG_IDENTIFIER":"backup","_HOSTNAME":"zeus"}`:                     "backup _HOSTNAME=zeus",
 		`{"req":{"host":"evil.example"},"service":"shop","route":"/items/:id","instance":3}`:      "shop instance=3 route=/items/:id",
 		`{"message":"Mar  4 10:00:00 zeus cron[7]: started"}`:                                     "cron host.name=zeus",
-		`{"log.file.path":"/var/log/pods/prod_shop-2_` + strings.Repeat("a", 36) + `/app/0.log"}`: "app k8s.pod.name=shop-2",
-		`{"log.file.name":"shop-2_prod_app-` + strings.Repeat("a", 64) + `.log"}`:                 "app k8s.pod.name=shop-2",
+		`{"log.file.path":"/var/log/pods/prod_shop-2_` + strings.Repeat("a", 36) + `/app/0.log"}`: "shop k8s.pod.name=shop-2",
+		`{"log.file.name":"shop-2_prod_proxy-` + strings.Repeat("a", 64) + `.log"}`:               "proxy k8s.pod.name=shop-2",
 		`{"log.file.path":"/var/log/my_old_logs/app/0.log","service":null}`:                       "",
 	} {
 		assert.Equal(t, want, summary(tagsOf(recordOf(t, object, "{}", "hello"), DefaultSourceField)), "resource %s", object)

@@ -29,7 +29,7 @@ func (t *Tags) readFieldsIn(line string) {
 			}
 		}
 		if m := meaningOf("", name); m != nil && m.tag != messageTag &&
-			(isLogfmt || m.tag == sourceTag && m.rank == 1 || m.tag == traceTag && m.rank < vagueRank) {
+			(isLogfmt || m.tag == sourceTag && m.rank == serviceNameRank || m.tag == traceTag && m.rank < vagueRank) {
 			t.take(m, name, value)
 		}
 	}

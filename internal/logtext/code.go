@@ -134,7 +134,8 @@ func (s *Reading) readProxyStatus() {
 		next := byteAt(lead, end+1)
 		hasSize := byteAt(lead, end) == ' ' && (classes[next] == digit || next == '+' || next == '-')
 		if k == integerToken && end-start == len("200") && byteAt(lead, start-1) == ' ' && hasSize {
-			if status := s.examine(lead[start:end]); ParseStatus(status).IsFailure() {
+			status := s.examine(lead[start:end])
+			if ParseStatus(status).IsFailure() || s.does(readsMoreHeaders) && ParseAnyStatus(status).IsFailure() {
 				s.readWithStatus(status)
 			}
 			return

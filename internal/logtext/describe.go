@@ -8,7 +8,7 @@ import "strings"
 // text it shows only words of failure.
 func (s *Sentence) Describe(hidden WordSet, known func(hash uint64) bool) string {
 	quoted := s.quotedWords()
-	_, phrased := s.sense(hidden, senseFailure)
+	_, phrased := s.findPhrases(hidden, failurePhrase)
 	for i, t := range s.Traits() {
 		if phrased.Has(i) && !quoted.Has(i) && !t.IsValue() {
 			continue

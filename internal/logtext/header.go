@@ -11,14 +11,16 @@ type header struct {
 	*rules
 	level Level
 	// end is where the message starts. If nothing is left there, the message
-	// was taken for a thread or a logger, and starts at lastName.
-	end, lastName int
-	// valuesFrom is where the values start that end the header, and may as well begin the message.
-	valuesFrom int
-	// fields tells that the message may be JSON or logfmt.
-	fields bool
+	// was taken for a thread or a logger, and starts at lastNameStart.
+	end, lastNameStart int
+	// valuesStart is where the values start that end the header, and may as well begin the message.
+	valuesStart int
+	// afterLevel is where the level ends, or 0. A number before it is a process or a thread, and no status.
+	afterLevel int
+	// mayHaveFields tells that the message may be JSON or logfmt.
+	mayHaveFields bool
 
-	clock, month, leveled bool // what has been passed
+	hasTime, hasMonth, hasLevel bool // what has been passed
 }
 
 const (
@@ -33,18 +35,21 @@ const (
 func (s *Reading) readHeader(text string) {
 	s.header = header{}
 	h := &s.header
-	h.rules, h.lastName = s.rules, len(text)
+	h.rules, h.lastNameStart = s.rules, len(text)
 	if byteAt(text, 0) == '<' {
 		h.end, h.level = s.syslogHeaderEnd(text), h.level.With(s.syslogLevel(text))
 	}
 	for h.end < maxHeaderBytes {
-		if h.clock && !h.leveled && byteAt(text, h.end) == ' ' && classes[byteAt(text, h.end+1)]&lower != 0 && h.does(readsOwnLevels) && h.skipFacility(text) {
+		if h.hasLevel && h.afterLevel == 0 && h.does(readsMoreHeaders) {
+			h.afterLevel = h.end
+		}
+		if h.hasTime && !h.hasLevel && byteAt(text, h.end) == ' ' && classes[byteAt(text, h.end+1)]&lower != 0 && h.does(readsOwnLevels) && h.skipFacility(text) {
 			continue
 		}
 		start, end, k := s.nextToken(text, h.end)
 		if open := opening(text, h.end, start); open < start {
 			if text[open] == '{' {
-				h.end, h.fields = open, true
+				h.end, h.mayHaveFields = open, true
 				return
 			}
 			if h.skipBracket(text, open) || k == wordToken && h.skipToLevel(text, start) {
@@ -60,20 +65,20 @@ func (s *Reading) readHeader(text string) {
 			return
 		case wordToken:
 			if h.does(readsMoreHeaders) && h.skipLoggersWord(text, start, end) {
-				h.valuesFrom = h.end
+				h.valuesStart = h.end
 				continue
 			}
 			if !h.skipWord(text, start, end) {
-				h.end, h.fields = h.withSign(text, start), byteAt(text, end) == '=' && h.withSign(text, start) == start
+				h.end, h.mayHaveFields = h.withSign(text, start), byteAt(text, end) == '=' && h.withSign(text, start) == start
 				return
 			}
 			if h.end != end || classes[byteAt(text, start-2)] != digit || end-start > len("ms") {
-				h.valuesFrom = h.end // it was no unit
+				h.valuesStart = h.end // it was no unit
 			}
 		default:
 			if byteAt(text, end) == '=' {
-				h.fields = h.isLogfmt(text[start:]) // a key such as request.id
-				if h.fields {
+				h.mayHaveFields = h.isLogfmt(text[start:]) // a key such as request.id
+				if h.mayHaveFields {
 					h.end = start
 					return
 				}
@@ -88,7 +93,7 @@ func (s *Reading) readHeader(text string) {
 // endValues is called after a bracket that opened at text[open]. One with a name or a level in it ends a run of values.
 func (h *header) endValues(text string, open int) {
 	if classes[byteAt(text, open+1)] != digit {
-		h.valuesFrom = h.end
+		h.valuesStart = h.end
 	}
 }
 
@@ -102,14 +107,14 @@ func opening(text string, from, to int) int {
 
 func (h *header) skipValue(text string, start, end int) {
 	h.end = end
-	h.clock = h.clock || byteAt(text, end) == ':' && isClock(text, end)
+	h.hasTime = h.hasTime || byteAt(text, end) == ':' && isClock(text, end)
 	// klog starts with the level's letter, the date and the time: E0102 03:04:05
 	isKlog := end-start == len("E0102") || (end-start == len("E260102") || end-start == len("E20260102")) && h.does(readsMoreHeaders)
 	if isKlog && classes[text[start]]&upper != 0 && byteAt(text, end+3) == ':' && isDigits(text[start+1:end]) {
 		h.setLevel(h.lookUp(text[start : start+1]).level)
 	}
 	// logcat puts the letter before the tag: E/Camera( 123): or E/Camera:
-	if byteAt(text, start+1) == '/' && classes[text[start]]&upper != 0 && !h.leveled && h.does(readsOwnLevels) && end-start > len("I/O") {
+	if byteAt(text, start+1) == '/' && classes[text[start]]&upper != 0 && !h.hasLevel && h.does(readsOwnLevels) && end-start > len("I/O") {
 		if next := skipBlanks(text, end); byteAt(text, end) == ':' || byteAt(text, next) == '(' && byteAt(text, closing(text, next)+1) == ':' {
 			h.setLevel(h.lookUp(text[start : start+1]).level)
 		}
@@ -131,11 +136,11 @@ func isClock(text string, colon int) bool {
 }
 
 func (h *header) setLevel(level Level) {
-	if !h.leveled { // so far there is only what syslog or a runtime said
+	if !h.hasLevel { // so far there is only what syslog or a runtime said
 		h.level = h.outranked(h.level, level != 0)
 	}
 	h.level = h.level.With(level)
-	h.leveled = h.leveled || level != 0
+	h.hasLevel = h.hasLevel || level != 0
 }
 
 // skipBracket passes a level, a time, or the name of a thread or a component
@@ -155,12 +160,12 @@ func (h *header) skipBracket(text string, open int) bool {
 	for start, stop, k := h.nextToken(inside, 0); k != endOfText; start, stop, k = h.nextToken(inside, stop) {
 		lastIsOutcome = false
 		if k != wordToken {
-			h.clock = h.clock || isClock(inside, stop)
+			h.hasTime = h.hasTime || isClock(inside, stop)
 			h.readLevelBeforeSlash(inside[start:stop])
 			continue
 		}
 		word := h.lookUp(inside[start:stop])
-		if word.level != 0 && !h.leveled && stop-start > 2 && (word.roles.has(plainLevel) || isCapitals(inside[start:stop])) {
+		if word.level != 0 && !h.hasLevel && stop-start > 2 && (word.roles.has(plainLevel) || isCapitals(inside[start:stop])) {
 			h.setLevel(word.level)
 			continue
 		}
@@ -174,7 +179,7 @@ func (h *header) skipBracket(text string, open int) bool {
 		return false
 	}
 	if named {
-		h.lastName = open
+		h.lastNameStart = open
 	}
 	h.end = end + 1
 	return true
@@ -205,18 +210,18 @@ func (h *header) skipWord(text string, start, end int) bool {
 		return !h.isLogfmt(text[start:]) && h.skipField(text, e, end)
 	case e.level != 0 && h.isLevel(word, e, after):
 		h.setLevel(e.level)
-	case e.roles.has(value), e.roles.has(dateWord) && !h.clock && isInDate(text, end, start > 0):
-		h.month = true
-	case e.roles.has(unit) && h.end > 0 && classes[text[h.end-1]] == digit && (h.clock && !h.leveled || len(word) <= 3):
+	case e.roles.has(value), e.roles.has(dateWord) && !h.hasTime && isInDate(text, end, start > 0):
+		h.hasMonth = true
+	case e.roles.has(unit) && h.end > 0 && classes[text[h.end-1]] == digit && (h.hasTime && !h.hasLevel || len(word) <= 3):
 	case e.roles.has(contextKey) && after == ':':
-	case e.roles.has(stream) && h.clock && (strings.HasPrefix(text[end:], " F ") || strings.HasPrefix(text[end:], " P ")):
-		*h = header{rules: h.rules, level: h.level, lastName: h.lastName} // the application's own header follows
+	case e.roles.has(stream) && h.hasTime && (strings.HasPrefix(text[end:], " F ") || strings.HasPrefix(text[end:], " P ")):
+		*h = header{rules: h.rules, level: h.level, lastNameStart: h.lastNameStart} // the application's own header follows
 		end += len(" F")
-	case (h.clock || h.leveled || after == ':' && strings.Count(word, ".") > 1) && h.isSource(text, start, end):
-		h.lastName = start
+	case (h.hasTime || h.hasLevel || after == ':' && strings.Count(word, ".") > 1) && h.isSource(text, start, end):
+		h.lastNameStart = start
 	case h.isLetteredID(word):
-	case h.does(skipsData) && !h.clock && strings.HasSuffix(text[:start], " - ") && strings.HasPrefix(text[end:], " ["): // an access log's user
-	case !h.clock || h.leveled:
+	case h.does(skipsData) && !h.hasTime && strings.HasSuffix(text[:start], " - ") && strings.HasPrefix(text[end:], " ["): // an access log's user
+	case !h.hasTime || h.hasLevel:
 		return false
 	default:
 		return h.skipToLevel(text, start) || h.skipSyslogTag(text, start, end)
@@ -227,7 +232,7 @@ func (h *header) skipWord(text string, start, end int) bool {
 
 // isLevel tells a level from a sentence that starts with "Error" or "Alert".
 func (h *header) isLevel(word string, e *entry, after byte) bool {
-	first := h.clock && !h.leveled
+	first := h.hasTime && !h.hasLevel
 	if len(word) == 1 {
 		return first && isCapitals(word) && after == ' '
 	}
@@ -286,7 +291,7 @@ func (r *rules) isLetteredID(word string) bool {
 // skipToLevel passes the few names that stand between a time and a level.
 func (h *header) skipToLevel(text string, i int) bool {
 	const maxNames, maxTokens = 2, 6
-	if !h.clock || h.leveled {
+	if !h.hasTime || h.hasLevel {
 		return false
 	}
 	for names, tokens := 0, 0; names <= maxNames && tokens < maxTokens; tokens++ {

@@ -113,3 +113,16 @@ func TestALinesOwnLevelOutranksThatOfItsStream(t *testing.T) {
 	}
 	assert.Equal(t, "ERROR card charged", templateOf(without(readsMoreHeaders), Message{Text: "INFO card charged", Level: Error}))
 }
+
+func TestANumberBeforeTheLevelIsNoStatus(t *testing.T) {
+	const openStack = "2018-09-29 07:02:33.695 452 INFO keystone.common.wsgi [req-1a2b] GET http://10.0.20.25:35357/v3/auth/tokens"
+	assert.Equal(t, "GET <*>", templateOf(today, Message{Text: openStack}))
+	assert.Equal(t, "GET <*> status 452", templateOf(without(readsMoreHeaders), Message{Text: openStack}))
+	assert.Equal(t, "GET <*> status 503", templateOf(today, Message{Text: "10:00:00 INFO 503 GET /cart"}))
+}
+
+func TestALoadBalancersOwnStatusIsRead(t *testing.T) {
+	const line = `https 2026-03-04T10:45:40.936Z app/lb/ab12 10.2.1.2:7798 10.0.1.1:8080 0.000 0.071 0.000 460 - 679 1962 "GET https://a.example/ HTTP/1.1"`
+	assert.Equal(t, Warn, troubleOf(today, line))
+	assert.Equal(t, Info, troubleOf(without(readsMoreHeaders), line))
+}

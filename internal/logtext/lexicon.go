@@ -79,8 +79,8 @@ const maxLexiconWords = 6000
 func (l *lexicon) define(lists []wordList) error {
 	words, rank := 0, uint8(0)
 	for _, list := range lists {
-		if senseName, ok := strings.CutPrefix(list.heading, "phrase "); ok {
-			if err := l.phrases.add(senseName, list.words); err != nil {
+		if kindName, ok := strings.CutPrefix(list.heading, "phrase "); ok {
+			if err := l.phrases.add(kindName, list.words); err != nil {
 				return err
 			}
 			continue

@@ -13,22 +13,22 @@ func (h *header) skipLoggersWord(text string, start, end int) bool {
 	switch after := byteAt(rest, 0); {
 	case after == ' ' && word == "message":
 		return h.skipRepeatCount(text, end)
-	case h.leveled && after == '[' && strings.Contains(word, ".") && classes[word[0]]&upper != 0: // .NET's Shop.Orders[0]
+	case h.hasLevel && after == '[' && strings.Contains(word, ".") && classes[word[0]]&upper != 0: // .NET's Shop.Orders[0]
 		id, _, _ := strings.Cut(rest[1:min(len(rest), len("[2147483647]"))], "]")
 		if !isDigits(id) || byteAt(rest, len(id)+len("[]")) > ' ' {
 			return false
 		}
-		h.lastName, end = start, min(end+len(id)+len("[]"), len(text))
-	case h.leveled:
+		h.lastNameStart, end = start, min(end+len(id)+len("[]"), len(text))
+	case h.hasLevel:
 		return false
 	case after == ':' && word == "fail" && start == h.end+min(h.end, 1): // .NET
 		h.setLevel(Error)
-	case after == '!' && len(word) == 1 && h.clock && h.levelOf(word) != 0, // Telegraf's E!
+	case after == '!' && len(word) == 1 && h.hasTime && h.levelOf(word) != 0, // Telegraf's E!
 		after == ',' && len(word) == 1 && strings.HasPrefix(rest, ", [") && h.levelOf(word) != 0: // Ruby's E, [time]
 		h.setLevel(h.levelOf(word))
-	case after == '>' && byteAt(text, start-1) == '<' && h.clock && len(word) > 2 && h.levelOf(word) != 0: // ClickHouse's <Error>
+	case after == '>' && byteAt(text, start-1) == '<' && h.hasTime && len(word) > 2 && h.levelOf(word) != 0: // ClickHouse's <Error>
 		h.setLevel(h.levelOf(word))
-	case after == ':' && h.clock && strings.Count(word, ".") == 1: // Monolog's app.ERROR:
+	case after == ':' && h.hasTime && strings.Count(word, ".") == 1: // Monolog's app.ERROR:
 		_, name, _ := strings.Cut(word, ".")
 		if len(name) < len("INFO") || !isCapitals(name) || h.levelOf(name) == 0 {
 			return false
@@ -55,7 +55,7 @@ func (h *header) skipRepeatCount(text string, at int) bool {
 
 // readLevelBeforeSlash reads the ERROR/MainProcess that Celery and Python's multiprocessing write in brackets.
 func (h *header) readLevelBeforeSlash(token string) {
-	if h.leveled || !h.does(readsMoreHeaders) {
+	if h.hasLevel || !h.does(readsMoreHeaders) {
 		return
 	}
 	if name, _, ok := strings.Cut(token, "/"); ok && len(name) >= len("INFO") && isCapitals(name) {
@@ -79,8 +79,8 @@ func (h *header) skipRedisHeader(text string, colon int) bool {
 		return false
 	}
 	h.setLevel([...]Level{Debug, Debug, Info, Warn}[at])
-	h.clock, h.end = true, colon+2+mark+1
-	h.valuesFrom = h.end
+	h.hasTime, h.end = true, colon+2+mark+1
+	h.valuesStart = h.end
 	return true
 }
 

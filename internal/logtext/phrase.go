@@ -6,32 +6,32 @@ import (
 	"strings"
 )
 
-// A sense is what a phrase tells of; see words/phrases.txt.
-type sense uint8
+// A phraseKind is what a phrase tells of; see words/phrases.txt.
+type phraseKind uint8
 
 const (
-	senseFailure sense = 1 << iota
-	senseReach
-	senseCrash
-	senseDeprecation
-	senseHarmless
-	senseNaming
-	sensePreposition
+	failurePhrase phraseKind = 1 << iota
+	reachPhrase
+	crashPhrase
+	deprecationPhrase
+	harmlessPhrase
+	namingPhrase
+	prepositionPhrase
 )
 
-// senseNames follow "phrase" in the headings of word lists, which models store.
-var senseNames = map[string]sense{
-	"failure": senseFailure, "reach": senseFailure | senseReach, "crash": senseFailure | senseCrash,
-	"deprecation": senseDeprecation, "harmless": senseHarmless, "naming": senseNaming, "preposition": sensePreposition,
+// phraseKindNames follow "phrase" in the headings of word lists, which models store.
+var phraseKindNames = map[string]phraseKind{
+	"failure": failurePhrase, "reach": failurePhrase | reachPhrase, "crash": failurePhrase | crashPhrase,
+	"deprecation": deprecationPhrase, "harmless": harmlessPhrase, "naming": namingPhrase, "preposition": prepositionPhrase,
 }
 
-func (s sense) has(wanted sense) bool { return s&wanted != 0 }
+func (k phraseKind) has(wanted phraseKind) bool { return k&wanted != 0 }
 
 // A phrase is a list of segments, such as the three of "no such host" or NoSuchHost.
 type phrase struct {
 	// places has the hashes of what may stand in each. A gap has none.
 	places                         [][]uint64
-	sense                          sense
+	kind                           phraseKind
 	first, afterColon, endsInPoint bool
 }
 
@@ -48,16 +48,16 @@ type phraseBook struct {
 	words   int
 }
 
-func (b *phraseBook) add(senseName, phrases string) error {
-	meaning, ok := senseNames[senseName]
+func (b *phraseBook) add(kindName, phrases string) error {
+	kind, ok := phraseKindNames[kindName]
 	if !ok {
-		return fmt.Errorf("it has a list of phrases that this release does not know (%.40q)", senseName)
+		return fmt.Errorf("it has a list of phrases that this release does not know (%.40q)", kindName)
 	}
 	if b.byStart == nil {
 		b.byStart = map[uint64][]phrase{}
 	}
 	for text := range strings.FieldsSeq(phrases) {
-		p := phrase{sense: meaning, first: text[0] == '^', afterColon: text[0] == ':', endsInPoint: strings.HasSuffix(text, ".")}
+		p := phrase{kind: kind, first: text[0] == '^', afterColon: text[0] == ':', endsInPoint: strings.HasSuffix(text, ".")}
 		for place := range strings.SplitSeq(strings.Trim(text, "^:."), "_") {
 			var hashes []uint64
 			for word := range strings.SplitSeq(place, "|") {
@@ -77,10 +77,10 @@ func (b *phraseBook) add(senseName, phrases string) error {
 	return nil
 }
 
-// lists reports whether a word is a phrase of that sense all alone.
-func (b *phraseBook) lists(word string, wanted sense) bool {
+// lists reports whether a word is a phrase of that kind all alone.
+func (b *phraseBook) lists(word string, wanted phraseKind) bool {
 	for _, p := range b.byStart[hashOf(word)] {
-		if len(p.places) == 1 && p.sense.has(wanted) {
+		if len(p.places) == 1 && p.kind.has(wanted) {
 			return true
 		}
 	}
@@ -149,21 +149,21 @@ func matchPlaces(places [][]uint64, all []segment, at int) (words WordSet, next 
 }
 
 // phraseAt returns the longest phrase that starts at all[at], the words that it
-// covers, and the place after it. Its sense is zero if there is none.
-func (s *Sentence) phraseAt(all []segment, at int) (meaning sense, words WordSet, next int) {
+// covers, and the place after it. Its kind is zero if there is none.
+func (s *Sentence) phraseAt(all []segment, at int) (kind phraseKind, words WordSet, next int) {
 	next = at
 	for _, p := range s.phrases.byStart[all[at].hash] {
 		covered, end := matchPlaces(p.places, all, at)
 		switch {
-		case end <= next, p.sense.has(senseNaming | sensePreposition):
+		case end <= next, p.kind.has(namingPhrase | prepositionPhrase):
 		case p.first && at > 0, p.afterColon && !strings.HasSuffix(s.text[:all[at].start], ": "):
 		case p.endsInPoint && byteAt(s.text, int(all[end-1].end)) != '.':
-		case p.sense.has(senseFailure) && !s.isSaid(all[at], all[end-1]):
+		case p.kind.has(failurePhrase) && !s.isSaid(all[at], all[end-1]):
 		default:
-			meaning, words, next = p.sense, covered, end
+			kind, words, next = p.kind, covered, end
 		}
 	}
-	return meaning, words, max(next, at+1)
+	return kind, words, max(next, at+1)
 }
 
 // isSaid reports whether the phrase between two segments is what the sentence says.
@@ -183,16 +183,16 @@ func (s *Sentence) isSaid(first, last segment) bool {
 	return !s.isNoneAfter(j, s.troubleRoles(word))
 }
 
-// sense returns what the sentence's phrases tell of, and the words that those of one sense cover.
-func (s *Sentence) sense(hidden WordSet, of sense) (told sense, words WordSet) {
+// findPhrases returns what the sentence's phrases tell of, and the words that those of one kind cover.
+func (s *Sentence) findPhrases(hidden WordSet, of phraseKind) (told phraseKind, words WordSet) {
 	var room [maxSegments]segment
 	all := s.segments(room[:0], hidden)
 	for at, covered := 0, 0; at < len(all); at++ {
-		meaning, own, next := s.phraseAt(all, at)
-		if meaning == 0 || next <= covered { // "unavailable" is part of errno's "resource temporarily unavailable"
+		kind, own, next := s.phraseAt(all, at)
+		if kind == 0 || next <= covered { // "unavailable" is part of errno's "resource temporarily unavailable"
 			continue
 		}
-		if told, covered = told|meaning, next; meaning.has(of) {
+		if told, covered = told|kind, next; kind.has(of) {
 			words |= own
 		}
 	}
@@ -209,8 +209,8 @@ func FailsToReach(name string) bool {
 			return true
 		}
 	}
-	told, _ := s.sentence.sense(0, 0)
-	return told.has(senseReach)
+	told, _ := s.sentence.findPhrases(0, 0)
+	return told.has(reachPhrase)
 }
 
 // TellsOfFailure reports whether the words of an event's name, without its level, say

@@ -8,7 +8,7 @@ import (
 const minHexID = 8
 
 // hexClasses is classes with zero for all but the hex characters.
-var hexClasses = func() (table [256]class) {
+var hexClasses = func() (table [256]byteClass) {
 	for b, c := range classes {
 		if c&notHex == 0 {
 			table[b] = c & (letter | digit)
@@ -67,7 +67,7 @@ func (r *rules) idAround(text string, i int) (start, end int, ok bool) {
 			}
 		}
 	}
-	var seen class
+	var seen byteClass
 	changes, last := 0, classes[text[start]]&digit
 	for end = start; end < len(text) && classes[text[end]]&(letter|digit) != 0; end++ {
 		c := classes[text[end]]
@@ -138,7 +138,7 @@ func (s *Reading) withPlainHexIDs(text string) string {
 }
 
 // hexRun returns the hex characters around text[i], and their classes.
-func hexRun(text string, i uint) (start, end uint, seen class) {
+func hexRun(text string, i uint) (start, end uint, seen byteClass) {
 	for start = i; start-1 < uint(len(text)) && hexClasses[text[start-1]] != 0; start-- {
 		seen |= hexClasses[text[start-1]]
 	}

@@ -78,13 +78,13 @@ func (s *Reading) Sentence() *Sentence {
 		text = s.mask(text)
 		s.readHeader(text)
 	}
-	s.leadingValues = text[min(h.valuesFrom, h.end):h.end]
+	s.leadingValues = text[min(h.valuesStart, h.end):h.end]
 	s.readBody(text[h.end:])
-	if s.sentence.Len() == 0 && h.lastName < h.end {
-		s.readBody(text[h.lastName:])
+	if s.sentence.Len() == 0 && h.lastNameStart < h.end {
+		s.readBody(text[h.lastNameStart:])
 	}
 	if s.words[0].roles.has(httpMethod) {
-		s.readLeadingStatus(text[:h.end])
+		s.readLeadingStatus(text[h.afterLevel:h.end])
 	} else if s.quotedMethod > 0 && s.does(readsProxyStatus) {
 		s.readProxyStatus()
 	}
@@ -109,8 +109,8 @@ func (s *Reading) withoutWrappers() string {
 			text = s.withoutColours(text)
 		}
 		s.readHeader(text[:min(len(text), maxTextBytes)])
-		s.level = s.outranked(s.level, h.leveled).With(h.level)
-		if !h.fields || wrappers == maxWrappers {
+		s.level = s.outranked(s.level, h.hasLevel).With(h.level)
+		if !h.mayHaveFields || wrappers == maxWrappers {
 			return text
 		}
 		record, ok := s.unwrap(text[h.end:])

@@ -128,7 +128,7 @@ func (c *scan) findRequestEnd(from int) {
 	}
 }
 
-func (c *scan) takeValue(start, end int, k kind) {
+func (c *scan) takeValue(start, end int, k tokenKind) {
 	place := noCode
 	if k != amountToken && end-start <= maxCodeBytes && c.n > 0 {
 		place = c.codePlace(start, end)

@@ -61,7 +61,7 @@ type ValueRun struct {
 	kinds uint8 // a bit for each kind among them
 }
 
-func (run *ValueRun) add(k kind) {
+func (run *ValueRun) add(k tokenKind) {
 	run.Count = min(run.Count+1, MaxRunValues)
 	run.kinds |= 1 << k
 }

@@ -36,7 +36,7 @@ func (r *rules) syslogHeaderEnd(text string) (end int) {
 // skipSyslogTag passes "host program[pid]:", and after a month's name also
 // "host program:" and, where the host looked like data, "program:".
 func (h *header) skipSyslogTag(text string, start, end int) bool {
-	if !h.clock || h.leveled {
+	if !h.hasTime || h.hasLevel {
 		return false
 	}
 	tag := end
@@ -48,12 +48,12 @@ func (h *header) skipSyslogTag(text string, start, end int) bool {
 	for tag < len(text) && text[tag] > ' ' {
 		tag++
 	}
-	if text[tag-1] != ':' || !h.month && text[tag-2] != ']' || h.lookUp(text[start:end]).roles.has(outcome) ||
+	if text[tag-1] != ':' || !h.hasMonth && text[tag-2] != ']' || h.lookUp(text[start:end]).roles.has(outcome) ||
 		tag-1 > end && h.lookUp(text[end+1:tag-1]).roles.has(outcome) {
 		return false
 	}
-	h.lastName = start
-	h.end, h.month = tag, false
+	h.lastNameStart = start
+	h.end, h.hasMonth = tag, false
 	return true
 }
 
@@ -68,7 +68,7 @@ func (h *header) skipFacility(text string) bool {
 		facility, name, _ := strings.Cut(strings.TrimSuffix(field, ":"), ".")
 		if level := h.levelOf(name); level != 0 && classOf(name)&digit == 0 && slices.Contains(facilities, strings.TrimRight(facility, "0123456789")) {
 			h.level, h.end = h.level.With(level), len(text)-len(rest)
-			h.valuesFrom = h.end
+			h.valuesStart = h.end
 			return true
 		}
 	}

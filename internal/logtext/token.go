@@ -5,11 +5,11 @@ import (
 	"unicode/utf8"
 )
 
-// A class is what an ASCII byte can be in a token. Zero separates tokens.
-type class uint8
+// A byteClass is what an ASCII byte can be in a token. Zero separates tokens.
+type byteClass uint8
 
 const (
-	lower class = 1 << iota
+	lower byteClass = 1 << iota
 	upper
 	digit
 	notHex  // a letter after f
@@ -21,8 +21,8 @@ const (
 	letter = lower | upper
 )
 
-var classes = func() (table [256]class) {
-	for members, c := range map[string]class{
+var classes = func() (table [256]byteClass) {
+	for members, c := range map[string]byteClass{
 		"abcdef": lower, "ghijklmnopqrstuvwxyz": lower | notHex,
 		"ABCDEF": upper, "GHIJKLMNOPQRSTUVWXYZ": upper | notHex,
 		"0123456789": digit, "_-+~^%$&": joiner, ".": joiner | dot, `/\@`: address,
@@ -41,11 +41,11 @@ var startsToken = func() (table [256]bool) {
 	return table
 }()
 
-// A kind is what a token of a message looks like.
-type kind uint8
+// A tokenKind is what a token of a message looks like.
+type tokenKind uint8
 
 const (
-	endOfText kind = iota
+	endOfText tokenKind = iota
 	wordToken
 	integerToken // digits alone
 	amountToken  // starts with a digit: a time, a duration, a size
@@ -57,7 +57,7 @@ const maxWordBytes = 80
 
 // nextToken finds the first word or value at or after text[i]. Punctuation
 // between tokens plays no part in an event.
-func (r *rules) nextToken(text string, from int) (start, end int, k kind) {
+func (r *rules) nextToken(text string, from int) (start, end int, k tokenKind) {
 	i, size := uint(from), uint(len(text))
 	for i < size && !startsToken[text[i]] {
 		i++
@@ -66,7 +66,7 @@ func (r *rules) nextToken(text string, from int) (start, end int, k kind) {
 		return len(text), len(text), endOfText
 	}
 	start = int(i)
-	var seen class
+	var seen byteClass
 	after := byte(' ')
 	for ; i < size; i++ {
 		c := classes[text[i]]
@@ -89,7 +89,7 @@ func (r *rules) nextToken(text string, from int) (start, end int, k kind) {
 }
 
 // classify decides the kind and the bounds of a run of bytes that are no separators.
-func (r *rules) classify(text string, start, end int, seen class) (int, int, kind) {
+func (r *rules) classify(text string, start, end int, seen byteClass) (int, int, tokenKind) {
 	after := byteAt(text, end)
 	if after == '?' && seen&address != 0 || after == ':' && (strings.HasPrefix(text[end:], "://") || byteAt(text, end+1) == '\\') {
 		length := strings.IndexAny(text[end:], " \t\r\n\"'<>)]}")
@@ -127,7 +127,7 @@ func (r *rules) classify(text string, start, end int, seen class) (int, int, kin
 	return start, end, wordToken
 }
 
-func (r *rules) classifyAddress(text string, start, end int, seen class) (int, int, kind) {
+func (r *rules) classifyAddress(text string, start, end int, seen byteClass) (int, int, tokenKind) {
 	switch isBrowser := strings.HasPrefix(text[start:], "Mozilla/"); {
 	case isBrowser && byteAt(text, start-1) == '"':
 		return start, end + max(0, strings.IndexByte(text[end:], '"')), idToken
@@ -182,7 +182,7 @@ func browserEnd(text string, end int) int {
 	}
 }
 
-func dataKind(token string, seen class) kind {
+func dataKind(token string, seen byteClass) tokenKind {
 	switch {
 	case classes[token[0]] != digit, seen&dot != 0 && len(token) >= len("0.0.0.0") && strings.Count(token, ".") == 3:
 		return idToken
@@ -226,7 +226,7 @@ func byteAt(text string, i int) byte {
 }
 
 // classOf returns the classes of all bytes of s together.
-func classOf(s string) (seen class) {
+func classOf(s string) (seen byteClass) {
 	for i := range len(s) {
 		seen |= classes[s[i]]
 		if s[i] >= utf8.RuneSelf {

@@ -22,21 +22,21 @@ func (s *Sentence) Trouble(hidden WordSet) Level {
 			level = max(level, s.levelAt(i))
 		}
 	}
-	var told sense
+	var told phraseKind
 	if s.does(readsPhrases) {
 		if level == Trace || level == Debug {
 			return Info
 		}
 		var harmless WordSet
-		told, harmless = s.sense(hidden, senseHarmless)
+		told, harmless = s.findPhrases(hidden, harmlessPhrase)
 		hidden |= harmless
 	}
 	switch {
-	case told.has(senseCrash):
+	case told.has(crashPhrase):
 		return Fatal
-	case told.has(senseFailure):
+	case told.has(failurePhrase):
 		return max(level, Warn)
-	case told.has(senseDeprecation) && level < Fatal && !s.hasFailureWord(hidden|s.forecast()):
+	case told.has(deprecationPhrase) && level < Fatal && !s.hasFailureWord(hidden|s.forecast()):
 		return Info
 	case level < Warn && s.hasFailureWord(hidden):
 		return Warn
@@ -136,7 +136,7 @@ func (s *Sentence) namesThing(i int) bool {
 	if i == 0 || s.Words[i].Before.Count > 0 || s.Words[i-1].end > s.Words[i].start || hasExceptionSuffix(s.Spelling(i)) && classes[s.text[s.Words[i].start]]&upper != 0 {
 		return false
 	}
-	return strings.Trim(s.lead(i), ` ="'`+"`") == "" && s.phrases.lists(s.Spelling(i-1), senseNaming)
+	return strings.Trim(s.lead(i), ` ="'`+"`") == "" && s.phrases.lists(s.Spelling(i-1), namingPhrase)
 }
 
 // onlyDescribes reports whether each word of failure in a name is an adjective, as in
@@ -150,7 +150,7 @@ func (r *rules) onlyDescribes(name string) bool {
 		next, nextEnd := nextSegment(name, end)
 		if r.lookUp(name[start:end]).roles.has(failure) {
 			isReason := start == 0 && classes[name[0]]&upper != 0 && nextEnd == len(name) && !isPlural(name)
-			if next == nextEnd || isReason || name[end] == '.' || r.phrases.lists(name[next:nextEnd], sensePreposition) {
+			if next == nextEnd || isReason || name[end] == '.' || r.phrases.lists(name[next:nextEnd], prepositionPhrase) {
 				return false
 			}
 			described = true

@@ -10,7 +10,7 @@ import (
 // Chinese and Japanese put no space between words, so the words of the lexicon
 // divide such text: 用户张伟登录成功 is 用户, 张伟, 登录, 成功, and the name that is
 // left over can become a value.
-func (r *rules) nextWideToken(text string, i int) (start, end int, k kind) {
+func (r *rules) nextWideToken(text string, i int) (start, end int, k tokenKind) {
 	for i < len(text) {
 		char, size := utf8.DecodeRuneInString(text[i:])
 		if runeClass(char)&^(joiner|dot) != 0 {
@@ -23,7 +23,7 @@ func (r *rules) nextWideToken(text string, i int) (start, end int, k kind) {
 	}
 	first, _ := utf8.DecodeRuneInString(text[i:])
 	unspaced := isUnspaced(first)
-	var seen class
+	var seen byteClass
 	for start = i; i < len(text); {
 		char, size := utf8.DecodeRuneInString(text[i:])
 		c := runeClass(char)
@@ -81,7 +81,7 @@ func (r *rules) addressEnd(text string, start, end int) int {
 
 // runeClass goes by fixed ranges because package unicode changes with Go.
 // Invalid bytes separate, as does the character that stands in for them.
-func runeClass(r rune) class {
+func runeClass(r rune) byteClass {
 	switch {
 	case r < utf8.RuneSelf:
 		return classes[r]

@@ -42,9 +42,20 @@ func (s *structured) readDirectiveRows(h header) error {
 				row = append(row, field{name: h.names[i], value: cell})
 			}
 		}
-		if err := s.take(entry{fields: row, text: line}); err != nil {
+		if err := s.take(entry{fields: row, text: line, columned: true}); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// addMeasures names the numbers of such a row, such as time-taken, which its text
+// shows only by their place. Its words and its status are read from the text.
+func (s *structured) addMeasures(row fields) {
+	for _, f := range row {
+		if consistsOf(f.value, digits+".") && !strings.Contains(f.name, "status") && strings.Count(f.value, ".") <= 1 {
+			s.fieldWriter.Add(s.loggedName("", f.name), f.value)
+		}
+	}
+	s.record.Message.Fields = s.fieldWriter.Take()
 }

@@ -295,23 +295,13 @@ func (r *reader) deliverIfWhole(all func() fields) error {
 
 // setTags gives r.record its source, labels and count, and its key if none is named.
 func (r *reader) setTags(tags *logrecord.Tags) {
+	if r.lines.prefixes.cut != nil {
+		r.lines.prefixes.forgetBefore(r.lines.start())
+		r.lines.prefix().addTo(tags)
+	}
 	r.record.Source, r.record.Labels, r.record.Count, r.record.RepeatsLast = tags.Source, tags.Labels, tags.Count, tags.RepeatsLast
 	if !r.layout.namesKey() {
 		r.record.Key = tags.TraceID()
-	}
-	if r.lines.prefixes.cut == nil {
-		return
-	}
-	r.lines.prefixes.forgetBefore(r.lines.start())
-	p := r.lines.prefix()
-	if r.record.Source == "" && !r.namesSource() {
-		r.record.Source = p.source
-	}
-	switch {
-	case p.pod != "":
-		r.record.Labels[logrecord.PodLabel] = logrecord.Label{Name: podField, Value: p.pod}
-	case p.container != p.source && p.container != "":
-		r.record.Labels[logrecord.InstanceLabel] = logrecord.Label{Name: containerField, Value: p.container}
 	}
 }
 

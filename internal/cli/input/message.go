@@ -69,6 +69,9 @@ func (s *structured) setMessage(e entry) {
 		if !s.Format2 && (e.text == "" || e.exported) {
 			s.record.Message.Level = s.level(e.fields)
 		}
+		if !s.Format2 && e.columned {
+			s.addMeasures(e.fields)
+		}
 		return
 	}
 	s.record.Message = logtext.Message{Text: found.text(), Level: s.level(e.fields)}

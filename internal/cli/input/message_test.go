@@ -80,3 +80,8 @@ func withoutFields(m logtext.Message) logtext.Message {
 	m.Fields = ""
 	return m
 }
+
+func TestTheNumbersOfAW3CLogAreFields(t *testing.T) {
+	const row = "2026-03-14 15:04:05 a GET 10.0.0.1 200 31"
+	assert.Equal(t, []string{row + " time-taken=31"}, messages(t, "#Fields: date time id cs-method c-ip sc-status time-taken\n"+row, byID))
+}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
 
@@ -13,6 +14,14 @@ import (
 type prefix struct {
 	text                   string
 	source, pod, container string
+}
+
+func (p prefix) addTo(tags *logrecord.Tags) {
+	tags.ReadField(podField, p.pod)
+	tags.ReadField(containerField, p.source)
+	if p.container != p.source && p.container != "" {
+		tags.Labels[logrecord.InstanceLabel] = logrecord.Label{Name: containerField, Value: p.container}
+	}
 }
 
 // A prefixCutter returns the prefix of a line. Its text is empty if there is none.

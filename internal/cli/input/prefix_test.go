@@ -14,10 +14,10 @@ import (
 func TestAToolsPrefixNamesTheWriterAndIsNoPartOfTheMessage(t *testing.T) {
 	const text, object = "2026-03-14T15:04:05.0000000Z INFO id=r1 card charged", `{"time":"2026-03-14T15:04:05Z","id":"r1","msg":"card charged"}`
 	for prefix, want := range map[string]string{
-		"shop-7d9f8b6c5-x2k9d app ":                         "app shop-7d9f8b6c5-x2k9d",
-		"prod shop-7d9f8b6c5-x2k9d app ":                    "app shop-7d9f8b6c5-x2k9d",
+		"shop-7d9f8b6c5-x2k9d app ":                         "shop shop-7d9f8b6c5-x2k9d",
+		"prod shop-7d9f8b6c5-x2k9d app ":                    "shop shop-7d9f8b6c5-x2k9d",
 		"kafka-0 kafka ":                                    "kafka kafka-0",
-		"[pod/shop-7d9f8b6c5-x2k9d/app] ":                   "app shop-7d9f8b6c5-x2k9d",
+		"[pod/shop-7d9f8b6c5-x2k9d/app] ":                   "shop shop-7d9f8b6c5-x2k9d",
 		"web-1  | ":                                         "web web-1",
 		"\x1b[32mkafka-1\x1b[0m\u00a0\x1b[33mkafka\x1b[0m ": "kafka kafka-1",
 		"\x1b[36mweb-2  | \x1b[0m":                          "web web-2",

@@ -20,6 +20,8 @@ type entry struct {
 	// exported is set if it came wrapped in an export, whose message is a line of a log.
 	exported bool
 	plain    bool // text only
+	// columned is set if the text is the values of the fields, without their names.
+	columned bool
 	// wrapping counts the last fields, which are the export's and not the record's.
 	wrapping int
 }
