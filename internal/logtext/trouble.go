@@ -53,12 +53,12 @@ func (s *Sentence) hasFailureWord(hidden WordSet) bool {
 	return false
 }
 
-var will = hashOf("will")
+var willWord, statusWord = hashOf("will"), hashOf("status")
 
 // forecast returns the words from "will" on, as in "is deprecated and will be an error".
 func (s *Sentence) forecast() WordSet {
 	for i, w := range s.Words {
-		if w.Hash == will {
+		if w.Hash == willWord {
 			return ^WordSet(0) << i
 		}
 	}
@@ -187,6 +187,9 @@ func (s *Sentence) isFailureCode(i int) bool {
 	code := s.Spelling(i)
 	if status := ParseStatus(code); status != 0 {
 		return status.IsFailure()
+	}
+	if ParseAnyStatus(code).IsFailure() && i > 0 && s.Words[i-1].Hash == statusWord && s.does(readsPhrases) {
+		return true // a load balancer's own, such as 460
 	}
 	return strings.Trim(code, "0") != "" && s.followsAny(i, exitCue)
 }
