@@ -1,30 +1,56 @@
 package sequence
 
-import "time"
+import (
+	"time"
 
-// Cut says which ends of a partial sequence may be missing. The zero value is a whole sequence.
-type Cut struct{ Start, End bool }
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
+)
 
-// BothEnds is the cut of a sequence that may be any part of a whole one.
+// Cut says which parts of a partial sequence may be missing. The zero value is a whole sequence.
+type Cut struct {
+	Start, End bool
+	// Middle is set if it lies across a gap in all logs, so that its delays say nothing either.
+	Middle bool
+}
+
+// BothEnds is the cut of a sequence that may be any stretch of a whole one.
 var BothEnds = Cut{Start: true, End: true}
 
 // Or returns what either may lack.
-func (c Cut) Or(other Cut) Cut { return Cut{Start: c.Start || other.Start, End: c.End || other.End} }
+func (c Cut) Or(other Cut) Cut {
+	return Cut{Start: c.Start || other.Start, End: c.End || other.End, Middle: c.Middle || other.Middle}
+}
 
 // A Judge is what a model has to say before it scores a sequence.
 type Judge interface {
-	// Arrange puts steps that are in time order into the order in which they are judged.
-	// It returns where each was, or nil if none has moved.
+	Successions
+	// Arrange moves the steps with coarse times; see CoarseLast.
 	Arrange(steps []Step) (from []int)
 	// Lacks returns which of the suspected ends the steps do look to be without.
 	Lacks(steps []Step, suspected Cut) Cut
+	// Reach returns how long a healthy sequence may be silent before and after some steps.
+	Reach(steps []Step) (before, after time.Duration)
 }
 
-// Settle makes a sequence ready to be judged. It arranges the steps, and adds to Cut the
-// ends in doubt that the sequence looks to lack. It returns where each step was, or nil.
+// Settle makes a sequence that is in time order ready to be judged. It puts the steps in
+// the order in which they are judged, and returns where each was, or nil. And it adds to
+// Cut what is in doubt, as far as the sequence looks to lack it.
 func (s *Sequence) Settle(judge Judge, doubt Cut) (from []int) {
 	from = judge.Arrange(s.Steps)
-	if suspected := s.Cut.Or(doubt); suspected != s.Cut {
+	moved, mended := undoSkew(s.Steps, judge, s.Cut)
+	if moved != nil {
+		s.AsStamped = make([]template.ID, len(moved))
+		for at, was := range moved {
+			s.AsStamped[was] = s.Steps[at].Event
+		}
+		if from == nil {
+			from = moved
+		} else {
+			Permute(from, moved)
+		}
+	}
+	s.Cut.Middle = s.Cut.Middle || doubt.Middle && !mended // a clock that is far off leaves a silence too
+	if suspected := s.Cut.Or(Cut{Start: doubt.Start, End: doubt.End}); suspected != s.Cut {
 		s.Cut = s.Cut.Or(judge.Lacks(s.Steps, suspected))
 	}
 	return from

@@ -30,7 +30,7 @@ func DurationOf(d Delay) time.Duration {
 	return time.Duration(math.Exp2(float64(d-NoTime-1)/delaysPerOctave) * float64(time.Microsecond))
 }
 
-// skewAllowance is how far apart the clocks of two sources may be, where nothing
+// skewAllowance is how far apart the two clocks may be, where nothing
 // shows that they agree.
 const skewAllowance = time.Second
 
@@ -46,20 +46,20 @@ func Waited(steps []Step, from, to int) (time.Duration, bool) {
 	switch tick := min(tickOf(a.Time), tickOf(b.Time)); {
 	case tick >= time.Second:
 		d -= tick
-	case inWholeSeconds(a.Time) && a.Source != b.Source:
+	case inWholeSeconds(a.Time) && !SameClock(a, b):
 		d -= time.Second
 	}
-	if a.Source != b.Source && d > 0 && !oneClockSpans(steps, from, to) {
+	if !SameClock(a, b) && d > 0 && !oneClockSpans(steps, from, to) {
 		d -= skewAllowance
 	}
 	return max(d, 0), true
 }
 
-// oneClockSpans reports whether some source wrote both before and after a handover,
+// oneClockSpans reports whether some clock was read both before and after a handover,
 // as a caller does around a call. Its own clock then vouches for the time.
 func oneClockSpans(steps []Step, from, to int) bool {
 	const reach = 256 // keeps the cost linear
-	bit := func(s *Step) uint64 { return 1 << (s.Source % 64) }
+	bit := func(s *Step) uint64 { return 1 << ((s.Source + s.Host) % 64) }
 	var before uint64
 	for at := max(0, from-reach); at <= from; at++ {
 		before |= bit(&steps[at])
@@ -72,12 +72,13 @@ func oneClockSpans(steps []Step, from, to int) bool {
 	return false
 }
 
-// Delays returns the delay of each step, or nil if none is known.
+// Delays returns the delay of each step, or nil if none is known. Once skew has shown,
+// none is known from one clock to another.
 func (s Sequence) Delays() []Delay {
 	var delays []Delay
 	for at := 1; at < len(s.Steps); at++ {
 		d, ok := Waited(s.Steps, at-1, at)
-		if !ok {
+		if !ok || s.AsStamped != nil && !SameClock(&s.Steps[at-1], &s.Steps[at]) {
 			continue
 		}
 		if delays == nil {

@@ -39,7 +39,9 @@ func Order(steps []Step, ignoresTextTimes bool) (from []int) {
 		slices.SortStableFunc(places, func(a, b place) int { return cmp.Compare(a.sortBy, b.sortBy) })
 	}
 	sort()
-	logrecord.Align(places, func(p *place) *int64 { return &p.time })
+	timeOf := func(p *place) *int64 { return &p.time }
+	logrecord.Align(places, timeOf)
+	carryPastClockChange(places, timeOf)
 	// A record without a time stays behind the one before it.
 	var last int64
 	for i := range places {

@@ -19,12 +19,14 @@ import (
 // Without a time, equal lines may be hours apart. They are repeats only by the
 // first two signs, or if after a restart they retrace what came just before it.
 
-// How long after a record its twin may be read. With whole seconds that allows
-// for the second and for a poll of the file.
-const (
-	coarseTwinDelay = 2 * time.Second
-	fineTwinDelay   = 50 * time.Millisecond
-)
+// twinDelay is how long after a record its twin may be read. With whole seconds that
+// allows for the second and for a poll of the file.
+func twinDelay(at int64) time.Duration {
+	if inWholeSeconds(at) {
+		return 2 * time.Second
+	}
+	return 50 * time.Millisecond
+}
 
 // observedTogether reports whether two observed times are equal, and too fine for that to be chance.
 func observedTogether(a, b int64) bool { return a == b && hasFraction(a) }
@@ -41,10 +43,8 @@ func isRepeat(first, second *Step) bool {
 		return false
 	case first.Observed == 0 || second.Observed == 0:
 		return hasFraction(first.Time)
-	case inWholeSeconds(first.Time):
-		return delay > coarseTwinDelay
 	}
-	return delay > fineTwinDelay
+	return delay > twinDelay(first.Time)
 }
 
 // markRepeat also puts the repeat beside the first record, wherever that is sorted.

@@ -1,6 +1,9 @@
 package sequence
 
-import "math"
+import (
+	"math"
+	"time"
+)
 
 // Seen finds the repeats in files as they are read, by the rule of repeats.go. Files
 // end, so it can remember every record, in about 40 bytes each. The
@@ -11,6 +14,7 @@ type Seen struct {
 	// begun is set once the batch has had a record, and replaying if the last was a repeat.
 	begun, replaying bool
 	previous         uint64 // the last record's fingerprint
+	previousKey      string
 	trend            Trend
 }
 
@@ -33,8 +37,9 @@ func (s *Seen) NextBatch() { s.batch, s.begun, s.replaying = s.batch+1, false, f
 
 // Has takes the next record, and reports whether it is a repeat. Unless the file is
 // batched, as the requests in a file of OTLP are, its times must show where a delivery began.
-func (s *Seen) Has(fingerprint uint64, step Step, batched bool) bool {
-	if wentBack := s.trend.Note(step.Time); wentBack && !batched && s.trend.rises() {
+func (s *Seen) Has(fingerprint uint64, key string, step Step, batched bool) bool {
+	// The writers of different keys overtake each other by a little all the time.
+	if back := s.trend.Note(step.Time); !batched && s.trend.rises() && (back > twinDelay(step.Time) || back > 0 && key != "" && key == s.previousKey) {
 		s.NextBatch()
 	}
 	first, known := s.records[fingerprint]
@@ -63,7 +68,7 @@ func (s *Seen) Has(fingerprint uint64, step Step, batched bool) bool {
 	if !repeat && step.Observed != first.observed && step.Observed != 0 {
 		s.records[fingerprint+uint64(step.Observed)] = seenRecord{}
 	}
-	s.begun, s.replaying, s.previous = true, repeat, fingerprint
+	s.begun, s.replaying, s.previous, s.previousKey = true, repeat, fingerprint, key
 	return repeat
 }
 
@@ -81,20 +86,20 @@ type Trend struct {
 	later, earlier int // records, than the one before
 }
 
-// Note takes the next time, or zero, and reports whether it is before the last.
-func (t *Trend) Note(at int64) (wentBack bool) {
+// Note takes the next time, or zero, and returns how far it is before the last.
+func (t *Trend) Note(at int64) (back time.Duration) {
 	switch {
 	case at == 0:
-		return false
+		return 0
 	case t.last == 0:
 	case at > t.last:
 		t.later++
 	case at < t.last:
 		t.earlier++
-		wentBack = true
+		back = time.Duration(t.last - at)
 	}
 	t.last = at
-	return wentBack
+	return back
 }
 
 // Falls reports whether the newest records come first.

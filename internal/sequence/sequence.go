@@ -6,7 +6,8 @@
 //   - They are split at starts and ends (split.go), or into windows (window.go).
 //   - A sequence near the edge of what we were given may be cut (cut.go).
 //
-// How far the times can be trusted in all this is decided in clock.go.
+// How far times can be trusted is decided here too: how fine they are (times.go), whether
+// clocks disagree (skew.go, daylight.go), and whether all logs have a gap (gaps.go).
 package sequence
 
 import "github.com/grammaranomaly/grammaranomaly/internal/template"
@@ -19,6 +20,8 @@ type Sequence struct {
 	// Unseen describes some or all of the events that training never saw.
 	Unseen []Unseen
 	Cut    Cut
+	// AsStamped has the events in their former order, if Settle has moved any for skew.
+	AsStamped []template.ID
 }
 
 // Unseen describes an event that training never saw.

@@ -1,6 +1,7 @@
 package sequence
 
 import (
+	"slices"
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
@@ -46,6 +47,39 @@ type Piece struct {
 
 // First returns the first sequence of some steps.
 func (sp *Splitter) First(steps []Step) Piece {
+	piece := sp.firstAsStamped(steps)
+	if piece.Length == len(steps) || sp.FollowsEnd || !sp.IsTrail(&steps[0]) {
+		return piece
+	}
+	// A source whose clock is behind puts its steps before the start of their sequence.
+	early, rest := steps[:piece.Length], steps[piece.Length:]
+	next := sp.firstAsStamped(rest)
+	if sp.IsTrail(&rest[0]) || piece.Ended && next.Ended || !areApart(early, rest[:next.Length]) {
+		return piece
+	}
+	if !piece.Ended {
+		piece.Boundary, piece.Ended = next.Boundary, next.Ended
+		if next.Boundary >= 0 {
+			piece.Boundary += piece.Length
+		}
+	}
+	piece.Length += next.Length
+	return piece
+}
+
+// areApart reports whether early steps have no event of a sequence, nor the clock of its start.
+func areApart(early, sequence []Step) bool {
+	events := make(map[template.ID]bool, len(early))
+	for i := range early {
+		if SameClock(&early[i], &sequence[0]) {
+			return false
+		}
+		events[early[i].Event] = true
+	}
+	return !slices.ContainsFunc(sequence, func(step Step) bool { return events[step.Event] })
+}
+
+func (sp *Splitter) firstAsStamped(steps []Step) Piece {
 	end := nextBoundary(steps, 0)
 	if end == 0 && !steps[0].Is(Ends) {
 		end = nextBoundary(steps, 1)

@@ -43,6 +43,7 @@ func (d *Detector) Write(w *wire.Writer) {
 // Vocabulary and Windows.
 func Read(r *wire.Reader, version int, options Options) (d *Detector, err error) {
 	d = newDetector(options)
+	d.countsAsStamped = version < 3
 	events := len(d.model.Causes)
 	rules := grammar.Rules{Bodies: make([][]grammar.Symbol, r.Len())}
 	for i := range rules.Bodies {

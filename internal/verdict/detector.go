@@ -30,8 +30,10 @@ type Detector struct {
 	sources     map[string]bool // that own an event
 	coarse      []bool          // by event; see Coarse
 	mixesClocks bool            // some event is coarse
-	serial      uint64          // tells detectors apart in the memo
-	scratch     sync.Pool
+	// countsAsStamped is set for a model of format 1 or 2, whose I and D know nothing of skew.
+	countsAsStamped bool
+	serial          uint64 // tells detectors apart in the memo
+	scratch         sync.Pool
 }
 
 var detectors atomic.Uint64
@@ -131,6 +133,10 @@ func (d *Detector) Examine(s sequence.Sequence, findings *finding.Findings) (v V
 	v.Score = x.Score
 	if findings != nil && v.Unseen > 0 {
 		d.excuseNewSources(s, findings.List)
+	}
+	if d.countsAsStamped && s.AsStamped != nil {
+		stamped := d.Score(sequence.Untimed(s.AsStamped, s.Cut))
+		v.Info, v.Density = stamped.Info, stamped.Density
 	}
 	return v
 }

@@ -38,7 +38,9 @@ func newWorkload(seed uint64) workload {
 	w := workload{Rand: rand.New(rand.NewPCG(seed, 1))}
 	w.split = []string{"not at all", "at starts", "at ends", "at both", "in windows"}[seed%5]
 	w.tick = []time.Duration{1, time.Millisecond, time.Second}[seed/5%3]
-	// SKEW
+	if w.split == "not at all" {
+		w.skew = []time.Duration{3 * time.Second, -70 * time.Millisecond, time.Second}[seed/5%3]
+	}
 	return w
 }
 

@@ -23,6 +23,7 @@ type groups[E any] struct {
 	sources      []string
 	sourceNumber map[string]uint16
 	files        sequence.Files
+	gaps         sequence.Gaps
 	// format is that of the last file.
 	format input.Format
 	file   fileState[E]
@@ -111,6 +112,7 @@ func (g *groups[E]) numberOf(source string) uint16 {
 func (g *groups[E]) noteTime(record *input.Record) {
 	at := record.Time
 	g.files.NoteTime(record.File, at)
+	g.gaps.NoteTime(at)
 	if at == 0 || record.KeepsPlace {
 		at = record.Order
 	}

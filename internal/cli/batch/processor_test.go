@@ -68,6 +68,10 @@ func asBodies(lines string) plog.Logs {
 }
 
 func process(t *testing.T, settings map[string]any, batches ...plog.Logs) []plog.Logs {
+	return processPaced(t, settings, 0, batches)
+}
+
+func processPaced(t *testing.T, settings map[string]any, pause time.Duration, batches []plog.Logs) []plog.Logs {
 	t.Helper()
 	factory, sink := grammaranomaly.NewFactory(), new(consumertest.LogsSink)
 	config := factory.CreateDefaultConfig()
@@ -78,6 +82,7 @@ func process(t *testing.T, settings map[string]any, batches ...plog.Logs) []plog
 		require.NoError(t, processor.Start(t.Context(), componenttest.NewNopHost()))
 		for _, logs := range batches {
 			require.NoError(t, processor.ConsumeLogs(t.Context(), logs))
+			time.Sleep(pause)
 		}
 		time.Sleep(2 * time.Minute) // past the idle timeout, so that no sequence is partial
 		require.NoError(t, processor.Shutdown(t.Context()))

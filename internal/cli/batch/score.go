@@ -92,7 +92,7 @@ func score[E any](s Scoring, keep func(line string) (E, error), places func([]E)
 		var doubt sequence.Cut
 		if mayBeCut {
 			before, after := partition.Reach(one.Steps)
-			doubt = one.doubt(edges, before, after)
+			doubt = one.doubt(edges, before, after).Or(records.gaps.Doubt(one.Steps, partition, 0))
 		}
 		sequence.Permute(one.extras, one.Settle(partition, doubt))
 		scored[i] = Sequence{

@@ -22,7 +22,7 @@ type Sequence struct {
 	Lines []Place
 }
 
-// Partial is true if the start or the end of the input has cut the sequence.
+// Partial is true if the start or the end of the input, or a gap in it, has cut the sequence.
 func (s Sequence) Partial() bool { return s.Records.Cut != sequence.Cut{} }
 
 // Explain says where the sequence leaves normal behaviour.

@@ -65,6 +65,9 @@ func (g *groups[E]) sequences(how *splitting) ([]gathered[E], error) {
 	if slices.ContainsFunc(all, func(s gathered[E]) bool { return s.Number > 0 }) {
 		slices.SortStableFunc(all, func(a, b gathered[E]) int { return cmp.Or(cmp.Compare(a.Start, b.Start), a.position-b.position) })
 	}
+	for i := range all {
+		g.gaps.NoteSequence(sequence.PeriodOf(all[i].Steps))
+	}
 	g.inOrder, g.byName, g.latest = nil, nil, nil
 	return all, nil
 }

@@ -65,7 +65,7 @@ func (f *repeatFinder) has(record *input.Record) bool {
 	if record.Line != record.Message.Text {
 		fingerprint += maphash.String(fingerprintSeed, record.Line)
 	}
-	return f.seen.Has(fingerprint, sequence.Step{Time: record.Time}, false)
+	return f.seen.Has(fingerprint, record.Key, sequence.Step{Time: record.Time}, false)
 }
 
 func (f *repeatFinder) hasOTLP(record *input.Record) bool {
@@ -81,5 +81,5 @@ func (f *repeatFinder) hasOTLP(record *input.Record) bool {
 	contents := logrecord.Digest(given.Log)
 	fingerprint := contents.Hash + f.origin + maphash.String(fingerprintSeed, record.Key)
 	// A processor that held the records has put them in batches of its own.
-	return f.seen.Has(fingerprint, sequence.StepOf(logrecord.Record{Log: given.Log}, contents), !contents.Judged)
+	return f.seen.Has(fingerprint, record.Key, sequence.StepOf(logrecord.Record{Log: given.Log}, contents), !contents.Judged)
 }

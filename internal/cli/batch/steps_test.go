@@ -60,3 +60,13 @@ func TestReplicasThatWriteTheSameInOneSecondCountBoth(t *testing.T) {
 	require.NoError(t, err)
 	assert.Len(t, logged[1].Messages, 4)
 }
+
+func TestTwinsWithALaterLineOfAnotherKeyBetweenThem(t *testing.T) {
+	var log string
+	for _, line := range []string{"380 id=1 opened", "381 id=2 opened", "391 id=1 read", "392 id=2 read", "391 id=1 read"} {
+		log += "2026-03-14 12:00:01." + line + "\n"
+	}
+	logged, _, err := Read(write(t, []byte(log)), input.Options{Named: input.Layout{KeyPattern: `id=(\d+)`}}, 0)
+	require.NoError(t, err)
+	assert.Len(t, logged[0].Messages, 3)
+}

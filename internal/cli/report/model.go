@@ -84,6 +84,8 @@ func WriteModelTable(w io.Writer, m *model.Model) error {
 	add("Time field", settings.Input.TimeField)
 	add("Source field", settings.Input.SourceField)
 	add("Start pattern", settings.Input.StartPattern)
+	add("Start when", strings.Join(settings.Input.Boundaries.StartWhen, " or "))
+	add("End when", strings.Join(settings.Input.Boundaries.EndWhen, " or "))
 	add("Window", window(settings))
 	add("Event field", settings.Event.Attribute)
 	for _, mask := range settings.Event.Masks {

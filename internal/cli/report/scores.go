@@ -142,7 +142,7 @@ func (s Scores) WriteTable(w io.Writer) error {
 	out, detected := newOutput(w), s.countDetected()
 	out.printf("%s, %d detected (score %g or more)\n", count(len(s.Sequences), "sequence"), detected, s.Threshold)
 	if partial := s.countPartial(); partial > 0 {
-		out.printf("%d cut by the start or end of the input, and judged as partial\n", partial)
+		out.printf("%d cut by the start or end of the input, or by a gap in it, and judged as partial\n", partial)
 	}
 	top, topCauses := defaultTableRows, defaultCauses
 	if s.Ranked {

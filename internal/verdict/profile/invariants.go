@@ -139,6 +139,16 @@ func (p *Profile) OftenLeads(from *Invariants, next grammar.Symbol) bool {
 	return step != nil && step.mass > p.Tolerance()*from.Seen
 }
 
+// IsUsualStep reports whether nothing is to be said against a step from one event, or the start, to the next.
+func (p *Profile) IsUsualStep(from, next grammar.Symbol) bool {
+	h := p.Of(from)
+	if h.usual>>next&1 != 0 || h.isErratic() {
+		return true
+	}
+	step := h.successor(next)
+	return step != nil && (step.taught || step.mass > p.Tolerance()*h.Seen)
+}
+
 // Opens reports whether most sequences that have the event begin with it.
 func (h *Invariants) Opens() bool { return 2*h.opened > h.Seen }
 

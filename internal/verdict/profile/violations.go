@@ -63,14 +63,14 @@ func Strength(firmness float64) float64 {
 }
 
 // check appends the violations of a tallied sequence. For a partial sequence it
-// reports only what no missing start or end could mend. It also reports whether
+// reports only what no missing part could mend. It also reports whether
 // the sequence takes a turn that only picked samples took.
 func (p *Profile) check(symbols []grammar.Symbol, t *Tally, cut sequence.Cut, found []Violation) (_ []Violation, taught bool) {
 	applies := everyRelation
-	if cut.Start {
+	if cut.Start || cut.Middle {
 		applies &^= Present | sameCount | startsBefore
 	}
-	if cut.End {
+	if cut.End || cut.Middle {
 		applies &^= Present | sameCount | endsAfter
 	}
 	for _, e := range t.Distinct {
@@ -88,6 +88,9 @@ func (p *Profile) check(symbols []grammar.Symbol, t *Tally, cut sequence.Cut, fo
 		}
 	}
 	p.applyExcuses(found, t)
+	if cut.Middle {
+		return found, false
+	}
 	return p.checkSteps(symbols, cut, found)
 }
 

@@ -134,6 +134,7 @@ func (t *table) judge(step *lateStep, from, to grammar.Symbol) bool {
 // is slow or not. It looks past unseen events, so that a new line hides no delay.
 func (t *table) lateSteps(steps []sequence.Step, slow []lateStep) (_ []lateStep, latest lateStep) {
 	from := -1
+	var skews *skews // made for the first step that needs it
 	for to := range steps {
 		event := steps[to].Event
 		if !event.Known() || int(event) >= len(t.quick) {
@@ -141,9 +142,17 @@ func (t *table) lateSteps(steps []sequence.Step, slow []lateStep) (_ []lateStep,
 		}
 		if from >= 0 && time.Duration(steps[to].Time-steps[from].Time) > t.quick[event] {
 			delay, _ := sequence.Waited(steps, from, to)
-			step := lateStep{from: from, to: to, delay: delay}
+			step := lateStep{from: from, to: to, delay: delay - sequence.ClockChange(&steps[from], &steps[to])}
 			own := transition{grammar.Symbol(steps[from].Event), grammar.Symbol(event)}
-			if t.judge(&step, own.from, own.to) && !t.spansReworded(own, &step) {
+			isLate := t.judge(&step, own.from, own.to)
+			if isLate && !sequence.SameClock(&steps[from], &steps[to]) {
+				if skews == nil {
+					skews = t.skewsOf(steps)
+				}
+				step.delay = min(step.delay, time.Duration(steps[to].Time-steps[from].Time)-skews.most(from, to))
+				isLate = t.judge(&step, own.from, own.to)
+			}
+			if isLate && !t.spansReworded(own, &step) {
 				if t.isSlow(&step) {
 					slow = append(slow, step)
 				}
@@ -154,6 +163,7 @@ func (t *table) lateSteps(steps []sequence.Step, slow []lateStep) (_ []lateStep,
 		}
 		from = to
 	}
+	skews.release()
 	return slow, latest
 }
 

@@ -37,7 +37,7 @@ type Evidence struct {
 
 // Examine scores the latest step.
 func (v *Evidence) Examine(c *evidence.Case) float64 {
-	if v.table == nil {
+	if v.table == nil || c.Sequence.Cut.Middle {
 		return 0
 	}
 	var room [maxStepFindings]lateStep
@@ -57,7 +57,7 @@ func (v *Evidence) Examine(c *evidence.Case) float64 {
 
 // Explain tells the latest step.
 func (v *Evidence) Explain(c *evidence.Case) evidence.Explanation {
-	if v.table == nil {
+	if v.table == nil || c.Sequence.Cut.Middle {
 		return evidence.Explanation{}
 	}
 	_, latest := v.table.lateSteps(c.Sequence.Steps, nil)

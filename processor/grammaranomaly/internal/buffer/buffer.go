@@ -60,6 +60,7 @@ type Buffer struct {
 	freed        chan struct{} // closed to wake those who wait for room
 	batches      uint32
 	streams      streams
+	flows        recent[*flow] // by tenant
 	replays      sequence.Replays
 	// openers is from one round of learning.
 	openers sequence.Openers
@@ -79,6 +80,7 @@ type tenantState struct {
 	closedBytes int
 	clock       idleClock
 	retries     retries
+	flow        *flow
 	lastTick    int64   // at the last record
 	graces      []grace // oldest first
 }
@@ -100,6 +102,7 @@ func New(limits Limits) *Buffer {
 		openLedger:   ledger{users: map[*origin.Origin]int{}},
 		closedLedger: ledger{users: map[*origin.Origin]int{}},
 		streams:      newStreams(),
+		flows:        recent[*flow]{capacity: limits.Tenants},
 		closedKeys: closedKeys{
 			keys:      recent[agedKey]{capacity: max(limits.Sequences, minClosedKeys)},
 			retention: max(limits.MaxAge, limits.IdleTimeout, minRetention),
@@ -151,6 +154,7 @@ func (b *Buffer) add(owner *tenantState, chunk *Chunk) {
 		owner.beginGrace(o)
 	}
 
+	owner.flow.note(o.Steps[steps:], b.now)
 	for i := steps; i < len(o.Steps); i++ {
 		b.replays.Remember(owner.salt, &o.Steps[i])
 	}
@@ -264,6 +268,7 @@ func (b *Buffer) tenant(id tenant.ID) *tenantState {
 	found := b.tenants[id]
 	if found == nil {
 		found = &tenantState{id: id, salt: saltOf(id), open: map[uint64]*openKey{}, byActivity: list{order: byActivity}}
+		found.flow = b.flowOf(found.salt)
 		b.tenants[id] = found
 	}
 	return found

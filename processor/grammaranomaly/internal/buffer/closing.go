@@ -177,6 +177,7 @@ func (b *Buffer) finish(o *openKey, s *Sequence) {
 	if s.Kind == Learning && s.Doubt.End && s.Cause == Idle {
 		s.Cut.End = true // there is no model to ask
 	}
+	s.Doubt = s.Doubt.Or(s.owner.flow.doubt(s, b.now))
 	s.closedKey = ClosedKey{
 		Hash: s.Hash ^ s.owner.salt, Closed: sequence.Close(s.Steps, b.outliers()),
 		Ended: s.Cause == Ended || s.Cause == NextStart, Cut: s.Cut.End,

@@ -57,6 +57,8 @@ func PeriodOf(steps []Step) (p Period) {
 	return p
 }
 
+func (p Period) length() time.Duration { return time.Duration(p.Last - p.First) }
+
 // With returns the period that holds both.
 func (p Period) With(other Period) Period {
 	return Period{min(cmp.Or(p.First, other.First), cmp.Or(other.First, p.First)), max(p.Last, other.Last)}
