@@ -1,6 +1,7 @@
 package logrecord
 
 import (
+	"maps"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -87,4 +88,20 @@ func TestTheExceptionComesFromTheAttributes(t *testing.T) {
 		message, _ := r.Message("")
 		assert.Equal(t, "a.BException", message.Exception)
 	}
+}
+
+func TestMessageHasTheRecordsOwnAttributes(t *testing.T) {
+	r := recordWith(func(l plog.LogRecord) {
+		l.Body().SetStr("card charged")
+		l.SetEventName("Charged")
+		require.NoError(t, l.Attributes().FromRaw(map[string]any{
+			"status": 200, "took": 1.5, "hit": true, "tags": []any{"a"},
+			"error": map[string]any{"code": "EPIPE", "cause": map[string]any{"type": "KeyError"}, "message": "gone"},
+		}))
+	})
+	r.Resource.Attributes().PutStr("service.name", "shop")
+	m, _ := r.Message("")
+	assert.Equal(t, map[string]string{
+		"event.name": "Charged", "status": "200", "took": "1.5", "hit": "true", "error.code": "EPIPE", "error.cause.type": "KeyError", "error.message": "gone",
+	}, maps.Collect(m.Fields.All()))
 }

@@ -12,11 +12,14 @@ import (
 
 // WrittenAt returns when the program wrote the record, in nanoseconds since
 // 1970: its timestamp, else a usual time field among its attributes, else the
-// time in its body, else zero. It is never the observed time, which measures
-// the pipeline. Pass the times of a sequence through [Align].
+// time in its body, else zero. The observed time measures the pipeline, unless an
+// SDK set it in the program itself. Pass the times of a sequence through [Align].
 func (r Record) WrittenAt() int64 {
 	if stamp := r.Log.Timestamp(); stamp != 0 {
 		return possible(int64(min(stamp, math.MaxInt64)))
+	}
+	if r.isFromSDK() {
+		return possible(int64(min(r.Log.ObservedTimestamp(), math.MaxInt64)))
 	}
 	if found := timeAmong(r.Log.Attributes()); found.isField() {
 		return found.at
@@ -25,6 +28,26 @@ func (r Record) WrittenAt() int64 {
 		return timeAmong(body.Map()).result()
 	}
 	return HeaderTime(r.Body())
+}
+
+// isFromSDK reports whether the record has an observed time from an OpenTelemetry SDK. Rust's sets no other.
+// An SDK names itself in the resource, unless that was built empty. It also gives each record
+// a logger's name and a severity, while a receiver's scope has no name, or that of the receiver.
+func (r Record) isFromSDK() bool {
+	if r.Log.ObservedTimestamp() == 0 || r.Resource == (pcommon.Resource{}) || r.Scope == (pcommon.InstrumentationScope{}) {
+		return false
+	}
+	_, namesSDK := r.Resource.Attributes().Get("telemetry.sdk.language")
+	scope := r.Scope.Name()
+	if !namesSDK && (scope == "" || r.Log.SeverityNumber() == 0) || strings.Contains(scope, "receiver") || strings.HasPrefix(scope, "otelcol") {
+		return false
+	}
+	for name := range r.Log.Attributes().All() {
+		if strings.HasPrefix(name, "log.file.") || name == "log.iostream" {
+			return false
+		}
+	}
+	return true
 }
 
 // maxHeaderBytes is how far into a line its time may start.

@@ -95,7 +95,7 @@ func TestAMapBodyHasTheTimeOfItsJSON(t *testing.T) {
 	}
 }
 
-func TestWrittenAtIsNeverTheObservedTime(t *testing.T) {
+func TestWrittenAtIsNotAReceiversObservedTime(t *testing.T) {
 	r := Record{Log: plog.NewLogRecord()}
 	r.Log.SetObservedTimestamp(5e17)
 	assert.Zero(t, r.WrittenAt())
@@ -154,5 +154,28 @@ func BenchmarkHeaderTime(b *testing.B) {
 				HeaderTime(line)
 			}
 		})
+	}
+}
+
+func TestAnSDKsObservedTimeIsTheWrittenTime(t *testing.T) {
+	const observed = 1772619306123456789
+	for name, c := range map[string]struct {
+		fill func(Record)
+		want int64
+	}{
+		"Rust's SDK":                  {func(r Record) { r.Resource.Attributes().PutStr("telemetry.sdk.language", "rust") }, observed},
+		"an SDK with a bare resource": {func(r Record) { r.Scope.SetName("shop::cart"); r.Log.SetSeverityNumber(plog.SeverityNumberInfo) }, observed},
+		"a file receiver":             {func(r Record) { r.Log.SetSeverityNumber(plog.SeverityNumberInfo) }, 0},
+		"a receiver with a scope":     {func(r Record) { r.Scope.SetName("contrib/receiver/filelogreceiver"); r.Log.SetSeverityNumber(9) }, 0},
+		"a file of a service with an SDK": {func(r Record) {
+			r.Resource.Attributes().PutStr("telemetry.sdk.language", "go")
+			r.Log.Attributes().PutStr("log.file.name", "a.log")
+		}, 0},
+	} {
+		r := Record{Resource: pcommon.NewResource(), Scope: pcommon.NewInstrumentationScope(), Log: plog.NewLogRecord()}
+		r.Log.SetObservedTimestamp(observed)
+		r.Log.Body().SetStr("cart loaded")
+		c.fill(r)
+		assert.Equal(t, c.want, r.WrittenAt(), name)
 	}
 }

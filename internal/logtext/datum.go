@@ -200,56 +200,6 @@ func unitOf(word string) (scale float64, unit Unit) {
 	return 0, NoUnit
 }
 
-// Show returns as much of a word or a phrase as a model or a reason may hold, which may be
-// nothing. A word that could be someone's name is never shown.
-func (r Reader) Show(text, name string, sense Sense) string {
-	const maxShownBytes = 80
-	text, _, _ = strings.Cut(text[:min(len(text), maxDatumBytes)], "\n")
-	if r.isWord(text) {
-		if r.isSafeValue(text, name, sense) {
-			return strings.Clone(text)
-		}
-		return ""
-	}
-	s := r.readPlainly(text)
-	defer s.Release()
-	var hidden WordSet
-	for i, w := range s.sentence.Words[:s.sentence.Len()] {
-		if sense == NoSense && !w.IsOutcome() {
-			hidden.Add(i)
-		}
-	}
-	shown := s.sentence.Describe(hidden, func(uint64) bool { return false })
-	if shown == NoWords {
-		return ""
-	}
-	return strings.Clone(Shorten(shown, maxShownBytes, ""))
-}
-
-func (r *rules) isSafeValue(word, name string, sense Sense) bool {
-	if e := r.lookUp(word); e.roles.has(outcome) || e.hints.has(hintHarmless) {
-		return true
-	}
-	look := lookOf(word)
-	if sense != NoSense {
-		return look <= LooksRare && !IsPersonalName(word) && (look < LooksRare || !isCapitalised(word))
-	}
-	isPerson := hasSuffixFold(name, "er") || hasSuffixFold(name, "or") || hasSuffixFold(name, "ee") || hasSuffixFold(name, "ist")
-	return look <= LooksIdentifier && !isPerson && !isCapitalised(word) && !anySegment(word, func(segment string) bool { return len(segment) > 2 && !isEnglish(segment) })
-}
-
-func isCapitalised(word string) bool { return classes[word[0]]&upper != 0 && !isCapitals(word) }
-
-// IsPersonalName reports whether a value holds a common given name.
-func IsPersonalName(text string) bool {
-	for word := range strings.FieldsSeq(text[:min(len(text), maxWordBytes)]) {
-		if anySegment(word, properNames) {
-			return true
-		}
-	}
-	return false
-}
-
 // CouldBeCode reports whether a value is short and plain enough for a code, such as 40P01.
 func CouldBeCode(text string) bool {
 	seen := classOf(text)

@@ -57,6 +57,9 @@ func (s *Reading) keepFields() {
 			s.writeUnescaped(mark, f.value)
 			f.value = s.since(mark)
 		}
+		if !f.quoted {
+			f.value = strings.TrimRight(f.value, ",;") // delay=2, status=sent
+		}
 		if f.value != "" {
 			s.named = append(s.named, f)
 		}

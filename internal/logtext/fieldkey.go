@@ -233,6 +233,7 @@ const MaxIgnoredFields = 256
 type ignoreList struct {
 	fields []uint64
 	inText []uint64 // also where a message has name=value in its text
+	leaves []string // the last members of those names
 	salt   uint64   // tells readers apart that make different keys of one name
 }
 
@@ -250,6 +251,7 @@ func (r Reader) Ignoring(fields, identifiers []string) Reader {
 		r.ignore.fields, r.ignore.salt = append(r.ignore.fields, hash), Chain(r.ignore.salt, hash)
 		if i < len(fields) && r.does(readsFields) {
 			r.ignore.inText = append(r.ignore.inText, hash)
+			r.ignore.leaves = append(r.ignore.leaves, name[strings.LastIndexByte(name, '.')+1:])
 		}
 	}
 	return r

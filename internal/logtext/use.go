@@ -59,6 +59,7 @@ var (
 	// What these measure changes without anything being wrong.
 	driftingWords = wordSet(`age uptime remaining left expires expiry every sleep sleeping backoff after since until deadline
 		amount price fee tax discount subtotal score ratio rate risk percent pct load usage utilization probability confidence`)
+	timeLeads     = wordSet(`in for after to of`)
 	quantityLeads = wordSet(`to of at by from than`)
 )
 
@@ -132,7 +133,7 @@ func (s *Reading) useOfAmount(f Figure, n neighbours) (use Use, ok bool) {
 	switch {
 	case shape != Numeric && f.Run != ContextRun:
 		return 0, false
-	case (driftingWords(last) || driftingWords(n.next)) && (!strings.EqualFold(last, "after") || !isTime):
+	case driftingWords(n.verb), isSettingOfTime(n.verb), (driftingWords(last) || driftingWords(n.next)) && (!strings.EqualFold(last, "after") || !isTime):
 		return Measure, true
 	case isNamed && unit != Bytes && (isTime || !strings.EqualFold(last, "cost") && !strings.EqualFold(last, "times")) && !namesLimit(stem) && !anySegment(stem, isSettingOfTime):
 		return Duration, true
@@ -146,7 +147,7 @@ func (s *Reading) useOfAmount(f Figure, n neighbours) (use Use, ok bool) {
 	return Size, true
 }
 
-var isSettingOfTime = wordSet(`timeout ttl interval period threshold retry backoff window budget offset skew drift quota capacity
+var isSettingOfTime = wordSet(`timeout ttl interval period threshold retry retrying reconnecting again backoff window budget offset skew drift quota capacity
 	pool batch page start end created updated`)
 
 // cutTimeUnit parts duration_ms into its stem and the seconds in its unit. Those are zero if it has none.
@@ -185,11 +186,12 @@ func anySegment(name string, test func(segment string) bool) bool {
 // neighbours are what stands directly around a figure.
 type neighbours struct {
 	label, next    string
-	assigned       bool // label=7
-	equated        bool // the same, with an equals sign
-	pointed        bool // -> 7
-	counted        bool // 7 rows
-	failuresFollow bool // 7 tests failed
+	verb           string // before a label that is a preposition: expires in 7
+	assigned       bool   // label=7
+	equated        bool   // the same, with an equals sign
+	pointed        bool   // -> 7
+	counted        bool   // 7 rows
+	failuresFollow bool   // 7 tests failed
 }
 
 // orParent also takes the member before the last if that is only a unit: duration.ms.
@@ -216,6 +218,9 @@ func (s *Reading) neighbours(f Figure) (n neighbours) {
 	n.pointed = strings.HasSuffix(before, "> ") || strings.HasSuffix(before, " = ")
 	if i > 0 && strings.Trim(before, ` =:："'([`) == "" {
 		n.label, n.assigned = sentence.Spelling(sentence.label(from)), strings.ContainsAny(before, "=:：")
+		if label := sentence.label(from); label > 0 && sentence.Words[label].Before.Count == 0 && timeLeads(n.label) {
+			n.verb = sentence.Spelling(label - 1)
+		}
 		n.equated = strings.HasPrefix(before, "=")
 		if label := sentence.label(from); label > 0 && sentence.Words[label-1].roles.has(dataKey) && sentence.lead(label) == " " && strings.EqualFold(n.label, "code") {
 			n.label = sentence.Spelling(label - 1) // zip code

@@ -34,7 +34,9 @@ func isNew(v *template.Vocabulary, line string) bool {
 func TestMessageCases(t *testing.T) {
 	data, err := os.ReadFile("testdata/messages.jsonl")
 	require.NoError(t, err)
-	for row := range strings.Lines(string(data)) {
+	more, err := os.ReadFile("testdata/messages-2.jsonl")
+	require.NoError(t, err)
+	for row := range strings.Lines(string(data) + string(more)) {
 		var c struct {
 			Kind, Probe, Want, Why string
 			Train                  []string

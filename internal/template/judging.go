@@ -63,7 +63,7 @@ func (j *judging) judgeFigures(e *eventValues, figures []logtext.Figure, variabl
 		}
 		last = i
 		p := &e.places[i]
-		if p.watch == watchNothing {
+		if p.watch == watchNothing || p.watch == watchFailures && !p.reportsFailures && !p.reportsNegatives {
 			continue
 		}
 		text, offset := j.reading.Text(*f)
@@ -90,6 +90,9 @@ func (p *place) ignoresDigitsOf(text string) bool {
 }
 
 func (j *judging) judge(e *eventValues, p *place, text string, among uint8) Value {
+	if text == p.usualWord {
+		return 0
+	}
 	o, _ := p.observe(j.reading, text, among)
 	value := p.judge(o)
 	if value == 0 {
@@ -108,11 +111,13 @@ func (j *judging) judgeNewField(e *eventValues, f *logtext.Figure) {
 	if f.Run != logtext.ContextRun || !r.ReadsFields() {
 		return
 	}
+	text, _ := r.Text(*f)
 	if f.Sense != logtext.NoSense {
 		r.Examine(*f)
+	} else if '0' <= text[0] && text[0] <= '9' {
+		return
 	}
 	p := place{Place: f.Place, use: logtext.Unexplained, sense: f.Sense, watch: watchFailures, derived: derived{id: placeID(f.Place), reportsFailures: true}}
-	text, _ := r.Text(*f)
 	o, _ := p.observe(r, text, 0)
 	value := p.judge(o)
 	if value == 0 {

@@ -45,6 +45,12 @@ func (v *Vocabulary) Describe(m logtext.Message) string {
 	return name
 }
 
+// Show returns a log line as a report may show it. That is without the fields that are
+// ignored, and with those outside its text, as far as they could be evidence and hold no name or secret.
+func (v *Vocabulary) Show(line string, fields logtext.Fields) (text, shownFields string) {
+	return v.reader.WithoutIgnored(line), v.reader.ShowFields(fields)
+}
+
 func (v *Vocabulary) describeUnseen(s *logtext.Sentence) string {
 	names, nearest := v.index.follow(s)
 	template := s.Describe(names, func(hash uint64) bool { return v.fixedWords[hash] })

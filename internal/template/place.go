@@ -54,6 +54,7 @@ type place struct {
 	isVaried bool
 	wordings []uint64 // of a quotation, up to one more than maxWordings
 	spread   spread
+	recent   []peak // the shares of harmless values in live traffic; see [Vocabulary.WithRecentValues]
 	peaks    []peak
 
 	watch watch
@@ -68,6 +69,7 @@ type derived struct {
 	limit                                          magnitude
 	beyond                                         int
 	reportsZero, reportsNegatives, reportsFailures bool
+	usualWord                                      string  // the usual label, if it is one word that may be shown
 	timeUnit                                       float64 // of a duration, in seconds
 	// isAssortment tells that its labels name one of several things, and no outcome.
 	isAssortment bool
@@ -94,7 +96,7 @@ func (e *eventValues) clone() eventValues {
 	for i := range clone.places {
 		p := &clone.places[i]
 		p.counts, p.wordings, p.peaks = slices.Clone(p.counts), slices.Clone(p.wordings), slices.Clone(p.peaks)
-		p.spread = p.spread.clone()
+		p.spread, p.recent = p.spread.clone(), slices.Clone(p.recent)
 	}
 	return clone
 }

@@ -19,11 +19,7 @@ func (e *eventValues) write(w *wire.Writer) {
 			w.Uint64(uint64(c.spelling))
 			w.Int(c.count)
 		}
-		w.Int(len(p.peaks))
-		for _, peak := range p.peaks {
-			w.Uint64(uint64(peak.kind))
-			w.Float(peak.share)
-		}
+		writePeaks(w, p.peaks)
 		p.writeFields(w)
 	}
 }
@@ -47,9 +43,7 @@ func readEventValues(in *wire.Reader, version byte) eventValues {
 			c := spellingCount{spelling: spelling(in.Uint64() % (1 << spellingBits)), count: in.Int(left)}
 			p.counts, left = append(p.counts, c), left-c.count
 		}
-		for range in.Int(maxPeaks) {
-			p.peaks = append(p.peaks, peak{Value(in.Uint64()), min(max(in.Float(), 0), 1)})
-		}
+		p.peaks = readPeaks(in)
 		if version >= 3 {
 			p.readFields(in)
 		} else if p.use >= logtext.Flag {
@@ -63,6 +57,21 @@ func readEventValues(in *wire.Reader, version byte) eventValues {
 	return e
 }
 
+func writePeaks(w *wire.Writer, peaks []peak) {
+	w.Int(len(peaks))
+	for _, peak := range peaks {
+		w.Uint64(uint64(peak.kind))
+		w.Float(peak.share)
+	}
+}
+
+func readPeaks(in *wire.Reader) (peaks []peak) {
+	for range in.Int(maxPeaks) {
+		peaks = append(peaks, peak{Value(in.Uint64()), min(max(in.Float(), 0), 1)})
+	}
+	return peaks
+}
+
 // writeFields writes what format 3 added to a place.
 func (p *place) writeFields(w *wire.Writer) {
 	writeInts(w, int(p.sense), p.labels, p.failedLabels, p.failedNumbers)
@@ -70,6 +79,7 @@ func (p *place) writeFields(w *wire.Writer) {
 	for _, c := range p.counts {
 		w.String(c.shown)
 	}
+	writePeaks(w, p.recent)
 	s := &p.spread
 	w.Bool(s.drifts)
 	writeInts(w, int(s.unit), int(s.taught), s.zeros, s.fractions, s.first, len(s.counts))
@@ -82,6 +92,7 @@ func (p *place) readFields(in *wire.Reader) {
 	for i := range p.counts {
 		p.counts[i].shown = in.String()
 	}
+	p.recent = readPeaks(in)
 	largest := magnitudeOf(largestNumber)
 	p.spread = spread{
 		drifts: in.Bool(), unit: logtext.Unit(in.Int(int(logtext.Bytes))), taught: magnitude(in.Int(int(largest))),

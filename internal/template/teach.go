@@ -37,27 +37,31 @@ func (e *eventValues) addPeaks(before *eventValues) {
 				earlier = old.timesOf(kind)
 			}
 			share := max(float64(earlier)/float64(before.records), float64(p.timesOf(kind)-earlier)/float64(added))
-			p.raisePeak(kind, min(share, 1))
+			p.peaks = withPeak(p.peaks, kind, min(share, 1))
 		}
 	}
 }
 
-func (p *place) raisePeak(kind Value, share float64) {
-	i := slices.IndexFunc(p.peaks, func(other peak) bool { return other.kind == kind })
+// withPeak raises the share of a kind of value, if it is lower.
+func withPeak(peaks []peak, kind Value, share float64) []peak {
+	i := slices.IndexFunc(peaks, func(other peak) bool { return other.kind == kind })
 	switch {
 	case i >= 0:
-		p.peaks[i].share = max(p.peaks[i].share, share)
-	case len(p.peaks) < maxPeaks:
-		p.peaks = append(p.peaks, peak{kind, share})
+		peaks[i].share = max(peaks[i].share, share)
+	case len(peaks) < maxPeaks:
+		peaks = append(peaks, peak{kind, share})
 	}
+	return peaks
 }
 
 // countOf returns how many of the event's records had a kind of value, had all runs been like its commonest.
 func (e *eventValues) countOf(p *place, value Value) int {
-	kind, count := newValue(0, value.sort(), value.Kind().spelling()), p.timesOf(value)
-	for _, peak := range p.peaks {
-		if peak.kind == kind {
-			count = max(count, int(math.Round(peak.share*float64(e.records))))
+	kind, count := value.kindInPlace(), p.timesOf(value)
+	for _, list := range [...][]peak{p.peaks, p.recent} {
+		for _, peak := range list {
+			if peak.kind == kind {
+				count = max(count, int(math.Round(peak.share*float64(e.records))))
+			}
 		}
 	}
 	return count

@@ -53,6 +53,8 @@ func (value Value) Kind() Value {
 	return value
 }
 
+func (value Value) kindInPlace() Value { return newValue(0, value.sort(), value.Kind().spelling()) }
+
 // ValueStats says how unusual a value was in training, and what it tells of.
 type ValueStats struct {
 	// Share is that of the event's records that had this kind of value in this place,
@@ -106,6 +108,8 @@ func (v *Vocabulary) ValueStats(id ID, value Value) ValueStats {
 			stats.AsRare += float64(p.spread.nearZero())
 		}
 	}
+	// What teaching or a refresh has shown to be common is not among the rarities.
+	stats.AsRare = max(stats.AsRare, float64(count-p.timesOf(value)))
 	return stats
 }
 
@@ -135,8 +139,9 @@ func (p *place) tellsOfFailure(value Value, count int) bool {
 	case sort == tooLarge, sort == nonZero:
 		return p.use == logtext.FailureCount || p.use == logtext.Code
 	case s.isLabel() && s.tone() == logtext.NoTone:
-		// No list has the word, but it is a rare answer to a question that mostly has a good one.
-		return (p.sense != logtext.NoSense || p.usual.tone() == logtext.SuccessTone) && 10*count < p.records
+		// No list has the word, but it is the rare answer to a question that mostly has a good one.
+		// A new word may as well come from a new release.
+		return (p.sense != logtext.NoSense || p.usual.tone() == logtext.SuccessTone) && p.timesSeen(s) > 0 && 10*count < p.records
 	case s.isLabel():
 		return s.tone() == logtext.FailureTone
 	case p.watch == watchAmount:

@@ -2,6 +2,7 @@ package template
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
@@ -161,6 +162,9 @@ func (p *place) derive(eventRecords int) {
 		p.limit = magnitudeOf(p.spread.tooLargeFrom())
 		p.reportsZero = 3*p.spread.zeros < p.spread.total() && p.use != logtext.FailureCount && (p.spread.fractions == 0 || p.spread.unit == logtext.Bytes)
 	case watchLabels:
+		if p.usual != 0 && !strings.ContainsAny(usual.shown, " <") {
+			p.usualWord = usual.shown
+		}
 		hasTone := slices.ContainsFunc(p.counts, func(c spellingCount) bool { return c.spelling.tone() != logtext.NoTone })
 		p.isAssortment = p.sense == logtext.NoSense && !hasTone && 10*usual.count < 9*p.records
 	case watchFailures:
@@ -228,7 +232,7 @@ func (p *place) judgeNumber(o observation) Value {
 		isOther = inPlace && s == zero
 	case watchStatus:
 		status := s.status()
-		isNew := status > 300 && (inPlace || status.IsStandard() || p.Ordinal == 0) || s == zero && inPlace
+		isNew := status > 300 && (inPlace || status.IsStandard() || status.IsFailure()) || s == zero && inPlace
 		isOther = s != p.usual && (p.timesSeen(s) > 0 || isNew)
 	}
 	if isOther {
