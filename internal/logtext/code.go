@@ -137,6 +137,10 @@ func (s *Reading) readProxyStatus() {
 			status := s.examine(lead[start:end])
 			if ParseStatus(status).IsFailure() || s.does(readsMoreHeaders) && ParseAnyStatus(status).IsFailure() {
 				s.readWithStatus(status)
+				if n := s.sentence.Len(); s.does(readsMoreHeaders) && s.words[n-1].code {
+					s.words[n-1].MarkOutcome() // or it would fill the place of the numbers that end such lines
+					s.words[n-2].MarkOutcome()
+				}
 			}
 			return
 		}
