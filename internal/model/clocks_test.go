@@ -13,6 +13,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
 func TestWholeSecondsAmongFractions(t *testing.T) {
@@ -69,4 +70,32 @@ func TestAJobThatBeginsOnTheSecondKeepsItsOrder(t *testing.T) {
 	assert.False(t, m.Partition("").MixesClocks())
 	assert.Equal(t, 2*maxWaiting, m.Partition("").Stats().Sequences)
 	assert.Equal(t, 1, judge(m.Partition(""), job("woke", "worked", "slept")).Info)
+}
+
+func TestAModelOfAnEarlierFormatForgivesSkewButKeepsItsInfo(t *testing.T) {
+	earlier, err := Load("testdata/v2.model")
+	require.NoError(t, err)
+	present, err := Decode(earlier.Encode())
+	require.NoError(t, err)
+	for _, m := range []*Model{earlier, present} {
+		p := m.Partition("shop")
+		usual := slices.MaxFunc(p.Samples(), func(a, b verdict.Sample) int { return a.Count - b.Count })
+		var s sequence.Sequence
+		for at, event := range usual.Events {
+			s.Steps = append(s.Steps, sequence.Step{Event: template.ID(event), Time: int64(time.Hour) + int64(at+1)*1e3})
+		}
+		s.Steps[1].Source, s.Steps[1].Time = 1, s.Steps[1].Time+3e9
+		sequence.Order(s.Steps, false)
+		stamped := p.Score(s)
+		require.Greater(t, stamped.Info, 1)
+		require.GreaterOrEqual(t, stamped.Score, verdict.DefaultThreshold)
+
+		s.Settle(p, sequence.Cut{})
+		judged, want := p.Score(s), 1
+		if m == earlier {
+			want = stamped.Info
+		}
+		assert.Equal(t, want, judged.Info)
+		assert.Less(t, judged.Score, verdict.DefaultThreshold)
+	}
 }

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"fmt"
+	"os/exec"
 	"slices"
 	"strings"
 	"testing"
@@ -76,4 +77,11 @@ func TestPostgresRecipeLetsAPooledConnectionIdle(t *testing.T) {
 		transactions[d.Others["anomaly.start_time"]] = true
 	}
 	require.Len(t, transactions, 6, "three transfers, a health check and two faulty transfers")
+
+	// The command line splits the collector's output, and the log itself, as the collector did.
+	for _, file := range []string{"scored.jsonl", "var/log/postgresql/main.log"} {
+		output := run(t, exec.Command(built(t).cli, "score", "--model", c.path("transactions.model"), "--output", "jsonl", c.path(file)))
+		require.Len(t, lines(output), 2100+2100/25+6, file)
+		require.Equal(t, 2, strings.Count(output, `"detected":true`), file)
+	}
 }
