@@ -86,16 +86,18 @@ func afterCauseLead(line string) (cause string, ok bool) {
 // findCode looks for the name of an operating system's error.
 func (s *Reading) findCode(line string) {
 	for start, end, k := s.nextToken(line, 0); k != endOfText; start, end, k = s.nextToken(line, end) {
-		word := line[start:end]
-		if k == wordToken && word[0] == 'E' && isCapitals(word) && s.lookUp(word).roles.has(failure) && s.lookUp(word).level == 0 && !isEnglishFailure(word) {
-			s.exception.code = word
+		if k == wordToken && s.isErrno(line[start:end]) {
+			s.exception.code = line[start:end]
 		}
 	}
 }
 
-// isEnglishFailure tells EXPIRED and EXCEPTION from EPIPE and ECONNREFUSED.
-func isEnglishFailure(word string) bool {
-	return strings.HasPrefix(word, "ERR") || strings.HasPrefix(word, "EXC") || strings.HasPrefix(word, "EXP") || strings.HasPrefix(word, "EXH")
+// isErrno tells EPIPE and ECONNREFUSED from ERROR, EXPIRED and EXCEPTION.
+func (r *rules) isErrno(word string) bool {
+	if word[0] != 'E' || !isCapitals(word) || !r.lookUp(word).roles.has(failure) {
+		return false
+	}
+	return !strings.HasPrefix(word, "ERR") && !strings.HasPrefix(word, "EXC") && !strings.HasPrefix(word, "EXP") && !strings.HasPrefix(word, "EXH")
 }
 
 // Cause returns what the record's exception says, unless a code in the sentence has said it.

@@ -122,6 +122,12 @@ func (r *rules) readPhrase(text string, sense Sense) (d Datum) {
 	return d
 }
 
+// Amount is the number of [Reading.Datum], found faster. It is zero for any other value.
+func Amount(text string) float64 {
+	number, _, _ := parseAmount(text)
+	return number
+}
+
 // parseAmount reads 7, -0.25, 1e-05, 12ms, 3 KB and 1m30s.
 func parseAmount(text string) (total float64, unit Unit, shape Shape) {
 	rest, isNegative := strings.CutPrefix(text, "-")

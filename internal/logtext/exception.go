@@ -52,11 +52,11 @@ func hasExceptionSuffix(name string) bool {
 }
 
 // ExceptionTypes returns the hashes of the words of a template that name a type of exception.
-func ExceptionTypes(template string) (hashes []uint64) {
+func (r Reader) ExceptionTypes(template string) (hashes []uint64) {
 	for word := range strings.FieldsSeq(template) {
 		var e exception
 		e.addLine(word)
-		if e.first == word || len(word) > len("EIO") && word[0] == 'E' && isCapitals(word) && !isEnglishFailure(word) {
+		if e.first == word || r.does(readsFields) && r.isErrno(word) {
 			hashes = append(hashes, hashOf(word))
 		}
 	}

@@ -24,7 +24,9 @@ func (s *Reading) readAttributes() {
 		key := s.keyOf(fieldKey{}, name)
 		s.exception.hasTypeField = s.exception.hasTypeField || key.isType
 		if key.purpose != unread && len(s.named) < MaxFields {
-			s.named = append(s.named, field{key: name, value: value, name: key})
+			s.named = append(s.named, field{})
+			f := &s.named[len(s.named)-1] // copying a field just built stalls the processor
+			f.key, f.value, f.name = name, value, key
 		}
 	}
 	s.attributes = len(s.named)
@@ -96,6 +98,11 @@ func (r *rules) isSentence(text string) bool {
 
 func (s *Reading) isKind(f field) bool { return f.name.purpose == forKind && s.isWord(f.value) }
 
+// isState tells from=idle from from=alice, by the word or by what the message is about.
+func (s *Reading) isState(word string) bool {
+	return s.tellsOutcome(word) || slices.ContainsFunc(s.sentence.Words, func(w Word) bool { return s.lookUpHash(w.Hash).hints.has(hintAboutStates) })
+}
+
 func (r *rules) isWord(text string) bool {
 	start, end, k := r.nextToken(text, 0)
 	return k == wordToken && start == 0 && end == len(text)
@@ -105,7 +112,7 @@ func (r *rules) isWord(text string) bool {
 func (s *Reading) addKindFields() {
 	s.kept = emptied(s.kept)
 	for _, f := range s.named {
-		if s.isKind(f) {
+		if s.isKind(f) || f.name.purpose == forTransition && s.isWord(f.value) && s.isState(f.value) {
 			s.kept = append(s.kept, f)
 		}
 	}

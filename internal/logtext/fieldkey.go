@@ -1,7 +1,6 @@
 package logtext
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 )
@@ -28,12 +27,14 @@ const (
 	hintError
 	hintType
 	hintHarmless
+	hintTransition
+	hintAboutStates
 )
 
 var hintHeadings = map[string]nameHint{
 	"field:wrapper": hintWrapper, "field:closed": hintClosed, "field:content": hintContent, "field:request": hintRequest,
 	"field:owner": hintOwner, "field:data": hintData, "field:kind": hintKind, "field:stack": hintStack, "field:error": hintError,
-	"field:type": hintType, "field:harmless": hintHarmless,
+	"field:type": hintType, "field:harmless": hintHarmless, "field:transition": hintTransition, "field:aboutStates": hintAboutStates,
 }
 
 func (h nameHint) has(wanted nameHint) bool { return h&wanted != 0 }
@@ -49,6 +50,7 @@ const (
 	forError   // its text is a value, and may name an exception
 	forType
 	forStack
+	forTransition // like forKind, if the word is a state
 )
 
 // A Sense is what a name says of the values under it. Models store these numbers.
@@ -155,8 +157,12 @@ func (r *rules) purposeOf(within scope, member string) purpose {
 		return unread
 	case word.roles.has(kindKey) && (!within.has(nested) || within.has(inEvent)), within.has(inEvent) && (member == "name" || member == "id"):
 		return forKind
-	case hints.has(hintKind) && (rest == "" || len(last) > len("from")) && !within.has(owned):
+	case hints.has(hintKind) && (rest == "" || len(last) > len("op")) && !within.has(owned):
 		return forKind
+	case word.hints.has(hintTransition):
+		return forTransition
+	case r.scopeOf(within, member).has(closed) && !roles.has(meaningKey|codeCue), isHeaderName(member):
+		return unread
 	case word.message != 0 && !within.has(nested):
 		return forMessage
 	case isTime, word.roles.has(kindKey):
@@ -165,6 +171,13 @@ func (r *rules) purposeOf(within scope, member string) purpose {
 		return unread
 	}
 	return forValue
+}
+
+// isHeaderName knows a header that a logger has made a field of its own: x-debug, http_x_tenant.
+func isHeaderName(name string) bool {
+	return slices.ContainsFunc([]string{"x-", "x_", "http_x_", "header_", "cookie_", "arg_"}, func(prefix string) bool {
+		return len(name) > len(prefix) && strings.EqualFold(name[:len(prefix)], prefix)
+	})
 }
 
 func (r *rules) scopeOf(within scope, member string) (s scope) {
@@ -257,7 +270,12 @@ func (r Reader) Ignoring(fields, identifiers []string) Reader {
 	return r
 }
 
-func (r Reader) ignoreList() *ignoreList { return cmp.Or(r.ignore, &r.ignoresNothing) }
+func (r Reader) ignoreList() *ignoreList {
+	if r.ignore == nil {
+		return &r.ignoresNothing
+	}
+	return r.ignore
+}
 
 // ignoredValueEnd returns the end of the value that is assigned to the word text[start:end], or 0 unless that is ignored.
 func (l *ignoreList) ignoredValueEnd(text string, start, end int) int {

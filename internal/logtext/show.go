@@ -39,7 +39,10 @@ func (r *rules) isSafeValue(word, name string, sense Sense) bool {
 		return true
 	}
 	look := lookOf(word)
-	if sense != NoSense {
+	if name == "" { // the text of an error
+		name = "error"
+	}
+	if sense != NoSense && r.keyRoles(name).has(meaningKey|codeCue) {
 		return look <= LooksRare && !IsPersonalName(word) && (look < LooksRare || !isCapitalised(word))
 	}
 	isPerson := hasSuffixFold(name, "er") || hasSuffixFold(name, "or") || hasSuffixFold(name, "ee") || hasSuffixFold(name, "ist")

@@ -321,7 +321,7 @@ func TestTheRootCauseIsNamed(t *testing.T) {
 func TestNoNameOrSecretIsStoredOrShown(t *testing.T) {
 	for _, c := range [][3]string{
 		{"user", "hunter", "baker"}, {"customer.tag", "hunter", "baker"}, {"reviewer", "hunter", "baker"}, {"approved_by", "hunter", "baker"},
-		{"wer", "mkowalski", "tnguyen"}, {"lead", "Hunter", "Baker"}, {"contact", "jo@example.com", "al@example.com"}, {"seen_as", "10.1.2.3", "10.1.2.4"},
+		{"to", "hunter", "baker"}, {"blocked_party", "mkowalski", "tnguyen"}, {"wer", "mkowalski", "tnguyen"}, {"lead", "Hunter", "Baker"}, {"contact", "jo@example.com", "al@example.com"}, {"seen_as", "10.1.2.3", "10.1.2.4"},
 		{"ship", "12 Garden Road", "4 River Street"}, {"result", "maria", "peter"}, {"api_key", "window", "paper"}, {"pin", "4821", "7733"},
 		{"error", "no cart for mkowalski", "Peter Baker is unknown"},
 	} {

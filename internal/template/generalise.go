@@ -94,9 +94,9 @@ func (f *form) hasCode() bool {
 	return false
 }
 
-// outnumbered is how many lines with a value it takes, for each line with a
+// minLinesPerPlainWord is how many lines with a value it takes, for each line with a
 // plain word in its place, to make that word a value too.
-const outnumbered = 50
+const minLinesPerPlainWord = 50
 
 // withoutSpecialCases drops patterns that only spell out a value of a wider
 // one: "job fsck done" beside "job j17 done", or a count that once was 200.
@@ -111,9 +111,9 @@ func withoutSpecialCases(patterns []pattern, forms []*form) []pattern {
 	}
 	needed := make([]bool, len(patterns))
 	for i, f := range forms {
-		found, _ := widestFirst.find(f.guarding(f.meaningful))
-		if found != noPattern && lines[patterns[found].hash()] < outnumbered*lines[own[i]] {
-			found, _ = widestFirst.find(f.guarding(f.meaningful | f.plainWords()))
+		found, _ := widestFirst.find(f.withFixedWords(f.meaningful))
+		if found != noPattern && lines[patterns[found].hash()] < minLinesPerPlainWord*lines[own[i]] {
+			found, _ = widestFirst.find(f.withFixedWords(f.meaningful | f.plainWords()))
 		}
 		if found != noPattern {
 			needed[found] = true
@@ -138,8 +138,8 @@ func (f *form) plainWords() (words logtext.WordSet) {
 	return words
 }
 
-// guarding returns the form's sentence with some words barred from all placeholders.
-func (f *form) guarding(words logtext.WordSet) *logtext.Sentence {
+// withFixedWords returns the form's sentence with some words barred from all placeholders.
+func (f *form) withFixedWords(words logtext.WordSet) *logtext.Sentence {
 	guarded := f.Sentence
 	guarded.Words = slices.Clone(f.Words)
 	for i := range f.Len() {

@@ -22,13 +22,13 @@ type index struct {
 }
 
 type node struct {
-	hash    uint64
-	first   int32 // the earliest pattern that ends here
-	example int32 // the earliest that passes through
-	used    bool
-	sure    bool  // no earlier pattern could take a sentence of just these words
-	skip    uint8 // the most words that any placeholder after this path takes
-	takes   takes
+	hash      uint64
+	first     int32 // the earliest pattern that ends here
+	example   int32 // the earliest that passes through
+	used      bool
+	isOnlyFit bool  // no earlier pattern could take a sentence of just these words
+	skip      uint8 // the most words that any placeholder after this path takes
+	takes     takes
 }
 
 const (
@@ -53,7 +53,7 @@ func newIndex(patterns []pattern) *index {
 	}
 	for i := range patterns {
 		if n := x.node(patterns[i].hash()); n.first == int32(i) {
-			n.sure = !x.shadowed(n.first)
+			n.isOnlyFit = !x.isHiddenByEarlier(n.first)
 		}
 	}
 	return x
@@ -77,9 +77,9 @@ func (x *index) node(hash uint64) *node {
 	}
 }
 
-// shadowed reports whether the placeholders of an earlier pattern might take
+// isHiddenByEarlier reports whether the placeholders of an earlier pattern might take
 // some of this one's fixed words.
-func (x *index) shadowed(i int32) bool {
+func (x *index) isHiddenByEarlier(i int32) bool {
 	p := &x.patterns[i]
 	s := logtext.Sentence{Level: p.level, Words: make([]logtext.Word, len(p.words)+1)}
 	for j, hash := range p.words {
@@ -92,7 +92,7 @@ func (x *index) shadowed(i int32) bool {
 // find returns the earliest pattern that s fits, or noPattern, and the words of
 // s that are not its fixed words.
 func (x *index) find(s *logtext.Sentence) (found int32, variable logtext.WordSet) {
-	if n := x.node(s.Hash); n.sure {
+	if n := x.node(s.Hash); n.isOnlyFit {
 		return n.first, 0
 	}
 	return x.search(s, exactly)
@@ -153,7 +153,7 @@ func (w *search) visit(s *logtext.Sentence, path uint64, depth, i int) {
 // visitOtherNumbers tries word i in the plural or the singular. Training keeps
 // outcomes apart: "1 error" beside "0 errors" is worth an event of its own.
 func (w *search) visitOtherNumbers(s *logtext.Sentence, path uint64, depth, i int) {
-	if w.fit == asAnother && s.Words[i].IsOutcome() {
+	if w.fit == onlyLoosely && s.Words[i].IsOutcome() {
 		return
 	}
 	var room [8]uint64

@@ -90,7 +90,7 @@ func (p *place) ignoresDigitsOf(text string) bool {
 }
 
 func (j *judging) judge(e *eventValues, p *place, text string, among uint8) Value {
-	if text == p.usualWord {
+	if p.isPlainlyUsual(text) {
 		return 0
 	}
 	o, _ := p.observe(j.reading, text, among)
@@ -99,10 +99,19 @@ func (j *judging) judge(e *eventValues, p *place, text string, among uint8) Valu
 		return 0
 	}
 	if o.is(isLabel) && p.timesSeen(o.spelling) == 0 && !isRecalled(value) {
-		rememberWording(wording{value: value, shown: j.reader.Show(text, p.key, p.sense)})
+		rememberNewLabel(newLabel{value: value, shown: j.reader.Show(text, p.key, p.sense)})
 	}
 	j.found.add(e, value)
 	return value
+}
+
+// isPlainlyUsual spares most figures the work of being observed.
+func (p *place) isPlainlyUsual(text string) bool {
+	if p.limit == 0 {
+		return text == p.usualText
+	}
+	number := logtext.Amount(text)
+	return number > 0 && magnitudeOf(number) < p.limit
 }
 
 // judgeNewField reports a failure in a field that the event never had. Any other value there says nothing.
@@ -125,11 +134,11 @@ func (j *judging) judgeNewField(e *eventValues, f *logtext.Figure) {
 	}
 	j.plan.isVoid = true
 	if !isRecalled(value) {
-		w := wording{value: value}
+		w := newLabel{value: value}
 		if w.key, _ = r.Name(*f); o.is(isLabel) {
 			w.shown = j.reader.Show(text, w.key, f.Sense)
 		}
-		rememberWording(w)
+		rememberNewLabel(w)
 	}
 	j.found.add(e, value)
 }

@@ -73,7 +73,7 @@ func (v *Vocabulary) addEvents(older int, order []int, uses []patternUse) {
 // one of "<*> queries", and "arrived in New York" one of "arrived in <*>".
 func (v *Vocabulary) mainPattern(i, older int, uses []patternUse) int {
 	for i >= older && v.reader.MatchesLoosely() {
-		found, _ := v.index.search(&uses[i].first.Sentence, asAnother)
+		found, _ := v.index.search(&uses[i].first.Sentence, onlyLoosely)
 		other := int(found)
 		if found == noPattern || other >= older && uses[other].first == nil {
 			break

@@ -192,7 +192,7 @@ func (m *Miner) Freeze() (*Vocabulary, []ID) {
 		v.values[i].decide(v.reader.ReadsFields())
 	}
 	for i := range m.before {
-		v.values[i].addPeaks(&m.before[i])
+		v.values[i].addHighestShares(&m.before[i])
 	}
 	v.prepare()
 	return &v, events

@@ -37,8 +37,8 @@ const (
 	// loosely also allows a name of more words, the singular for the plural, a
 	// literal that spells an outcome, and optional fields.
 	loosely
-	// asAnother is loosely, and leaves out the patterns that the sentence fits exactly.
-	asAnother
+	// onlyLoosely is loosely, and leaves out the patterns that the sentence fits exactly.
+	onlyLoosely
 	// withFileNames is loosely, and also allows a file's name with spaces. That
 	// is reason enough to raise no alarm, but not to join two events in training.
 	withFileNames
@@ -64,7 +64,7 @@ func (p *pattern) fits(s *logtext.Sentence, places []uint8, f fit) bool {
 		}
 		from, exact = to+1, exact && holds && (i == len(p.words) || s.Words[to].Hash == p.words[i])
 	}
-	return f != asAnother || !exact
+	return f != onlyLoosely || !exact
 }
 
 // holds reports whether the words from..to-1 of s fit. Values before the first

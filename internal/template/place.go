@@ -47,15 +47,16 @@ type place struct {
 	records, negatives, labels int
 	// These count the observations that are marked isFailure.
 	failedLabels, failedNumbers int
-	asWord                      int             // records in which it was read as a code
-	claimed                     int             // the event's records when it was last counted
+	readAsWord                  int             // records in which it was read as a code
+	countedAt                   int             // the event's records when it was last counted
 	counts                      []spellingCount // only of spellings that its use could make telling
 	// isVaried tells that its labels are data: they were too many to count, or one was a person's name.
 	isVaried bool
 	wordings []uint64 // of a quotation, up to one more than maxWordings
 	spread   spread
-	recent   []peak // the shares of harmless values in live traffic; see [Vocabulary.WithRecentValues]
-	peaks    []peak
+	recent   []kindShare // the shares of harmless values in live traffic; see [Vocabulary.WithRecentValues]
+	// highestShares has the largest share of each kind of value in any one run.
+	highestShares []kindShare
 
 	watch watch
 	derived
@@ -69,7 +70,7 @@ type derived struct {
 	limit                                          magnitude
 	beyond                                         int
 	reportsZero, reportsNegatives, reportsFailures bool
-	usualWord                                      string  // the usual label, if it is one word that may be shown
+	usualText                                      string  // the usual code or word, if its text is kept
 	timeUnit                                       float64 // of a duration, in seconds
 	// isAssortment tells that its labels name one of several things, and no outcome.
 	isAssortment bool
@@ -95,7 +96,7 @@ func (e *eventValues) clone() eventValues {
 	clone.places = slices.Clone(e.places)
 	for i := range clone.places {
 		p := &clone.places[i]
-		p.counts, p.wordings, p.peaks = slices.Clone(p.counts), slices.Clone(p.wordings), slices.Clone(p.peaks)
+		p.counts, p.wordings, p.highestShares = slices.Clone(p.counts), slices.Clone(p.wordings), slices.Clone(p.highestShares)
 		p.spread, p.recent = p.spread.clone(), slices.Clone(p.recent)
 	}
 	return clone
@@ -175,17 +176,17 @@ func (c *counting) addFigures(e *eventValues, r *logtext.Reading, figures []logt
 			i, c.places = len(e.places), c.places+1
 			e.places = append(e.places, place{Place: at, use: r.Use(f), sense: r.SenseOf(f), among: f.Among, key: key})
 		}
-		if last = i; e.claim(i) {
+		if last = i; e.countOnce(i) {
 			c.addFigure(&e.places[i], r, f)
 		}
 	}
 }
 
-// claim reports whether the latest records ask for a place for the first time, since
+// countOnce reports whether the latest records ask for a place for the first time, since
 // several figures of a message may fall on one.
-func (e *eventValues) claim(i int) bool {
-	first := e.places[i].claimed != e.records
-	e.places[i].claimed = e.records
+func (e *eventValues) countOnce(i int) bool {
+	first := e.places[i].countedAt != e.records
+	e.places[i].countedAt = e.records
 	return first
 }
 
@@ -201,7 +202,7 @@ func (c *counting) addFigure(p *place, r *logtext.Reading, f logtext.Figure) {
 	}
 	p.records++
 	if f.IsWord {
-		p.asWord++
+		p.readAsWord++
 	}
 	switch {
 	case p.IsText:
@@ -288,14 +289,14 @@ func (e *eventValues) merge(form *eventValues, variable logtext.WordSet) {
 		if i < 0 && len(e.places) < MaxPlaces {
 			i, e.places = len(e.places), append(e.places, place{Place: at, use: other.use, sense: other.sense, among: other.among, key: other.key})
 		}
-		if i >= 0 && e.claim(i) {
+		if i >= 0 && e.countOnce(i) {
 			e.places[i].merge(other)
 		}
 	}
 }
 
 func (p *place) merge(other *place) {
-	p.records, p.asWord, p.negatives, p.labels = p.records+other.records, p.asWord+other.asWord, p.negatives+other.negatives, p.labels+other.labels
+	p.records, p.readAsWord, p.negatives, p.labels = p.records+other.records, p.readAsWord+other.readAsWord, p.negatives+other.negatives, p.labels+other.labels
 	p.failedLabels, p.failedNumbers = p.failedLabels+other.failedLabels, p.failedNumbers+other.failedNumbers
 	p.isVaried = p.isVaried || other.isVaried
 	if p.key != other.key && p.Run != logtext.ContextRun {
@@ -336,7 +337,7 @@ func (e *eventValues) bytes() int {
 	size := cap(e.places) * int(unsafe.Sizeof(place{}))
 	for i := range e.places {
 		p := &e.places[i]
-		size += len(p.key) + cap(p.counts)*int(unsafe.Sizeof(spellingCount{})) + 8*(cap(p.wordings)+cap(p.spread.counts)+2*cap(p.peaks))
+		size += len(p.key) + cap(p.counts)*int(unsafe.Sizeof(spellingCount{})) + 8*(cap(p.wordings)+cap(p.spread.counts)+2*cap(p.highestShares))
 		for _, c := range p.counts {
 			size += len(c.shown)
 		}

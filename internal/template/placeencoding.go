@@ -19,7 +19,7 @@ func (e *eventValues) write(w *wire.Writer) {
 			w.Uint64(uint64(c.spelling))
 			w.Int(c.count)
 		}
-		writePeaks(w, p.peaks)
+		writeShares(w, p.highestShares)
 		p.writeFields(w)
 	}
 }
@@ -43,7 +43,7 @@ func readEventValues(in *wire.Reader, version byte) eventValues {
 			c := spellingCount{spelling: spelling(in.Uint64() % (1 << spellingBits)), count: in.Int(left)}
 			p.counts, left = append(p.counts, c), left-c.count
 		}
-		p.peaks = readPeaks(in)
+		p.highestShares = readShares(in)
 		if version >= 3 {
 			p.readFields(in)
 		} else if p.use >= logtext.Flag {
@@ -57,19 +57,19 @@ func readEventValues(in *wire.Reader, version byte) eventValues {
 	return e
 }
 
-func writePeaks(w *wire.Writer, peaks []peak) {
-	w.Int(len(peaks))
-	for _, peak := range peaks {
-		w.Uint64(uint64(peak.kind))
-		w.Float(peak.share)
+func writeShares(w *wire.Writer, highestShares []kindShare) {
+	w.Int(len(highestShares))
+	for _, kindShare := range highestShares {
+		w.Uint64(uint64(kindShare.kind))
+		w.Float(kindShare.share)
 	}
 }
 
-func readPeaks(in *wire.Reader) (peaks []peak) {
-	for range in.Int(maxPeaks) {
-		peaks = append(peaks, peak{Value(in.Uint64()), min(max(in.Float(), 0), 1)})
+func readShares(in *wire.Reader) (highestShares []kindShare) {
+	for range in.Int(maxKindShares) {
+		highestShares = append(highestShares, kindShare{Value(in.Uint64()), min(max(in.Float(), 0), 1)})
 	}
-	return peaks
+	return highestShares
 }
 
 // writeFields writes what format 3 added to a place.
@@ -79,7 +79,7 @@ func (p *place) writeFields(w *wire.Writer) {
 	for _, c := range p.counts {
 		w.String(c.shown)
 	}
-	writePeaks(w, p.recent)
+	writeShares(w, p.recent)
 	s := &p.spread
 	w.Bool(s.drifts)
 	writeInts(w, int(s.unit), int(s.taught), s.zeros, s.fractions, s.first, len(s.counts))
@@ -92,7 +92,7 @@ func (p *place) readFields(in *wire.Reader) {
 	for i := range p.counts {
 		p.counts[i].shown = in.String()
 	}
-	p.recent = readPeaks(in)
+	p.recent = readShares(in)
 	largest := magnitudeOf(largestNumber)
 	p.spread = spread{
 		drifts: in.Bool(), unit: logtext.Unit(in.Int(int(logtext.Bytes))), taught: magnitude(in.Int(int(largest))),

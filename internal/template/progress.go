@@ -97,7 +97,7 @@ func (e *eventValues) redact(finished *eventValues, variable logtext.WordSet) {
 			}
 			return isDropped
 		})
-		p.asWord, p.failedNumbers = min(p.asWord, p.records), min(p.failedNumbers, p.records)
+		p.readAsWord, p.failedNumbers = min(p.readAsWord, p.records), min(p.failedNumbers, p.records)
 	}
 	e.places = slices.DeleteFunc(e.places, func(p place) bool { return p.records == 0 })
 }
@@ -148,7 +148,7 @@ func (e *eventValues) writeUnfinished(w *wire.Writer) {
 	for i := range e.places {
 		p := &e.places[i]
 		run := &p.spread.run
-		writeInts(w, p.asWord, run.seen, run.records, int(magnitudeOf(run.low)), int(magnitudeOf(run.high)))
+		writeInts(w, p.readAsWord, run.seen, run.records, int(magnitudeOf(run.low)), int(magnitudeOf(run.high)))
 		for _, hash := range p.wordings {
 			w.Int(int(hash % storedWordings))
 		}
@@ -159,7 +159,7 @@ func (e *eventValues) readUnfinished(in *wire.Reader) {
 	readNumber := func() float64 { return magnitude(in.Int(int(magnitudeOf(largestNumber)))).number() }
 	for i := range e.places {
 		p := &e.places[i]
-		p.asWord = in.Int(p.records)
+		p.readAsWord = in.Int(p.records)
 		p.spread.run = extremes{seen: in.Int(e.records), records: in.Int(e.records), low: readNumber(), high: readNumber()}
 		for j := range p.wordings {
 			p.wordings[j] = uint64(in.Int(storedWordings - 1))

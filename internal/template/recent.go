@@ -46,7 +46,7 @@ func (v *Vocabulary) WithRecentValues(recent *RecentValues) *Vocabulary {
 		for _, kind := range slices.SortedFunc(maps.Keys(counts), func(a, b Value) int { return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b)) }) {
 			share, stats := float64(counts[kind])/float64(records), v.ValueStats(id, kind)
 			if p := e.placeOf(kind); p != nil && counts[kind] >= minRecentRecords && share >= minRecentShare && stats.Severity == Plain && !stats.Slow {
-				p.recent = withPeak(p.recent, kind.kindInPlace(), share)
+				p.recent = withShare(p.recent, kind.kindInPlace(), share)
 			}
 		}
 	}
@@ -58,5 +58,5 @@ func (p *place) fadeRecent() {
 	for i := range p.recent {
 		p.recent[i].share /= 2
 	}
-	p.recent = slices.DeleteFunc(p.recent, func(old peak) bool { return old.share < minRecentShare })
+	p.recent = slices.DeleteFunc(p.recent, func(old kindShare) bool { return old.share < minRecentShare })
 }

@@ -89,7 +89,7 @@ func split(group []*form) {
 		c := surveyColumn(group, i)
 		columns[i] = c
 		switch {
-		case c.evident:
+		case c.isSurelyValue:
 			open.Add(i)
 		case c.distinct == 1:
 			fixed++
@@ -100,12 +100,12 @@ func split(group []*form) {
 	}
 	agreed := fixed > 0
 	for i, c := range columns {
-		if c.distinct == 1 || c.evident {
+		if c.distinct == 1 || c.isSurelyValue {
 			continue
 		}
 		open.Add(i)
 		agreed = agreed && c.holdsValues(2*english > fixed)
-		if !c.hardlyRepeats() {
+		if !c.seldomRepeats() {
 			doubtful++
 			if 2*c.rare < c.distinct {
 				wordy++
@@ -132,7 +132,7 @@ func dividingColumn(columns []column, english bool) int {
 	best, bestRank := -1, []int(nil)
 	for i, c := range columns {
 		rank := []int{0, 4 * c.rare / c.distinct, c.distinct}
-		if c.evident || c.holdsValues(english) {
+		if c.isSurelyValue || c.holdsValues(english) {
 			rank[0] = 1
 		}
 		if c.distinct > 1 && (best < 0 || slices.Compare(rank, bestRank) < 0) {

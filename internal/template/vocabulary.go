@@ -20,7 +20,7 @@ type Vocabulary struct {
 	values     []eventValues
 
 	index      *index // of templates
-	traceless  *index // see indexTraceless; may be nil
+	firstLines *index // see indexFirstLines; may be nil
 	families   families
 	fixedWords map[uint64]bool // of all templates
 	salt       uint64          // keeps its outlines apart in the memo
@@ -60,7 +60,7 @@ func (v *Vocabulary) setPatterns(patterns []pattern) {
 // prepare derives what reading needs, once the patterns, names and values are final.
 func (v *Vocabulary) prepare() {
 	v.indexValues()
-	v.indexTraceless()
+	v.indexFirstLines()
 	v.indexFamilies()
 }
 
@@ -108,7 +108,7 @@ func (v *Vocabulary) match(r *logtext.Reading) (ID, logtext.WordSet) {
 	if found != noPattern {
 		return v.index.patterns[found].event, variable
 	}
-	if id, variable, ok := v.matchTraceless(r, s); ok {
+	if id, variable, ok := v.matchFirstLine(r, s); ok {
 		return id, variable
 	}
 	return unseenEvent(r, s), 0

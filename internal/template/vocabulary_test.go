@@ -147,6 +147,17 @@ func BenchmarkMatch(b *testing.B) {
 	} {
 		run(c[0], f.lines(1000, c[1]), f.lines(200_000, c[1]))
 	}
+	b.Run("attributes", func(b *testing.B) {
+		messages := make([]logtext.Message, 1000)
+		for i := range messages {
+			messages[i] = record{"request done", "request.id", f.value("uuid"), "method", "GET", "status", "200", "outcome", "ok", "duration_ms", f.fill("«1|2»«3|4».5")}.asAttributes()
+		}
+		v := learn(b, newMiner(b, template.Spec{}), len(messages), func(i int) logtext.Message { return messages[i] })
+		b.ReportAllocs()
+		for i := 0; b.Loop(); i++ {
+			v.Match(messages[i%len(messages)])
+		}
+	})
 	run("unseen", []string{"order saved"}, f.lines(200_000, header+"«name» «name» «name» «name»"))
 	for _, n := range []int{100, 10_000} {
 		lines := distinctLines(n)

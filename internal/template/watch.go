@@ -31,7 +31,7 @@ const (
 func (e *eventValues) decide(readsFields bool) {
 	e.places = slices.DeleteFunc(e.places, func(p place) bool {
 		isField := readsFields && p.Run == logtext.ContextRun
-		return p.use == logtext.Harmless && !isField || p.asWord == p.records
+		return p.use == logtext.Harmless && !isField || p.readAsWord == p.records
 	})
 	for i := range e.places {
 		p := &e.places[i]
@@ -161,9 +161,11 @@ func (p *place) derive(eventRecords int) {
 	case watchAmount:
 		p.limit = magnitudeOf(p.spread.tooLargeFrom())
 		p.reportsZero = 3*p.spread.zeros < p.spread.total() && p.use != logtext.FailureCount && (p.spread.fractions == 0 || p.spread.unit == logtext.Bytes)
+	case watchZero, watchFlag, watchStatus, watchCodes:
+		p.usualText = p.usual.String()
 	case watchLabels:
 		if p.usual != 0 && !strings.ContainsAny(usual.shown, " <") {
-			p.usualWord = usual.shown
+			p.usualText = usual.shown
 		}
 		hasTone := slices.ContainsFunc(p.counts, func(c spellingCount) bool { return c.spelling.tone() != logtext.NoTone })
 		p.isAssortment = p.sense == logtext.NoSense && !hasTone && 10*usual.count < 9*p.records

@@ -9,29 +9,29 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
 
-// A wording is what may be shown of a label that training never saw. A [Value] has no room
+// A newLabel is what may be shown of a label that training never saw. A [Value] has no room
 // for it, so the latest are kept here. One that is lost only makes a reason vaguer.
-type wording struct {
+type newLabel struct {
 	value      Value
 	key, shown string // the key only of a field that training never saw either
 }
 
-var wordings [1 << 12]atomic.Pointer[wording]
+var newLabels [1 << 12]atomic.Pointer[newLabel]
 
-func wordingSlot(value Value) *atomic.Pointer[wording] {
-	return &wordings[logtext.Chain(0, uint64(value))%uint64(len(wordings))]
+func newLabelSlot(value Value) *atomic.Pointer[newLabel] {
+	return &newLabels[logtext.Chain(0, uint64(value))%uint64(len(newLabels))]
 }
 
-func recallWording(value Value) wording {
-	if w := wordingSlot(value).Load(); w != nil && w.value == value {
+func recallNewLabel(value Value) newLabel {
+	if w := newLabelSlot(value).Load(); w != nil && w.value == value {
 		return *w
 	}
-	return wording{}
+	return newLabel{}
 }
 
-func isRecalled(value Value) bool { return recallWording(value).value != 0 }
+func isRecalled(value Value) bool { return recallNewLabel(value).value != 0 }
 
-func rememberWording(w wording) { wordingSlot(w.value).Store(&w) }
+func rememberNewLabel(w newLabel) { newLabelSlot(w.value).Store(&w) }
 
 // DescribeValue returns what a value is, with the name of its field, and what its place normally
 // has: "status=500" and "200". Both are empty if the event has no such value.
@@ -44,7 +44,7 @@ func (v *Vocabulary) DescribeValue(id ID, value Value) (has, normally string) {
 	case p == nil && value.sort() != failure:
 		return "", ""
 	case p == nil:
-		p = &place{key: recallWording(value).key}
+		p = &place{key: recallNewLabel(value).key}
 	}
 	literal, otherwise, normally := v.describeIn(p, value)
 	switch {
@@ -61,7 +61,7 @@ func (v *Vocabulary) DescribeValue(id ID, value Value) (has, normally string) {
 // describeIn returns a value as it was written if that may be shown, and else words for it.
 func (v *Vocabulary) describeIn(p *place, value Value) (literal, otherwise, normally string) {
 	s := value.spelling()
-	literal = cmp.Or(p.literal(s), quotedIfPhrase(recallWording(value).shown))
+	literal = cmp.Or(p.literal(s), quotedIfPhrase(recallNewLabel(value).shown))
 	switch sort := value.sort(); {
 	case p.IsText && sort == otherWord:
 		return v.describeWord(s), "", v.describeWord(p.usual)

@@ -6,16 +6,16 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 )
 
-// indexTraceless indexes the warnings and errors that end in the types of an exception,
+// indexFirstLines indexes the warnings and errors that end in the types of an exception,
 // without those. A collector with no `multiline` sees just the first line of a record
 // that training saw with its stack trace, and must not take it for a new failure.
-func (v *Vocabulary) indexTraceless() {
+func (v *Vocabulary) indexFirstLines() {
 	var shortened []pattern
 	for _, p := range v.index.patterns {
 		if p.level < logtext.Warn || !v.reader.MatchesLoosely() {
 			continue
 		}
-		types, n := logtext.ExceptionTypes(v.names[p.event]), len(p.words)-p.fieldWords
+		types, n := v.reader.ExceptionTypes(v.names[p.event]), len(p.words)-p.fieldWords
 		for n > 0 && slices.Contains(types, p.words[n-1]) {
 			n--
 		}
@@ -23,21 +23,21 @@ func (v *Vocabulary) indexTraceless() {
 			shortened = append(shortened, pattern{event: p.event, level: p.level, words: p.words[:n], placeholders: p.placeholders[:n+1]})
 		}
 	}
-	v.traceless = nil
+	v.firstLines = nil
 	if len(shortened) > 0 {
-		v.traceless = newIndex(shortened)
+		v.firstLines = newIndex(shortened)
 	}
 }
 
-// matchTraceless is the last resort for a sentence that fits no pattern.
-func (v *Vocabulary) matchTraceless(r *logtext.Reading, s *logtext.Sentence) (_ ID, variable logtext.WordSet, ok bool) {
-	if v.traceless == nil || r.NamesException() {
+// matchFirstLine is the last resort for a sentence that fits no pattern.
+func (v *Vocabulary) matchFirstLine(r *logtext.Reading, s *logtext.Sentence) (_ ID, variable logtext.WordSet, ok bool) {
+	if v.firstLines == nil || r.NamesException() {
 		return 0, 0, false
 	}
 	bare := s.WithoutFields()
-	found, variable := v.traceless.find(&bare)
+	found, variable := v.firstLines.find(&bare)
 	if found == noPattern {
 		return 0, 0, false
 	}
-	return v.traceless.patterns[found].event, variable, true
+	return v.firstLines.patterns[found].event, variable, true
 }
