@@ -69,7 +69,7 @@ func (r Reader) ShowFields(fields Fields) string {
 	var shown []string
 	for _, f := range s.named {
 		name, ok := s.Name(Figure{text: f.value, key: f.key})
-		if !ok || name == "" || f.name.purpose == forMessage {
+		if !ok || name == "" || f.name.purpose == forMessage || f.name.purpose == forTransition && !s.tellsOutcome(f.value) {
 			continue
 		}
 		var value string
