@@ -36,7 +36,7 @@ bin/otelcol-grammaranomaly: builder-config.yaml $(SOURCES) $(TOOLS)/builder
 test: ## Run the unit tests
 	go test ./...
 ifneq ($(RACE),)
-	$(RACE_TEST) -run Concurrent ./internal/grammar ./internal/incident ./internal/template ./internal/verdict
+	$(RACE_TEST) -run Concurrent ./internal/grammar ./internal/template ./internal/verdict
 	$(RACE_TEST) -short ./processor/...
 endif
 

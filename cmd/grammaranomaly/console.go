@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"golang.org/x/term"
@@ -65,5 +66,15 @@ func (c *console) warn(warnings ...string) {
 	c.clearProgress()
 	for _, warning := range warnings {
 		fmt.Fprintln(c.out, "warning:", report.Escape(warning))
+	}
+}
+
+// note tells of a choice that was made for the user.
+func (c *console) note(text string) {
+	c.clearProgress()
+	prefix := "note: "
+	for line := range strings.SplitSeq(text, "\n") {
+		fmt.Fprintln(c.out, prefix+report.Escape(line))
+		prefix = "  "
 	}
 }

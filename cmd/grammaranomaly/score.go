@@ -43,7 +43,7 @@ sequence. Input flags default to those that the model was trained with.`,
 		if output == "html" {
 			return job.writeHTML(cmd.OutOrStdout(), files, scores)
 		}
-		warnings, err := job.score(files, nil, &scores)
+		warnings, err := job.score(files, nil, nil, &scores)
 		if err != nil {
 			return err
 		}

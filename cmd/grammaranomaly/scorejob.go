@@ -2,6 +2,7 @@ package main
 
 import (
 	"io"
+	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/report"
@@ -13,6 +14,8 @@ type scoreJob struct {
 	console *console
 	model   *string
 	input   *inputFlags
+	// resolveAfter is zero for the default.
+	resolveAfter time.Duration
 }
 
 func (j scoreJob) scoring(files []string) (batch.Scoring, error) {
@@ -20,15 +23,26 @@ func (j scoreJob) scoring(files []string) (batch.Scoring, error) {
 	return batch.Scoring{Files: files, Input: j.input.Options, Model: m, Window: j.input.window, Progress: j.console.counting("scoring")}, err
 }
 
-// score fills in the sequences of scores. The spool may be nil.
-func (j scoreJob) score(files []string, spool *batch.Spool, scores *report.Scores) (warnings []string, err error) {
+// score fills in the sequences of scores. The spool and the arrivals may be nil.
+func (j scoreJob) score(files []string, spool *batch.Spool, arrivals *batch.Arrivals, scores *report.Scores) (warnings []string, err error) {
 	scoring, err := j.scoring(files)
 	if err != nil {
 		return nil, err
 	}
-	scoring.Spool, scores.Partitioned = spool, scoring.Model.Settings().PartitionBy != ""
+	scoring.Spool, scoring.Arrivals, scores.Partitioned = spool, arrivals, scoring.Model.Settings().PartitionBy != ""
 	scores.Sequences, warnings, err = batch.Score(scoring)
 	return warnings, err
+}
+
+// replay scores the files, and finds their incidents.
+func (j scoreJob) replay(files []string, spool *batch.Spool, scores *report.Scores) (history batch.History, warnings []string, err error) {
+	var arrivals batch.Arrivals
+	if warnings, err = j.score(files, spool, &arrivals, scores); err != nil {
+		return history, nil, err
+	}
+	history = batch.Replay(batch.Replaying{Sequences: scores.Sequences, Arrivals: &arrivals, ResolveAfter: j.resolveAfter, Progress: j.console.counting("replaying")})
+	j.console.warn(warnings...)
+	return history, warnings, nil
 }
 
 func (j scoreJob) writeHTML(out io.Writer, files []string, scores report.Scores) error {
@@ -37,11 +51,9 @@ func (j scoreJob) writeHTML(out io.Writer, files []string, scores report.Scores)
 		return err
 	}
 	defer spool.Close()
-	warnings, err := j.score(files, spool, &scores)
+	history, warnings, err := j.replay(files, spool, &scores)
 	if err != nil {
 		return err
 	}
-	history := batch.Replay(scores.Sequences, j.console.counting("replaying"))
-	j.console.warn(warnings...)
 	return scores.WriteHTML(out, report.Page{Model: *j.model, Files: files, Warnings: warnings, Spool: spool, History: history})
 }

@@ -42,6 +42,7 @@ standard input.`,
 		if err := checkDestination(*path, files); err != nil {
 			return err
 		}
+		options.KeyChosen = console.note
 		training := batch.Training{Files: files, Input: options.Options, Window: options.window, Masks: *masks, Trust: *trust, Progress: console.counting("training")}
 		if cmd.Flags().Changed("from") {
 			training.From, err = model.Load(*from)

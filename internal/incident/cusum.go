@@ -23,9 +23,9 @@ type cusum struct {
 type run struct {
 	sum          float64
 	hits         int
-	firstSerial  int64
-	firstTime    time.Time
-	recentHits   float64 // these two fade together
+	began        int64     // on the logs' clock
+	firstAt      time.Time // on ours
+	recentHits   float64   // these two fade together
 	recentTrials float64
 }
 
@@ -53,13 +53,13 @@ func (c *cusum) miss(count int64) {
 // hit takes a sequence that showed the finding. A weight of 0 counts it, but not as
 // evidence. No sum passes the ceiling, so that a long incident is as quick to calm
 // as a short one.
-func (c *cusum) hit(null, weight, ceiling float64, serial int64, at time.Time) {
+func (c *cusum) hit(null, weight, ceiling float64, at int64, now time.Time) {
 	c.null = null
 	surprise := -math.Log10(null)
 	for i, power := range raisedPowers {
 		r := &c.runs[i]
 		if r.hits == 0 {
-			r.firstSerial, r.firstTime = serial, at
+			r.began, r.firstAt = at, now
 		}
 		r.sum = min(r.sum+weight*(1-power)*surprise, ceiling)
 		r.hits++

@@ -10,8 +10,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cespare/xxhash/v2"
 	"github.com/stretchr/testify/require"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/activity"
 	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
@@ -133,6 +135,14 @@ func (r request) sequence(start time.Time, event func(logtext.Message) template.
 	return s
 }
 
+func recordOf(s sequence.Sequence, at int, key string) *activity.Record {
+	step := s.Steps[at]
+	name, _ := s.NameOfUnseen(step.Event)
+	return &activity.Record{Source: s.SourceName(at), Event: step.Event, Name: name, Time: step.Time, Count: 1, Key: key, KeyHash: xxhash.Sum64String(key) | 1}
+}
+
+const usualPace = 100 * time.Millisecond
+
 var dawn = time.Date(2026, time.March, 2, 6, 0, 0, 0, time.UTC)
 
 func check(err error) {
@@ -152,12 +162,16 @@ func trainModel(settings model.Settings, sequences int, next func() request) *mo
 }
 
 func teach(trainer *model.Trainer, sequences int, next func() request) *model.Model {
-	for range sequences {
-		trainer.Add("", "", next().sequence(dawn, func(m logtext.Message) template.ID {
+	for i := range sequences {
+		s := next().sequence(dawn.Add(time.Duration(i)*usualPace), func(m logtext.Message) template.ID {
 			draft, err := trainer.Event("", m)
 			check(err)
 			return template.ID(draft)
-		}))
+		})
+		for at := range s.Steps {
+			trainer.Watch("", recordOf(s, at, fmt.Sprint(i)))
+		}
+		trainer.Add("", "", s)
 	}
 	m, _, err := trainer.Train(context.Background(), nil)
 	check(err)
@@ -176,14 +190,30 @@ type day struct {
 	now       time.Time
 	pace      time.Duration // between requests
 	cut       sequence.Cut
-	served    int
-	findings  finding.Findings
-	log       []Report
-	marked    map[string]int // sequences, by incident
+	// watches is false for a model of an earlier release, which has no activity.
+	watches  bool
+	served   int
+	findings finding.Findings
+	log      []Report
+	marked   map[string]int // sequences, by incident
 }
 
 func newDay(seed uint64, options Options) *day {
-	return &day{Tracker: NewTracker(options), site: newSite(seed), partition: trained(), now: dawn, pace: 100 * time.Millisecond, marked: map[string]int{}}
+	return &day{Tracker: NewTracker(options), site: newSite(seed), partition: trained(), now: dawn, pace: usualPace, watches: true, marked: map[string]int{}}
+}
+
+type dayMaker func(seed uint64, options Options) *day
+
+// withAndWithoutActivity runs a test that must hold for the models of all releases.
+func withAndWithoutActivity(t *testing.T, test func(*testing.T, dayMaker)) {
+	t.Run("with activity", func(t *testing.T) { test(t, newDay) })
+	t.Run("without", func(t *testing.T) {
+		test(t, func(seed uint64, options Options) *day {
+			d := newDay(seed, options)
+			d.watches = false
+			return d
+		})
+	})
 }
 
 func (d *day) serve(requests int, faults ...fault) {
@@ -203,8 +233,16 @@ func (d *day) observe(key string, r request) {
 		return id
 	})
 	s.Unseen, s.Cut = unseen, d.cut
+	for at := 0; d.watches && at < len(s.Steps); at++ {
+		r := recordOf(s, at, key)
+		if d.partition.Window > 0 {
+			r.KeyHash = 0
+		}
+		d.Watch(d.partition.Watched(), r, d.now)
+	}
 	d.partition.Examine(s, &d.findings)
-	if id, _ := d.Observe(Observation{Partition: d.partition, Key: key, Sequence: s, Findings: &d.findings, Time: d.now, Now: d.now}); id != "" {
+	last := time.Unix(0, s.Steps[len(s.Steps)-1].Time)
+	if id, _ := d.Observe(Observation{Partition: d.partition, Key: key, Sequence: s, Findings: &d.findings, Time: last, Now: d.now}); id != "" {
 		d.marked[id]++
 	}
 	d.served++

@@ -37,63 +37,75 @@ func TestCusumKeepsItsBound(t *testing.T) {
 	}
 }
 
-func TestAnotherMixIsNoIncident(t *testing.T) {
-	d := newDay(1, Options{})
-	for _, mix := range [][2]float64{{0.4, 0.02}, {1, 0}, {0, 0}, {0, 1}, {0.5, 0.5}} {
-		d.checkouts, d.reports = mix[0], mix[1]
-		d.serve(5000)
-	}
-	assert.Empty(t, d.log)
+func TestAnotherMixPagesNobody(t *testing.T) {
+	withAndWithoutActivity(t, func(t *testing.T, newDay dayMaker) {
+		d := newDay(1, Options{})
+		for _, mix := range [][2]float64{{0.4, 0.02}, {1, 0}, {0, 0}, {0, 1}, {0.5, 0.5}} {
+			d.checkouts, d.reports = mix[0], mix[1]
+			d.serve(5000)
+		}
+		for _, r := range d.log {
+			assert.True(t, d.watches && !Pages(r.Kind), r.Reason)
+		}
+	})
 }
 
 func TestNoiseIsNoIncident(t *testing.T) {
-	d := newDay(1, Options{})
-	d.declines *= 1.5
-	d.serve(20_000, d.sometimes(0.005, outage), d.sometimes(0.005, slow("page rendered")))
-	assert.Empty(t, d.log)
+	withAndWithoutActivity(t, func(t *testing.T, newDay dayMaker) {
+		d := newDay(1, Options{})
+		d.declines *= 1.5
+		d.serve(20_000, d.sometimes(0.005, skip("receipt sent")), d.sometimes(0.005, slow("page rendered")))
+		assert.Empty(t, d.log)
+	})
 }
 
 func TestOnePauseIsNoIncident(t *testing.T) {
-	d := newDay(1, Options{})
-	d.pace = 5 * time.Millisecond
-	for range 5 {
-		d.serve(2000)
-		resumes := d.now.Add(time.Second)
-		d.serve(100, func(r request) request {
-			r[1].delay = resumes.Sub(d.now) - r[0].delay + time.Duration(d.IntN(10))*time.Millisecond
-			return r
-		})
-	}
-	assert.Empty(t, d.log)
+	withAndWithoutActivity(t, func(t *testing.T, newDay dayMaker) {
+		d := newDay(1, Options{})
+		d.pace = 5 * time.Millisecond
+		for range 5 {
+			d.serve(2000)
+			resumes := d.now.Add(time.Second)
+			d.serve(100, func(r request) request {
+				r[1].delay = resumes.Sub(d.now) - r[0].delay + time.Duration(d.IntN(10))*time.Millisecond
+				return r
+			})
+		}
+		assert.Empty(t, d.log)
+	})
 }
 
 func TestAFewWaitsOfATimeSliceAreNoIncident(t *testing.T) {
-	quick := func(extra time.Duration) request {
-		return request{{"web", "request received", 0}, {"web", "request done", 100*time.Microsecond + extra}}
-	}
-	d := newDay(1, Options{})
-	d.partition = train(model.Settings{}, 2000, func() request { return quick(0) })
-	late := func(request) request { return quick(25 * time.Millisecond) }
-	d.serve(20, late)
-	assert.Empty(t, d.log)
-	d.serve(500, late)
-	assert.Equal(t, Slow, d.only(t).Kind, "but it is one if it lasts")
+	withAndWithoutActivity(t, func(t *testing.T, newDay dayMaker) {
+		quick := func(extra time.Duration) request {
+			return request{{"web", "request received", 0}, {"web", "request done", 100*time.Microsecond + extra}}
+		}
+		d := newDay(1, Options{})
+		d.partition = train(model.Settings{}, 2000, func() request { return quick(0) })
+		late := func(request) request { return quick(25 * time.Millisecond) }
+		d.serve(20, late)
+		assert.Empty(t, d.log)
+		d.serve(500, late)
+		assert.Equal(t, Slow, d.only(t).Kind, "but it is one if it lasts")
+	})
 }
 
 func TestPhasesOfTrainingAreNoIncident(t *testing.T) {
-	inPhases := func(s *site, served int) { s.declines = []float64{0.7, 0, 0, 0, 0}[served/500%5] }
-	s, served := newSite(1), 0
-	d := newDay(2, Options{})
-	d.partition = train(model.Settings{}, 5000, func() request {
-		inPhases(s, served)
-		served++
-		return s.request()
+	withAndWithoutActivity(t, func(t *testing.T, newDay dayMaker) {
+		inPhases := func(s *site, served int) { s.declines = []float64{0.7, 0, 0, 0, 0}[served/500%5] }
+		s, served := newSite(1), 0
+		d := newDay(2, Options{})
+		d.partition = train(model.Settings{}, 5000, func() request {
+			inPhases(s, served)
+			served++
+			return s.request()
+		})
+		for range 5000 {
+			inPhases(d.site, d.served)
+			d.serve(1)
+		}
+		assert.Empty(t, d.log)
 	})
-	for range 5000 {
-		inPhases(d.site, d.served)
-		d.serve(1)
-	}
-	assert.Empty(t, d.log)
 }
 
 // BenchmarkHealthyTraffic reports the false incidents in a million sequences, over

@@ -1,21 +1,20 @@
-// Package incident finds that many sequences have lately gone wrong in the same
-// way, far more often than in training.
+// Package incident makes findings into incidents: what a person should look at, and where.
 //
-// Each finding of a sequence feeds a sequential test of its own (cusum.go), over
-// the sequences that could have shown it. A test that passes its limit opens an
-// incident, or joins the one whose sequences it shares (merge.go). An incident
-// resolves when none of its tests has been high for a while.
-// docs/internals/incidents.md has the reasoning.
+// Each cause has a signal (signal.go), fed by the records that activity finds odd
+// (records.go) and by the findings of closed sequences (sequences.go). A signal that
+// is far more than chance opens an incident, or joins one with the same origin
+// (group.go). An incident resolves when its signals have been calm for long enough
+// (resolve.go). docs/internals/incidents.md has the reasoning.
 package incident
 
 import (
 	"cmp"
 	"math"
+	"slices"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/activity"
 	"github.com/grammaranomaly/grammaranomaly/internal/finding"
-	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // Kind says what sort of trouble an incident is.
@@ -23,22 +22,21 @@ type Kind = finding.IncidentKind
 
 // The kinds.
 const (
-	Fault  = finding.Fault
-	Slow   = finding.Slow
-	Change = finding.Change
+	Fault    = finding.Fault
+	Slow     = finding.Slow
+	NewError = finding.NewError
+	Silent   = finding.Silent
+	Change   = finding.Change
 )
 
-func gravity(k Kind) int {
-	switch k {
-	case Fault:
-		return 3
-	case Slow:
-		return 2
-	case Change:
-		return 1
-	}
-	return 0
-}
+// Kinds lists them all, mildest first.
+var Kinds = [...]Kind{Change, Silent, NewError, Slow, Fault}
+
+// rank is -1 for no kind.
+func rank(k Kind) int { return slices.Index(Kinds[:], k) }
+
+// Pages reports whether a kind, which may be empty, is worth waking someone for.
+func Pages(k Kind) bool { return k == Fault || k == Slow }
 
 // State is where an incident stands when it is reported.
 type State string
@@ -56,45 +54,39 @@ const (
 	// MaxOpen is the most incidents that a Tracker has open. A further one takes the
 	// place of a milder one, or waits.
 	MaxOpen = 32
-	// MaxTests is the most findings that it follows. A further one displaces the one
+	// MaxSignals is the most causes that it follows. A further one displaces the one
 	// with the least evidence.
-	MaxTests = 512
+	MaxSignals = 512
 	// MaxExamples is the most keys that a Report has.
 	MaxExamples = 5
 	// maxTextBytes bounds a key or a source that a Tracker keeps.
 	maxTextBytes = 256
 )
 
-// Options are the user's say.
+// Options are the user's say, and the tracker's place among others.
 type Options struct {
-	// ResolveAfter is how long an incident must have been calm to resolve.
+	// ResolveAfter is the least time for which an incident must have been calm to resolve.
 	ResolveAfter time.Duration
-	// Ignore lists the ids of incidents that are never reported.
+	// Ignore lists the ids and the kinds of incidents that are never reported.
 	Ignore []string
-}
-
-// An Observation is a closed sequence that a partition has examined.
-type Observation struct {
-	Partition *model.Partition
-	Key       string
-	Sequence  sequence.Sequence
-	Findings  *finding.Findings
-	// Time is when the sequence happened. Reports give it back.
-	Time time.Time
-	// Now is the clock by which incidents resolve.
-	Now time.Time
+	// Flow is shared by the trackers of a tenant's partitions, which must then be
+	// called one at a time. Without it the tracker has its own.
+	Flow *activity.Flow
 }
 
 // A Report is what is said of an incident at one time.
 type Report struct {
-	ID     string
+	ID string
+	// Kind is the gravest that the incident has reached.
 	Kind   Kind
 	State  State
 	Reason string
 	Source string // "" if the records have none
-	// Sequences counts those affected so far.
-	Sequences int
-	// Share is of the sequences that could have been affected: lately, and in training.
+	// Common has the labels, as name=value, that set the affected records apart from their like.
+	Common []string
+	// Sequences and Records count those affected so far.
+	Sequences, Records int
+	// Share is of the sequences, or else the records, that could have been affected: lately, and in training.
 	Share, NormalShare  float64
 	FirstTime, LastTime time.Time
 	Examples            []string
@@ -102,17 +94,21 @@ type Report struct {
 	Causes []finding.Cause
 }
 
-// MoreSerious orders reports with the most serious first. A change is last.
+// MoreSerious orders reports with the most serious first.
 func MoreSerious(a, b Report) int {
-	pages := func(r Report) int { return min(gravity(r.Kind), gravity(Slow)) }
-	return cmp.Or(pages(b)-pages(a), cmp.Compare(b.harm(), a.harm()), a.FirstTime.Compare(b.FirstTime))
+	urgency := func(r Report) int { return min(rank(r.Kind), rank(Slow)) }
+	byHarm := 0
+	if Pages(a.Kind) || a.Kind == Change {
+		byHarm = cmp.Compare(b.harm(), a.harm())
+	}
+	return cmp.Or(urgency(b)-urgency(a), byHarm, a.FirstTime.Compare(b.FirstTime))
 }
 
-// harm counts the sequences, each by the decades of how unusual its trouble is, up
+// harm counts what is affected, each by the decades of how unusual its trouble is, up
 // to three. To be late is half as bad as to fail.
 func (r Report) harm() float64 {
 	const rarest = 0.001
-	harm := float64(r.Sequences) * -math.Log10(r.NormalShare+rarest)
+	harm := float64(cmp.Or(r.Sequences, r.Records)) * -math.Log10(min(1, r.NormalShare+rarest))
 	if r.Kind == Slow {
 		return harm / 2
 	}

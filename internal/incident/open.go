@@ -5,143 +5,179 @@ import (
 	"slices"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/activity"
 	"github.com/grammaranomaly/grammaranomaly/internal/finding"
-	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
-// An incident is some tests that have passed the limit together.
+// An incident is the signals that have one origin.
 type incident struct {
 	Report
-	lead  *test // the most telling
-	tests []*test
-	votes []finding.Blame
+	// members are in order of joining. The lead is the most telling, and gives the reason.
+	// It stays the lead while it has paused, and so is no member.
+	members []*signal
+	lead    *signal
+	// onset is when the latest spell began, on the logs' clock. HasReturned is set from the second.
+	onset       int64
+	hasReturned bool
+	calm
+	blame
 
-	ignored, changed bool
-	lastSerial       int64
+	changed, isOver bool
+	// serial is that of the latest sequence, and steps counts the records of them all.
+	serial int64
+	steps  int
 	// lostEach is the seconds for each trial that the slow step of the reason lost.
 	lostEach             float64
-	activeAt, reportedAt time.Time
+	openedAt, reportedAt time.Time
 }
 
-const (
-	// maxTestsOfIncident keeps open incidents from taking up all the tests.
-	maxTestsOfIncident = MaxTests / 8
-)
+// maxMembers keeps open incidents from taking up all the signals.
+const maxMembers = MaxSignals / 8
 
-// newIncident opens one whose lead has just been struck.
-func newIncident(o *Observation, lead *test, serial int64) *incident {
-	run := lead.best()
-	i := &incident{lastSerial: serial, activeAt: o.Now}
-	i.Sequences, i.FirstTime, i.LastTime = run.hits, run.firstTime, o.Time
-	for _, h := range slices.Backward(lead.run()) {
-		i.addExample(h.key)
-	}
-	slices.Reverse(i.Examples)
-	i.add(o, lead)
+func newIncident(lead *signal, now time.Time) *incident {
+	i := &incident{onset: lead.began, openedAt: now}
+	i.FirstTime, i.LastTime = time.Unix(0, lead.began), time.Unix(0, lead.last)
+	i.calm = calm{firstAt: lead.firstAt, activeAt: now, hits: lead.hits, rest: lead.rest}
+	i.add(lead, now)
+	lead.tie = sure
+	i.follow(lead)
 	return i
 }
 
 // name gives the incident its id.
-func (i *incident) name(o *Observation) {
-	cause := o.Partition.CommonCause(o.Sequence, &i.lead.finding)
+func (i *incident) name() {
+	cause := i.lead.id
 	if i.Kind == Slow && i.lead.spansSources() {
 		// Which of a service's steps is first seen to be slow is chance.
-		cause = finding.CauseOf(finding.SlowSource, i.source())
+		cause = finding.CauseOf(finding.SlowSource, i.ownSource())
 	}
 	i.ID = fmt.Sprintf("%012x", uint64(cause.And(0))>>16)
 }
 
-// add takes in a test that has just been struck.
-func (i *incident) add(o *Observation, t *test) {
-	t.incident, i.tests = i, append(i.tests, t)
-	t.began, t.hasWhole = t.best().firstSerial, slices.ContainsFunc(t.run(), func(h hit) bool { return h.whole })
-	if i.lead == nil || t.finding.Gravity() > i.lead.finding.Gravity() {
-		if t.finding.IncidentKind() != Slow || i.Kind != Slow {
-			i.votes = nil
-		}
-		i.follow(o, t)
+// add takes in a signal, with what it has affected so far.
+func (i *incident) add(s *signal, now time.Time) {
+	shared, _ := s.overlap(now, i.members...)
+	s.incident, s.home, i.members = i, nil, append(i.members, s)
+	if !slices.Contains(i.Causes, s.Cause) && len(i.Causes) < 4*maxMembers {
+		i.Causes = append(i.Causes, s.Cause)
 	}
-	if i.hears(t) {
-		for _, h := range t.run() {
-			i.votes = cast(i.votes, h.blames)
-		}
-	}
-}
-
-// countEarlier adds the sequences that only a joining test has had. The one at hand is counted later.
-func (i *incident) countEarlier(t *test) {
-	i.Sequences += int((1 - t.overlap(i.tests...)) * float64(t.best().hits-1))
-}
-
-// follow makes a test that has just been struck the lead.
-func (i *incident) follow(o *Observation, t *test) {
-	i.lead, i.changed = t, true
-	i.Kind, i.NormalShare, i.Share = t.finding.IncidentKind(), t.finding.Normal, t.best().share()
-	i.Reason = o.Partition.Describe(o.Sequence, &t.finding)
-	i.lostEach = t.lostEach()
-}
-
-func (t *test) lostEach() float64 {
-	return t.best().share() * (t.finding.Delay - t.finding.Limit).Seconds()
-}
-
-// hears reports whether a test has a say in the source. Other errors may only be
-// the echo of the first in its callers, but every lost second counts.
-func (i *incident) hears(t *test) bool {
-	return t == i.lead || i.Kind == Slow && t.finding.IncidentKind() == Slow
-}
-
-// affect counts a sequence that struck one of the incident's tests.
-func (i *incident) affect(o *Observation, t *test, serial int64) {
-	if !t.hasWhole {
-		t.began, t.hasWhole = serial, o.Sequence.Cut == sequence.Cut{}
-	}
-	// A step that has become far worse takes over from the stall that opened the incident.
-	if i.Kind == Slow && t.finding.Kind == finding.SlowStep && t.best().hits >= latestHits && t.lostEach() > 4*i.lostEach {
-		i.follow(o, t)
-	}
-	if t == i.lead {
-		i.Share = t.best().share()
-	}
-	if i.hears(t) {
-		i.votes = cast(i.votes, o.Partition.Blame(o.Sequence, &t.finding, nil))
-	}
-	if serial == i.lastSerial {
+	if !i.isToldOf(s) {
 		return
 	}
-	i.Sequences++
-	i.lastSerial, i.activeAt = serial, o.Now
-	// Senders interleave, so sequences do not close in the order of their times.
-	if o.Time.After(i.LastTime) {
-		i.LastTime = o.Time
+	if run := s.test.best(); run.hits > 0 {
+		earlier := int((1 - shared) * float64(min(run.hits, s.hits)))
+		i.Sequences, i.steps = i.Sequences+earlier, i.steps+earlier
+		if shared == 0 {
+			i.serial = max(i.serial, s.test.serial)
+		}
 	}
-	if o.Time.Before(i.FirstTime) {
-		i.FirstTime = o.Time
+	i.Records += s.records
+	for _, h := range s.latest {
+		i.addExample(h.key)
 	}
-	i.addExample(o.Key)
+}
+
+func (i *incident) remove(s *signal) {
+	s.incident, i.members = nil, slices.DeleteFunc(i.members, func(other *signal) bool { return other == s })
+}
+
+// follow makes a member the lead.
+func (i *incident) follow(s *signal) {
+	i.lead, i.changed, i.Reason, i.lostEach = s, true, s.reason, s.lostEach()
+	if rank(s.kind()) > rank(i.Kind) {
+		i.Kind = s.kind()
+	}
+	i.measure()
+}
+
+// consider lets a member raise the incident's kind, and take the lead if it says more.
+func (i *incident) consider(s *signal) {
+	lead := i.lead
+	switch by := rank(s.kind()) - rank(lead.kind()); {
+	case s == lead:
+		if rank(s.kind()) > rank(i.Kind) {
+			i.follow(s)
+		}
+	case lead.incident != i:
+		if rank(s.kind()) >= rank(i.Kind) && s.Gravity() > lead.Gravity() {
+			i.follow(s)
+		}
+	case by > 0 && lead.kind() == NewError && s.kind() == Fault && lead.setOff(s):
+		i.changed, i.Kind = i.changed || i.Kind != Fault, Fault
+	case by > 0, by == 0 && (s.gravity() > lead.gravity() || s.gravity() == lead.gravity() && s.precedes(lead) > lead.precedes(s)):
+		i.follow(s)
+	}
+}
+
+// setOff reports whether a single error is the likely origin of many that followed, and
+// so is still the one to read.
+func (s *signal) setOff(many *signal) bool {
+	after := time.Duration(many.began - s.began)
+	switch {
+	case after > cascade || s.gravity() < many.gravity() || many.Kind.Vague():
+		return false
+	case s.gravity() > many.gravity() || s.precedes(many) > 0:
+		return true
+	}
+	return after > time.Second && s.ownSource() != many.ownSource()
+}
+
+// isToldOf reports whether a member is what the incident is about. Trouble brings
+// changes with it, which do not make it larger or last longer.
+func (i *incident) isToldOf(s *signal) bool {
+	return i.lead == nil || s.IncidentKind() != Change || i.Kind == Change
+}
+
+// affect notes a hit of a member that is still far more than usual.
+func (i *incident) affect(s *signal, at int64, now time.Time) {
+	if !i.isToldOf(s) || s.level == activity.First && Pages(i.Kind) && s != i.lead {
+		return
+	}
+	i.calm.interrupt(now)
+	// Senders interleave, so hits do not come in the order of their times.
+	if at := time.Unix(0, at); at.After(i.LastTime) {
+		i.LastTime = at
+	} else if at.Before(i.FirstTime) {
+		i.FirstTime = at
+	}
+	if s == i.lead {
+		i.measure()
+	}
+}
+
+// measure prefers the share of sequences, which knows better what could have been affected.
+func (i *incident) measure() {
+	i.Share, i.NormalShare = i.lead.share, i.lead.Normal
+	if run := i.lead.test.best(); run.hits > 1 || i.lead.records == 0 && run.hits > 0 {
+		i.Share, i.NormalShare = run.share(), i.lead.test.normal
+	}
+}
+
+func (i *incident) countSequence(o *Observation, serial int64) {
+	if serial != i.serial {
+		i.Sequences, i.steps, i.serial = i.Sequences+1, i.steps+len(o.Sequence.Steps), serial
+		i.addExample(o.Key)
+		i.measure()
+	}
 }
 
 func (i *incident) addExample(key string) {
-	if len(i.Examples) < MaxExamples && !slices.Contains(i.Examples, key) {
+	if key != "" && len(i.Examples) < MaxExamples && !slices.Contains(i.Examples, key) {
 		i.Examples = append(i.Examples, keep(key))
 	}
 }
 
-// patience is how long the incident may be calm. Where its sequences come seldom,
-// it waits for a few of them, and does not resolve between each two.
-func (i *incident) patience(resolveAfter, window time.Duration) time.Duration {
-	const gaps = 3
-	gap := i.LastTime.Sub(i.FirstTime) / time.Duration(max(1, i.Sequences-1))
-	return max(resolveAfter, min(gaps*gap, staleAfter), 2*window)
+// mayExplain reports whether the incident can account for a vague finding in its
+// sequences. Only one that pages accounts for a fault.
+func (i *incident) mayExplain(vague *finding.Finding) bool {
+	return Pages(i.Kind) || vague.IncidentKind() == Change
 }
 
 func (i *incident) snapshot() Report {
 	r := i.Report
-	r.Source, r.Examples = i.source(), slices.Clone(r.Examples)
-	for _, t := range i.tests {
-		r.Causes = append(r.Causes, t.finding.Cause)
+	r.Examples, r.Causes = slices.Clone(r.Examples), slices.Clone(r.Causes)
+	if r.Records == 0 {
+		r.Records = i.steps // no record is odd by itself, so all of its sequences' are affected
 	}
 	return r
 }
-
-func (i *incident) source() string { return winner(i.votes) }

@@ -10,6 +10,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/activity"
 	"github.com/grammaranomaly/grammaranomaly/internal/refresh"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
@@ -38,6 +39,7 @@ func (m *Model) Encode() []byte {
 		w.Bytes(vocabulary)
 		partition.Write(&w)
 		partition.history.Write(&w)
+		partition.Activity.Write(&w)
 	}
 	return frame(formatVersion, w.Data)
 }
@@ -117,6 +119,11 @@ func readPayload(r *wire.Reader, version int) (*Model, error) {
 		partitions[i] = &Partition{Name: name, Vocabulary: vocabulary, Window: settings.Window, Detector: detector}
 		if version > 1 {
 			partitions[i].history = refresh.ReadHistory(r)
+		}
+		if version > 2 {
+			partitions[i].Activity = activity.Read(r, vocabulary.Len())
+		} else if settings.Window > 0 {
+			partitions[i].Activity = partitions[i].activityOfWindows()
 		}
 	}
 	settings.Event = partitions[0].Vocabulary.Spec()

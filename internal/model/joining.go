@@ -106,14 +106,12 @@ func (p *Partition) join(ctx context.Context, recent Recent, needed int, changes
 
 // aged returns a partition from which nothing was learned, or nil if it is gone for good.
 func (p *Partition) aged(elapsed time.Duration, hadTraffic bool) *Partition {
-	// One that has events but no sequences is of logs without a key, which no sample shows.
-	hadTraffic = hadTraffic || !p.HasSequences() && p.Vocabulary.Len() > 0
 	if hadTraffic && p.history.Silence() == 0 {
 		return p
 	}
 	older := *p
 	older.history = p.history.After(elapsed, hadTraffic)
-	if older.history.IsGone() || !p.HasSequences() && older.history.Silence() >= joiningTime {
+	if older.history.IsGone() || p.IsEmpty() && older.history.Silence() >= joiningTime {
 		return nil
 	}
 	return &older

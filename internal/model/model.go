@@ -2,8 +2,12 @@
 package model
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/activity"
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/internal/refresh"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
@@ -40,6 +44,12 @@ type Settings struct {
 	// Window is the span of time that each sequence covers, or zero where
 	// sequences have a start and an end of their own.
 	Window time.Duration
+}
+
+// HasOtherSources reports whether records that take their source from a field, or by
+// default if it is "", name their sources otherwise than the training records did.
+func (s Settings) HasOtherSources(field string) bool {
+	return field != "" && field != cmp.Or(s.Input.SourceField, logrecord.DefaultSourceField)
 }
 
 // Model is a trained model. It is immutable and safe for concurrent use.
@@ -80,15 +90,35 @@ func (m *Model) Partition(value string) *Partition {
 	return m.byName[value]
 }
 
+// HasActivity reports whether any partition has learned activity.
+func (m *Model) HasActivity() bool {
+	return slices.ContainsFunc(m.partitions, func(p *Partition) bool { return p.Activity != nil })
+}
+
 // Partition is the events, grammar and calibration for one value of the partition field.
 type Partition struct {
 	Name       string
 	Vocabulary *template.Vocabulary
 	// Window is as in Settings.
 	Window time.Duration
+	// Activity is nil if the training logs had no times, or the model is of an earlier format.
+	Activity *activity.Profile
 	*verdict.Detector
 
 	history refresh.History
+}
+
+// IsEmpty reports whether the partition is only a name so far, waiting for a refresh.
+func (p *Partition) IsEmpty() bool { return p.Vocabulary.Len() == 0 }
+
+// IsWatched reports whether activity judges the records of an event.
+func (p *Partition) IsWatched(event template.ID) bool {
+	return p.Activity != nil && (!event.Known() || p.Activity.Has(event))
+}
+
+// Watched returns what activity holds the partition's records against.
+func (p *Partition) Watched() activity.Model {
+	return activity.Model{Profile: p.Activity, Vocabulary: p.Vocabulary}
 }
 
 // Stats is the size of a partition and of its training data.

@@ -2,6 +2,7 @@ package model
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
@@ -18,7 +19,8 @@ type Recent struct {
 	// Examples has messages of the unseen events that may be learned.
 	Examples map[template.ID][]Example
 	// Age is how long ago the sample was begun.
-	Age time.Duration
+	Age      time.Duration
+	Activity RecentActivity
 }
 
 // Observed is a whole sequence as some model of the same logs read it.
@@ -41,6 +43,8 @@ type Example struct {
 type Changes struct {
 	// Sampled counts the recent sequences, and Learned those that the model took in.
 	Sampled, Learned int
+	// Watched counts the partitions whose activity has changed.
+	Watched int
 	// Added and Dropped name events.
 	Added, Dropped []string
 	// Joined names the partitions that have their first sequences, Waiting those that need
@@ -49,6 +53,9 @@ type Changes struct {
 	// Unlearned, if set, is why some new lines were left out.
 	Unlearned error
 }
+
+// IsEmpty reports whether nothing was learned.
+func (c Changes) IsEmpty() bool { return c.Learned+c.Watched == 0 }
 
 // Refresh returns a model that has learned what is harmless in the traffic of some
 // span of time, by partition. That is m itself if there was nothing to learn.
@@ -66,11 +73,17 @@ func (m *Model) Refresh(ctx context.Context, recent map[string]Recent, elapsed t
 		default:
 			p, err = old.join(ctx, own, m.neededToJoin(own.Age), &changes)
 		}
+		isUntouched := p == old
+		// A new partition gets its activity together with its sequences, if it has any.
+		isNew := old.IsEmpty() && m.HasActivity() && !slices.Contains(changes.Waiting, old.Name)
+		if err == nil && own.Activity.Counts != nil && (p.Activity != nil || isNew) {
+			p, err = p.refreshActivity(ctx, own, elapsed, &changes)
+		}
 		if err != nil {
 			return nil, Changes{}, err
 		}
-		if p == old {
-			p = old.aged(elapsed, len(own.Sequences) > 0)
+		if isUntouched {
+			p = p.aged(elapsed, len(own.Sequences) > 0 || own.Activity.Counts != nil)
 		}
 		if p == nil {
 			changes.Forgotten = append(changes.Forgotten, old.Name)
@@ -79,7 +92,7 @@ func (m *Model) Refresh(ctx context.Context, recent map[string]Recent, elapsed t
 		}
 	}
 	// While nothing is learned anywhere, the silence is more likely the pipeline's.
-	if changes.Learned == 0 {
+	if changes.IsEmpty() {
 		changes.Forgotten = nil
 		return m, changes, nil
 	}
@@ -110,6 +123,7 @@ func (p *Partition) refresh(ctx context.Context, recent Recent, elapsed time.Dur
 	}
 
 	used := renewal.Used()
+	p.keepLines(used)
 	vocabulary, ids := extended.Retain(used)
 	options := verdict.Options{Vocabulary: vocabulary}
 	for e, isUsed := range used {
@@ -124,7 +138,8 @@ func (p *Partition) refresh(ctx context.Context, recent Recent, elapsed time.Dur
 		}
 	}
 	detector, err := renewal.Train(ctx, ids, options)
-	return &Partition{Name: p.Name, Vocabulary: vocabulary, Window: p.Window, Detector: detector, history: renewal.History}, err
+	profile := p.Activity.Renumber(func(e template.ID) (template.ID, bool) { return ids[e], used[e] })
+	return &Partition{Name: p.Name, Vocabulary: vocabulary, Window: p.Window, Activity: profile, Detector: detector, history: renewal.History}, err
 }
 
 // mine returns a vocabulary that also has the unseen events, and their IDs in it. It

@@ -36,7 +36,7 @@ func (r *Report) add(part *Partition, review verdict.Review, keys []string) {
 		}
 		r.Warnings = append(r.Warnings, warning)
 	}
-	if n := part.Stats().Sequences; n < verdict.EnoughSequences {
+	if n := part.Stats().Sequences; 0 < n && n < verdict.EnoughSequences {
 		warn("too little data to back the default threshold of %g: that takes %d sequences and there are %d, so higher scores are extrapolated",
 			verdict.DefaultThreshold, verdict.EnoughSequences, n)
 	}

@@ -11,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/activity"
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
@@ -34,11 +35,14 @@ type Trainer struct {
 	old           *Model // the model being extended, if any
 	additions     map[string]*addition
 	newPartitions int // additions for partitions that old lacks
+	flow          activity.Flow
 }
 
 // An addition is the new sequences of one partition.
 type addition struct {
 	miner     *template.Miner
+	activity  *activity.Learner
+	moments   moments
 	sequences corpus
 	clocks    sequence.CoarseEvents
 	waiting   []waitingSequence // to know whether clocks are mixed
@@ -78,6 +82,11 @@ func (t *Trainer) partitionName(value string) string {
 
 // Event returns the event of a message, for Add to the same partition.
 func (t *Trainer) Event(partition string, message logtext.Message) (template.Draft, error) {
+	return t.EventAt(partition, message, "", 0)
+}
+
+// EventAt is Event for a record whose source and time are known, and that Watch will count.
+func (t *Trainer) EventAt(partition string, message logtext.Message, source string, at int64) (template.Draft, error) {
 	name := t.partitionName(partition)
 	a, ok := t.additions[name]
 	if !ok {
@@ -85,14 +94,15 @@ func (t *Trainer) Event(partition string, message logtext.Message) (template.Dra
 		if err != nil {
 			return 0, err
 		}
-		a = &addition{miner: miner}
+		a = &addition{miner: miner, activity: activity.NewLearner(&t.flow)}
 		// The sequences of an earlier model are in its order, which new ones must keep to.
 		if old := t.old.byName[name]; old != nil {
 			a.clocks.Decided, a.clocks.Mixed = true, old.MixesClocks()
 		}
 		t.additions[strings.Clone(name)] = a
+		t.shareRoom()
 	}
-	return a.miner.Add(message)
+	return a.moments.addRecord(a.miner, message, source, at)
 }
 
 func (t *Trainer) newMiner(name string) (*template.Miner, error) {
@@ -122,6 +132,8 @@ func (t *Trainer) Add(partition, key string, s sequence.Sequence) (first bool) {
 	if t.settings.Window > 0 {
 		return a.add(key, s, nil)
 	}
+	a.activity.AddSequence(s)
+	a.moments.addSequence(s)
 	if !a.clocks.Note(s.Steps) {
 		return a.add(key, s, s.Delays())
 	}
@@ -169,7 +181,7 @@ func (t *Trainer) Train(ctx context.Context, progress func(done, total int)) (*M
 	names, taught := t.partitionNames(), false
 	for i, name := range names {
 		partition := t.old.byName[name]
-		if a := t.additions[name]; a != nil && len(a.sequences.samples)+len(a.waiting) > 0 {
+		if a := t.additions[name]; a != nil && (len(a.sequences.samples)+len(a.waiting) > 0 || a.hasActivity(partition)) {
 			a.addWaiting()
 			options := verdict.Options{Trust: t.Trust, Windows: t.settings.Window > 0, Constants: t.Constants, Strangest: maxStrangest}
 			if progress != nil {
@@ -187,7 +199,7 @@ func (t *Trainer) Train(ctx context.Context, progress func(done, total int)) (*M
 		}
 	}
 	if !taught {
-		return nil, Report{}, errors.New("there are no sequences to train on")
+		return nil, Report{}, errors.New("there are no sequences to train on, and no records with a time")
 	}
 	slices.SortStableFunc(report.Strangest, func(a, b Strange) int { return cmp.Compare(b.Score, a.Score) })
 	report.Strangest = report.Strangest[:min(len(report.Strangest), maxStrangest)]
@@ -232,6 +244,7 @@ func (a *addition) teach(ctx context.Context, name string, window time.Duration,
 		return nil, err
 	}
 	partition := &Partition{Name: name, Vocabulary: vocabulary, Window: window, Detector: detector}
+	partition.Activity = a.trainActivity(partition, old, ids)
 	report.add(partition, review, all.keys)
 	return partition, nil
 }

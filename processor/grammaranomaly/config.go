@@ -85,7 +85,7 @@ type EventConfig struct {
 
 // SequenceConfig says which records form a sequence, and when it closes.
 type SequenceConfig struct {
-	// GroupBy names the fields that make the key.
+	// GroupBy names the fields that make the key. Without it or KeyPattern, the key is the trace id.
 	GroupBy []string `mapstructure:"group_by"`
 	// KeyPattern takes the key from the body instead.
 	KeyPattern string `mapstructure:"key_pattern"`
@@ -171,7 +171,6 @@ func (c *Config) Validate() error {
 	}
 
 	keys := c.Sequence
-	require(len(keys.GroupBy) > 0 || keys.KeyPattern != "", "sequence.group_by or sequence.key_pattern is required")
 	require(len(keys.GroupBy) == 0 || keys.KeyPattern == "", "sequence.group_by and sequence.key_pattern exclude each other")
 	require(!slices.Contains(keys.GroupBy, ""), "sequence.group_by has an empty name")
 	require(keys.IdleTimeout >= minDuration, "sequence.idle_timeout %s", durationRule)
@@ -190,6 +189,8 @@ func (c *Config) refresh() time.Duration {
 	}
 	return 0
 }
+
+func (c SequenceConfig) namesKey() bool { return len(c.GroupBy) > 0 || c.KeyPattern != "" }
 
 func (c SequenceConfig) hasBoundaries() bool { return len(c.StartWhen)+len(c.EndWhen) > 0 }
 

@@ -49,7 +49,6 @@ func TestBadConfigNamesItsKey(t *testing.T) {
 		`model: {path: ""}`:                                "model.path",
 		`model: {learn: {sequences: -1}}`:                  "model.learn.sequences",
 		`model: {learn: {duration: -1s}}`:                  "model.learn.duration",
-		`sequence: {group_by: []}`:                         "sequence.group_by or sequence.key_pattern",
 		`sequence: {group_by: [""]}`:                       "sequence.group_by",
 		`sequence: {key_pattern: a}`:                       "exclude each other",
 		`sequence: {group_by: [], key_pattern: "("}`:       "sequence.key_pattern: error parsing regexp",

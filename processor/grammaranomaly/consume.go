@@ -33,7 +33,9 @@ func (p *logsProcessor) ConsumeLogs(ctx context.Context, logs plog.Logs) error {
 	records, state := logs.LogRecordCount(), p.models.State()
 	batch := p.read(ctx, logs, state)
 	defer batch.Release()
-	p.unscored.observe(batch, logs, p.logger)
+	if p.config.Sequence.namesKey() || !p.readSettings(state).Watches {
+		p.unscored.observe(batch, logs, p.logger)
+	}
 	if p.sampler != nil {
 		p.models.Notice(batch.Unknown)
 	} else {
@@ -47,11 +49,17 @@ func (p *logsProcessor) ConsumeLogs(ctx context.Context, logs plog.Logs) error {
 		leave := p.buffer.Bypass(id)
 		err = p.passOn(ctx, id, logs, state)
 		leave(forward.IsRetryable(err))
+		if !forward.IsRetryable(err) {
+			p.watch(id, batch, state)
+		}
 	} else {
 		err = p.admit(ctx, id, logs, batch, state)
 	}
 	if err != nil {
 		p.metrics.Refused(records)
+		if p.scorer.Incidents != nil && forward.IsRetryable(err) {
+			p.scorer.Incidents.Interrupt(id)
+		}
 		return err
 	}
 
@@ -74,6 +82,7 @@ func (p *logsProcessor) readSettings(state *modelsource.State) buffer.ReadSettin
 		SourceField:    cmp.Or(p.config.sourceField(), state.Settings.Input.SourceField, logrecord.DefaultSourceField),
 		Window:         state.Settings.Window,
 		Model:          state.Model,
+		Watches:        state.Learner != nil || p.scorer.Incidents != nil && (p.sampler != nil || state.Model.HasActivity()),
 	}
 	if state.Learner != nil {
 		settings.Kind = buffer.Learning
@@ -85,8 +94,8 @@ func (p *logsProcessor) readSettings(state *modelsource.State) buffer.ReadSettin
 
 func (p *logsProcessor) read(ctx context.Context, logs plog.Logs, state *modelsource.State) *buffer.Batch {
 	batch := p.reader.Read(ctx, logs, p.readSettings(state))
-	if state.Learner != nil && len(batch.Chunks) > 0 {
-		state.Learner.Draft(batch.Chunks)
+	if state.Learner != nil {
+		state.Learner.Draft(batch)
 	}
 	if p.sampler != nil {
 		p.sampler.Note(batch.Chunks)
@@ -118,6 +127,7 @@ func (p *logsProcessor) admit(ctx context.Context, id tenant.ID, logs plog.Logs,
 	}
 
 	if batch.Kind == buffer.Held {
+		p.watch(id, batch, state)
 		if !p.add(id, chunks) {
 			undo()
 			return errNotRunning
@@ -137,6 +147,7 @@ func (p *logsProcessor) admit(ctx context.Context, id tenant.ID, logs plog.Logs,
 		return err
 	}
 	// Records refused for good will not come again, and still tell what happened.
+	p.watch(id, batch, state)
 	p.add(id, chunks)
 	return err
 }

@@ -1,9 +1,9 @@
 package grammaranomaly
 
 import (
+	"github.com/grammaranomaly/grammaranomaly/internal/incident"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/forward"
-	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/scoring"
 )
 
 // dispatch sends closed sequences on their way: to the learner, or through the
@@ -69,7 +69,7 @@ func (p *logsProcessor) score(closed []*buffer.Sequence) {
 	for i := range results {
 		result := &results[i]
 		// An outage has its own alarm, and says nothing against the model.
-		if result.Sequence.Kind != buffer.Unscored && !scoring.IsTrouble(result.IncidentKind) {
+		if result.Sequence.Kind != buffer.Unscored && !incident.Pages(result.IncidentKind) {
 			drift.Observe(result.Sequence, result.Detected)
 		}
 		parcels[i] = result.Parcel()

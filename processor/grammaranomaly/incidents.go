@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/incident"
@@ -14,11 +15,11 @@ import (
 
 // IncidentsConfig says how incidents are reported.
 type IncidentsConfig struct {
-	// ResolveAfter is how long an incident must have been calm to resolve.
+	// ResolveAfter is the least time for which an incident must have been calm to resolve. One that keeps returning waits longer.
 	ResolveAfter time.Duration `mapstructure:"resolve_after"`
 	// Source is the field that names where a fault is. Without it, the model decides.
 	Source string `mapstructure:"source"`
-	// Ignore lists the ids of incidents that are never reported.
+	// Ignore lists the ids and the kinds of incidents that are never reported.
 	Ignore []string `mapstructure:"ignore"`
 
 	_ struct{}
@@ -38,8 +39,8 @@ func (c *IncidentsConfig) check() error {
 		errs = append(errs, errors.New("incidents.resolve_after must be at least 1s, and needs a unit, as in 5m"))
 	}
 	for _, id := range c.Ignore {
-		if !incidentID.MatchString(id) {
-			errs = append(errs, fmt.Errorf("incidents.ignore has %q, but an anomaly.incident.id is 12 characters of 0-9 and a-f", id))
+		if !incidentID.MatchString(id) && !slices.Contains(incident.Kinds[:], incident.Kind(id)) {
+			errs = append(errs, fmt.Errorf("incidents.ignore has %q, but an anomaly.incident.id is 12 characters of 0-9 and a-f, and the kinds are %s", id, incident.Kinds))
 		}
 	}
 	return errors.Join(errs...)
@@ -56,7 +57,7 @@ func (c *Config) sourceField() string {
 // newIncidents returns nil if nothing needs them. A refresh does, even if they are off.
 func (p *logsProcessor) newIncidents() *scoring.Incidents {
 	config := p.config.Incidents.Get()
-	settings := scoring.IncidentSettings{Silent: config == nil, Metrics: p.metrics, Logger: p.throttled}
+	settings := scoring.IncidentSettings{Silent: config == nil, AnnouncesPartitions: p.sampler != nil, Metrics: p.metrics, Logger: p.throttled}
 	switch {
 	case config != nil:
 		settings.Options = incident.Options{ResolveAfter: config.ResolveAfter, Ignore: config.Ignore}

@@ -119,7 +119,8 @@ func TestIncidentsConfig(t *testing.T) {
 	}
 	assert.Equal(t, "host", load(map[string]any{"source": "host"}).sourceField())
 	assert.ErrorContains(t, load(map[string]any{"resolve_after": 300}).Validate(), "incidents.resolve_after")
-	assert.ErrorContains(t, load(map[string]any{"ignore": []any{"fault"}}).Validate(), `incidents.ignore has "fault"`)
+	assert.ErrorContains(t, load(map[string]any{"ignore": []any{"faults"}}).Validate(), `incidents.ignore has "faults"`)
+	assert.NoError(t, load(map[string]any{"ignore": []any{"silent", "0123456789ab"}}).Validate())
 }
 
 func TestTheLifeOfAnIncident(t *testing.T) {

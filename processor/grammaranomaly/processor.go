@@ -47,6 +47,7 @@ type logsProcessor struct {
 	outbox  *forward.Outbox
 	sampler *learn.Sampler // nil without refresh
 
+	recent   buffer.RecentArrivals
 	unscored unscoredWatch
 	cuts     cutWatch
 
@@ -99,7 +100,7 @@ func newProcessor(f *factory, settings processor.Settings, config *Config, next 
 	}
 	p.scorer = scoring.New(scoring.Settings{
 		Threshold:    config.Threshold,
-		KeyIsTraceID: slices.Equal(config.Sequence.GroupBy, []string{"trace_id"}),
+		KeyIsTraceID: !config.Sequence.namesKey() || slices.Equal(config.Sequence.GroupBy, []string{"trace_id"}),
 		HasStartWhen: len(config.Sequence.StartWhen) > 0,
 		Incidents:    p.newIncidents(),
 		Sampler:      p.sampler,
@@ -151,6 +152,7 @@ func (p *logsProcessor) Start(ctx context.Context, host component.Host) error {
 	if err != nil {
 		return err
 	}
+	p.tellChoices()
 	if limits := p.config.Sequence; limits.MaxAge <= limits.IdleTimeout && p.models.State().Settings.Window == 0 {
 		p.logger.Warn("sequence.max_age is not above sequence.idle_timeout, so every sequence that end_when does not close will be partial")
 	}
@@ -193,6 +195,7 @@ func (p *logsProcessor) learningPlan() *learn.Plan {
 		Sequences: config.Sequences,
 		Duration:  config.Duration,
 		Trust:     config.Trust,
+		HasKey:    keys.namesKey(),
 		NeedsEnd:  len(keys.EndWhen) > 0,
 	}
 }

@@ -81,9 +81,9 @@ func (s shape) train(b *testing.B, sequences [][]grammar.Symbol) []byte {
 	trainer, err := model.NewTrainer(model.Settings{Event: s.spec})
 	require.NoError(b, err)
 	var drafts []template.Draft
-	for _, sequence := range sequences {
+	for _, symbols := range sequences {
 		drafts = drafts[:0]
-		for _, symbol := range sequence {
+		for _, symbol := range symbols {
 			draft, err := trainer.Event("", logtext.Message{Text: s.text(symbol)})
 			if err != nil {
 				b.Fatal(err)

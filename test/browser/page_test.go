@@ -66,7 +66,7 @@ func writeReport(t *testing.T, w io.Writer, layout input.Layout, normal, today s
 	scores := report.Scores{Sequences: sequences, Threshold: verdict.DefaultThreshold}
 	require.NoError(t, scores.WriteHTML(w, report.Page{
 		Model: "shop.model", Files: []string{"today.jsonl"}, Warnings: warnings, Spool: spool,
-		History: batch.Replay(sequences, nil),
+		History: batch.Replay(batch.Replaying{Sequences: sequences}),
 	}))
 }
 

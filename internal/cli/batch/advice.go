@@ -17,6 +17,9 @@ const enoughToAdvise = 100
 // adviseOnKeys warns of a key that ties together too few records, or too many.
 // What is added to an existing model may well be one long request.
 func adviseOnKeys(sequences []gathered[struct{}], settings model.Settings, adding bool) []string {
+	if len(sequences) == 0 {
+		return nil
+	}
 	records := 0
 	for _, one := range sequences {
 		records += len(one.Steps)

@@ -50,7 +50,8 @@ type fileState[E any] struct {
 	trend  sequence.Trend
 }
 
-func (g *groups[E]) add(record *input.Record, step sequence.Step, extra E) {
+// add returns the key as it is kept.
+func (g *groups[E]) add(record *input.Record, step sequence.Step, extra E) (key *string) {
 	if record.File != g.file.number {
 		g.endFile()
 		g.file.number, g.format = record.File, record.Format
@@ -68,6 +69,7 @@ func (g *groups[E]) add(record *input.Record, step sequence.Step, extra E) {
 		to.positions = append(append(to.positions, make([]int, len(to.steps)-len(to.positions))...), g.records)
 	}
 	to.steps, to.extras = append(to.steps, step), append(to.extras, extra)
+	return &to.key
 }
 
 func (g *groups[E]) groupOf(record *input.Record) *group[E] {

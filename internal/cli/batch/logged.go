@@ -64,7 +64,7 @@ func (l Logged) Match(partition *model.Partition) sequence.Sequence {
 	s, unseen := l.Records, unseenNames{}
 	s.Steps = slices.Clone(s.Steps)
 	for i, message := range l.Messages {
-		unseen.read(partition, message, &s.Steps[i])
+		unseen.read(partition, message, &s.Steps[i], &template.Values{})
 	}
 	s.Settle(partition, sequence.Cut{})
 	s.Unseen = unseen.among(s.Steps)

@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 // Scoring says what to score.
@@ -21,6 +23,8 @@ type Scoring struct {
 	Window time.Duration
 	// Spool, if set, takes the text of every record, for Sequence.Lines.
 	Spool *Spool
+	// Arrivals, if set, takes every record for Replay, with a key or without.
+	Arrivals *Arrivals
 	// Progress, if set, follows the work that comes after reading.
 	Progress func(done, total int)
 }
@@ -29,13 +33,13 @@ type Scoring struct {
 // out. They are in order of first appearance, or of time if keys are split.
 func Score(s Scoring) ([]Sequence, []string, error) {
 	if s.Spool == nil {
-		return score(s, func(string) (struct{}, error) { return struct{}{}, nil }, func([]struct{}) []Place { return nil })
+		return score(s, func(Place) struct{} { return struct{}{} }, func([]struct{}) []Place { return nil })
 	}
-	return score(s, s.Spool.put, func(lines []Place) []Place { return lines })
+	return score(s, func(line Place) Place { return line }, func(lines []Place) []Place { return lines })
 }
 
 // score keeps an E for each record, so that only a report with lines pays for them.
-func score[E any](s Scoring, keep func(line string) (E, error), places func([]E) []Place) ([]Sequence, []string, error) {
+func score[E any](s Scoring, keep func(Place) E, places func([]E) []Place) ([]Sequence, []string, error) {
 	settings := s.Model.Settings()
 	options, err := withDefaults(s.Input, s.Model)
 	if err != nil {
@@ -43,6 +47,9 @@ func score[E any](s Scoring, keep func(line string) (E, error), places func([]E)
 	}
 	if err := checkWindow(s.Window, settings, options); err != nil {
 		return nil, nil, err
+	}
+	if s.Arrivals == nil && !slices.ContainsFunc(s.Model.Partitions(), hasSequences) {
+		return nil, nil, errNothingToScore(s.Model, false)
 	}
 	how, err := splittingOf(options, settings)
 	if err != nil {
@@ -52,18 +59,31 @@ func score[E any](s Scoring, keep func(line string) (E, error), places func([]E)
 	var records groups[E]
 	var unknown groups[struct{}]
 	unseen := unseenNames{}
+	options.Keyless = s.Arrivals.expect(s.Model, unseen, options)
 	warnings, err := readSteps(s.Files, options, how, func(record *input.Record, step sequence.Step) error {
 		if err := checkKind(record, settings.Event); err != nil {
 			return err
 		}
 		partition := s.Model.Partition(record.Partition)
+		if record.RepeatsLast && !record.HasKey() {
+			s.Arrivals.repeatLast(record, &step)
+			return nil
+		}
 		if partition == nil {
 			unknown.add(record, step, struct{}{})
 			return nil
 		}
-		line, err := keep(record.Line)
-		unseen.read(partition, record.Message, &step)
-		records.add(record, step, line)
+		line, err := s.Spool.put(record.Line)
+		var values template.Values
+		unseen.read(partition, record.Message, &step, &values)
+		var key *string
+		labels := s.Arrivals.labelsOf(record, &step)
+		if record.HasKey() && partition.HasSequences() {
+			key = records.add(record, step, keep(line))
+		}
+		if s.Arrivals != nil && partition.Activity != nil {
+			s.Arrivals.add(record, &step, arrival{key: key, labels: labels, line: line}, &values)
+		}
 		return err
 	})
 	if err != nil {
@@ -71,10 +91,13 @@ func score[E any](s Scoring, keep func(line string) (E, error), places func([]E)
 	}
 	if len(unknown.inOrder) > 0 {
 		problem := describeUnknown(unknown.inOrder, settings.PartitionBy)
-		if len(records.inOrder) == 0 {
+		if len(records.inOrder)+s.Arrivals.Len() == 0 {
 			return nil, nil, fmt.Errorf("nothing was scored: %s", problem)
 		}
 		warnings = append(warnings, "not scored: "+problem)
+	}
+	if len(records.inOrder)+s.Arrivals.Len() == 0 {
+		return nil, nil, errNothingToScore(s.Model, s.Arrivals != nil)
 	}
 	sequences, err := records.sequences(how)
 	if err != nil {
@@ -106,6 +129,16 @@ func score[E any](s Scoring, keep func(line string) (E, error), places func([]E)
 	return scored, append(warnings, slices.Concat(adviseOnModel(scored), adviseOnStarts(sequences, how, settings))...), nil
 }
 
+func errNothingToScore(m *model.Model, isWatching bool) error {
+	switch {
+	case slices.ContainsFunc(m.Partitions(), hasSequences):
+		return errors.New("no record has a key or a time; name the key with --group-by or --key-pattern, or the time with --time-field")
+	case isWatching:
+		return errors.New("no record has a time, and the model has no sequences; name the time with --time-field")
+	}
+	return errors.New("the model has no sequences, since its training records had no key; use 'grammaranomaly incidents', or train with --group-by or --key-pattern")
+}
+
 func describeUnknown(sequences []*group[struct{}], field string) string {
 	const maxListed = 5
 	counts := map[string]int{}
@@ -124,3 +157,5 @@ func describeUnknown(sequences []*group[struct{}], field string) string {
 	return fmt.Sprintf("%d sequences have a %s that the model does not know: %s; add them with train --from",
 		len(sequences), field, strings.Join(listed, ", "))
 }
+
+func hasSequences(p *model.Partition) bool { return p.HasSequences() }

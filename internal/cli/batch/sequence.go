@@ -49,13 +49,13 @@ const (
 // unseenNames remembers what unseen events say.
 type unseenNames map[template.ID]string
 
-// read gives a step the event and the value of its message.
-func (u unseenNames) read(partition *model.Partition, message logtext.Message, step *sequence.Step) {
-	id, value := partition.Vocabulary.Read(message)
+// read gives a step the event and the oddest value of its message, and fills in all odd values.
+func (u unseenNames) read(partition *model.Partition, message logtext.Message, step *sequence.Step, values *template.Values) {
+	id := partition.Vocabulary.ReadAll(message, values)
 	if !id.Known() && len(u) < maxUnseenNames && u[id] == "" {
 		u[id] = strings.Clone(partition.Vocabulary.Describe(message))
 	}
-	step.Event, step.Value = id, value
+	step.Event, step.Value = id, values[0]
 }
 
 // among describes the unseen events of some steps.

@@ -32,7 +32,11 @@ func NewSpool() (*Spool, error) {
 	return &Spool{file: file, writer: bufio.NewWriter(file)}, nil
 }
 
+// put keeps nothing if there is no spool.
 func (s *Spool) put(line string) (Place, error) {
+	if s == nil {
+		return 0, nil
+	}
 	if len(line) > maxSpooledLine {
 		line = strings.ToValidUTF8(line[:maxSpooledLine], "") + "…"
 	}

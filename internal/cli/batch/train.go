@@ -75,7 +75,9 @@ func (t Training) read() (*model.Trainer, []string, error) {
 	taught := taughtPartitions{}
 	how.habits = taught.habits
 	var records groups[struct{}]
+	var arrivals Arrivals
 	sawPartition := false
+	t.Input.Keyless = t.From == nil || t.From.HasActivity()
 	warnings, err := readSteps(t.Files, t.Input, how, func(record *input.Record, step sequence.Step) (err error) {
 		if trainer == nil { // only now is it known whether files hold messages or events
 			settings.Event = specFor(record, t.Input, t.Masks)
@@ -84,17 +86,34 @@ func (t Training) read() (*model.Trainer, []string, error) {
 		if err := cmp.Or(err, checkKind(record, settings.Event)); err != nil {
 			return err
 		}
-		draft, err := trainer.Event(record.Partition, record.Message)
+		at := arrivals.timeOf(record, &step)
+		if !record.HasKey() && (at == 0 || record.RepeatsLast) {
+			if record.RepeatsLast {
+				arrivals.repeatLast(record, &step)
+			}
+			return nil
+		}
+		draft, err := trainer.EventAt(record.Partition, record.Message, record.Source, at)
+		if err != nil {
+			return withRemedy(err, settings.Event)
+		}
 		sawPartition = sawPartition || record.Partition != ""
 		step.Event = template.ID(draft)
 		if t.From != nil {
 			taught.note(t.From, record, step.Event)
 		}
-		records.add(record, step, struct{}{})
-		return withRemedy(err, settings.Event)
+		added := arrival{labels: arrivals.labelsOf(record, &step)}
+		if record.HasKey() {
+			added.key = records.add(record, step, struct{}{})
+		}
+		arrivals.add(record, &step, added, nil)
+		return nil
 	})
 	if err != nil {
 		return nil, nil, err
+	}
+	if len(records.inOrder)+arrivals.Len() == 0 {
+		return nil, nil, errors.New("no record has a key or a time; name the key with --group-by or --key-pattern, or the time with --time-field")
 	}
 	if settings.PartitionBy != "" && !sawPartition && (t.From == nil || t.From.Partition("") == nil) {
 		return nil, nil, fmt.Errorf("no record has the field %q to partition by", settings.PartitionBy)
@@ -110,6 +129,7 @@ func (t Training) read() (*model.Trainer, []string, error) {
 	if advice := adviseOnStarts(sequences, how, *settings); advice != nil {
 		return nil, nil, errors.New(advice[0])
 	}
+	arrivals.teach(trainer, settings.Window > 0)
 	for _, one := range sequences {
 		if one.Cut == (sequence.Cut{}) {
 			trainer.Add(one.Partition, one.Key, one.Sequence)

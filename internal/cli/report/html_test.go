@@ -32,7 +32,7 @@ func scoredAs(t *testing.T, layout input.Layout, normal, today string) (Scores, 
 	t.Cleanup(func() { spool.Close() })
 	sequences, _, err := batch.Score(batch.Scoring{Files: []string{"-"}, Input: from(today), Model: m, Spool: spool})
 	require.NoError(t, err)
-	return Scores{Sequences: sequences, Threshold: verdict.DefaultThreshold}, Page{Spool: spool, History: batch.Replay(sequences, nil)}
+	return Scores{Sequences: sequences, Threshold: verdict.DefaultThreshold}, Page{Spool: spool, History: batch.Replay(batch.Replaying{Sequences: sequences})}
 }
 
 func TestLogTextCannotLeaveThePagesData(t *testing.T) {

@@ -43,17 +43,28 @@ const maxExamplesInTable = 3
 // WriteTable writes a row of figures for each incident, with its reason beneath.
 func (r Incidents) WriteTable(w io.Writer) error {
 	out := newOutput(w)
+	read := count(len(r.Times), "sequence")
+	if len(r.Times) == 0 {
+		read = count(r.RecordCount(), "record")
+	}
 	if len(r.Incidents) == 0 {
-		out.printf("%s, no incident\n", count(len(r.Times), "sequence"))
+		out.printf("%s, no incident\n", read)
 		return out.close()
 	}
-	out.printf("%s, %s\n\n", count(len(r.Times), "sequence"), count(len(r.Incidents), "incident"))
+	out.printf("%s, %s\n\n", read, count(len(r.Incidents), "incident"))
 	first, last := timeHeadings(r.Incidents[0].FirstTime.UnixNano())
-	rows := [][]string{withPartition(r.Partitioned, "PART", "KIND", "SOURCE", "SEQUENCES", "SHARE", "NORMALLY", first, last, "ID")}
+	rows := [][]string{withPartition(r.Partitioned, "PART", "KIND", "SOURCE", "SEQUENCES", "RECORDS", "SHARE", "NORMALLY", first, last, "ID")}
 	for _, in := range r.Incidents {
 		first, last := spellTimes(timesOf(r.History, in))
+		sequences, share, normal := strconv.Itoa(in.Sequences), percent(in.Share), percent(in.NormalShare)
+		if len(r.Times) == 0 {
+			sequences = ""
+		}
+		if in.Records == 0 {
+			share, normal = "", "" // of what is absent
+		}
 		rows = append(rows, withPartition(r.Partitioned, in.Partition,
-			string(in.Kind), shorten(in.Source, maxKeyInTable), strconv.Itoa(in.Sequences), percent(in.Share), percent(in.NormalShare), first, last, in.ID))
+			string(in.Kind), shorten(in.Source, maxKeyInTable), sequences, strconv.Itoa(in.Records), share, normal, first, last, in.ID))
 	}
 	lines := align(withoutEmptyColumns(rows))
 	out.printf("%s\n", lines[0])
@@ -65,7 +76,13 @@ func (r Incidents) WriteTable(w io.Writer) error {
 		if i > 0 {
 			out.printf("\n")
 		}
-		out.printf("%s\n  %s\n  such as %s\n", lines[i+1], Escape(in.Reason), Escape(strings.Join(examples, ", ")))
+		out.printf("%s\n  %s\n", lines[i+1], Escape(in.Reason))
+		if len(in.Common) > 0 {
+			out.printf("  common to them: %s\n", Escape(strings.Join(in.Common, ", ")))
+		}
+		if len(examples) > 0 {
+			out.printf("  such as %s\n", Escape(strings.Join(examples, ", ")))
+		}
 	}
 	return out.close()
 }
@@ -78,7 +95,9 @@ func (r Incidents) WriteJSONL(w io.Writer) error {
 		Kind        incident.Kind `json:"kind"`
 		Reason      string        `json:"reason"`
 		Source      string        `json:"source,omitempty"`
+		Common      []string      `json:"common,omitempty"`
 		Sequences   int           `json:"sequences"`
+		Records     int           `json:"records"`
 		Share       float64       `json:"share"`
 		NormalShare float64       `json:"normal_share"`
 		FirstTime   string        `json:"first_time,omitempty"`
@@ -90,7 +109,7 @@ func (r Incidents) WriteJSONL(w io.Writer) error {
 		first, last := timesOf(r.History, in)
 		l := line{
 			ID: in.ID, Kind: in.Kind, Reason: in.Reason, Source: in.Source, Sequences: in.Sequences, Share: in.Share, NormalShare: in.NormalShare,
-			FirstTime: rfc3339(first), LastTime: rfc3339(last), Examples: in.Examples,
+			FirstTime: rfc3339(first), LastTime: rfc3339(last), Examples: append([]string{}, in.Examples...), Records: in.Records, Common: in.Common,
 		}
 		if r.Partitioned {
 			l.Partition = &in.Partition

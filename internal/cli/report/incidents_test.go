@@ -56,7 +56,7 @@ func TestOnlyWhatALogTellsOfTheTimeIsShown(t *testing.T) {
 	} {
 		scores, page := scoredJobs(t, layout, jobs(200, layout, fromTo(100, 150)))
 		incidents := Incidents{History: page.History}
-		assert.Regexp(t, `(?m)^fault +50 +100% +0% +`+want.times+`\w{12}$`, written(t, incidents.WriteTable))
+		assert.Regexp(t, `(?m)^fault +50 +\d+ +100% +0% +`+want.times+`\w{12}$`, written(t, incidents.WriteTable))
 		assert.Contains(t, written(t, incidents.WriteJSONL), `"normal_share":0,`+want.json+`"examples"`)
 		assert.Regexp(t, `(?m)^50 +`+want.times+`[\d.]+ +job-100 `, written(t, scores.WriteTable))
 		data, err := scores.pageData(page)

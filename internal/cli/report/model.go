@@ -3,8 +3,10 @@ package report
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
 )
@@ -38,12 +40,20 @@ func sizeOf(partitions ...*model.Partition) size {
 func WriteTraining(w io.Writer, path string, trained *model.Model, strangest []model.Strange) error {
 	out := newOutput(w)
 	total, partitioned := sizeOf(trained.Partitions()...), trained.Settings().PartitionBy != ""
-	out.printf("Wrote %s: %s, %s, %s, %s", Escape(path), count(total.Sequences, "sequence"), count(total.Records, "record"),
-		count(total.Events, "distinct event"), count(total.Symbols, "grammar symbol"))
+	out.printf("Wrote %s: ", Escape(path))
+	if total.Sequences > 0 {
+		out.printf("%s, %s, %s, %s", count(total.Sequences, "sequence"), count(total.Records, "record"),
+			count(total.Events, "distinct event"), count(total.Symbols, "grammar symbol"))
+	} else {
+		out.printf("no sequences, %s", count(total.Events, "distinct event"))
+	}
 	if partitioned {
 		out.printf(", in %s", count(len(trained.Partitions()), "partition"))
 	}
 	out.printf("\n")
+	if watched := describeActivity(trained); watched != "" {
+		out.printf("Activity: %s\n", watched)
+	}
 	if len(strangest) > 0 {
 		out.printf("\nThe strangest training sequences (check that they are normal):\n")
 		rows := [][]string{withPartition(partitioned, "PART", "KEY", "LENGTH", "SCORE", "REASON")}
@@ -53,6 +63,33 @@ func WriteTraining(w io.Writer, path string, trained *model.Model, strangest []m
 		out.table(rows)
 	}
 	return out.close()
+}
+
+// sourcesOf names the sources whose activity a model has learned, and counts their records.
+func sourcesOf(m *model.Model) (names []string, records int, covered time.Duration) {
+	for _, partition := range m.Partitions() {
+		for _, source := range partition.Activity.Sources() {
+			names, records, covered = append(names, source.Name), records+source.Records(), max(covered, partition.Activity.Duration())
+		}
+	}
+	return slices.Compact(slices.Sorted(slices.Values(names))), records, covered
+}
+
+// describeActivity returns "" if the model has learned none.
+func describeActivity(m *model.Model) string {
+	const maxNamed = 8
+	names, records, covered := sourcesOf(m)
+	text := fmt.Sprintf("%s in %s", count(records, "record"), covered.Round(time.Second))
+	if names = slices.DeleteFunc(names, func(name string) bool { return name == "" }); records == 0 {
+		return ""
+	} else if len(names) == 0 {
+		return text + ", with no source"
+	}
+	text += ", from " + count(len(names), "source")
+	if len(names) <= maxNamed {
+		text += " (" + Escape(strings.Join(names, ", ")) + ")"
+	}
+	return text
 }
 
 func window(settings model.Settings) string {
@@ -77,6 +114,7 @@ func WriteModelTable(w io.Writer, m *model.Model) error {
 			rows = append(rows, []string{name, value})
 		}
 	}
+	add("Activity", describeActivity(m))
 	add("Format", settings.Input.Format)
 	add("Group by", strings.Join(settings.Input.GroupBy, ", "))
 	add("Key pattern", settings.Input.KeyPattern)

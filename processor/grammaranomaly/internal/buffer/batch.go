@@ -18,6 +18,12 @@ type Batch struct {
 	// Unknown names the partitions that the model lacks, some perhaps more than once.
 	Unknown []string
 
+	// Arrivals has every record that has an event, in order, if activity is to see them.
+	Arrivals []Arrival
+
+	// now is when it came, and stream is as in activity.Record.
+	now     int64
+	stream  uint64
 	kafka   kafkaMessage
 	records []keyedRecord // in order of arrival
 	scopes  []int         // where each begins in records
@@ -52,7 +58,7 @@ func newBatch(records int) *Batch {
 func (b *Batch) Release() {
 	clear(b.byHash)
 	*b = Batch{
-		Chunks: emptied(b.Chunks), records: emptied(b.records), scopes: b.scopes[:0],
+		Arrivals: emptied(b.Arrivals), Chunks: emptied(b.Chunks), records: emptied(b.records), scopes: b.scopes[:0],
 		groups: emptied(b.groups), byHash: b.byHash, items: emptied(b.items), skipped: emptied(b.skipped),
 	}
 	batches.Put(b)

@@ -20,6 +20,8 @@ type Item struct {
 	Message logtext.Message
 	// Source is the value of the source field.
 	Source string
+	// Values has all the unusual ones, of which the step keeps the first.
+	Values template.Values
 }
 
 // Chunk is some records that one key has in one batch. It is never empty. Only its
@@ -67,18 +69,14 @@ type unseenEvent struct {
 	event     template.ID
 }
 
-// match keeps the names of unseen events, since in an outage most chunks have the same.
 func (c *Chunk) match(names map[unseenEvent]string) {
 	c.Unseen = nil
 	vocabulary := c.Partition.Vocabulary
 	for _, item := range c.Items {
-		item.Event, item.Value = vocabulary.Read(item.Message)
+		item.Event = vocabulary.ReadAll(item.Message, &item.Values)
+		item.Value = item.Values[0]
 		if !item.Event.Known() && len(c.Unseen) < maxUnseen && !hasEvent(c.Unseen, item.Event) {
-			unseen := unseenEvent{c.Partition, item.Event}
-			if _, named := names[unseen]; !named {
-				names[unseen] = vocabulary.Describe(item.Message)
-			}
-			c.Unseen = append(c.Unseen, sequence.Unseen{Event: item.Event, Name: names[unseen]})
+			c.Unseen = append(c.Unseen, sequence.Unseen{Event: item.Event, Name: nameOf(names, c.Partition, item.Event, item.Message)})
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/cespare/xxhash/v2"
 	"go.opentelemetry.io/collector/pdata/plog"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/activity"
 	"github.com/grammaranomaly/grammaranomaly/internal/condition"
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
@@ -18,6 +19,7 @@ import (
 
 // Rules say which records form a sequence.
 type Rules struct {
+	// With neither GroupBy nor KeyPattern, the key is the trace id.
 	GroupBy            []string
 	KeyPattern         *logrecord.KeyPattern // in place of GroupBy
 	StartWhen, EndWhen *condition.Condition  // optional
@@ -29,6 +31,7 @@ type Reader struct {
 	// MaxRecords is the most that one chunk may have.
 	MaxRecords int
 	Origins    *origin.Cache
+	Labels     activity.LabelSets
 }
 
 // ReadSettings is the model's say in how a batch is read.
@@ -40,6 +43,8 @@ type ReadSettings struct {
 	Window         time.Duration
 	// Model is nil while learning. The chunks then have no events yet.
 	Model *model.Model
+	// Watches is set if activity is to see the records, also those without a key.
+	Watches bool
 }
 
 // Skip says why a record joins no sequence.
@@ -67,14 +72,14 @@ func (s Skip) String() string {
 func (r *Reader) Read(ctx context.Context, logs plog.Logs, settings ReadSettings) *Batch {
 	batch := newBatch(logs.LogRecordCount())
 	batch.Kind, batch.kafka = settings.Kind, kafkaMessageOf(ctx)
+	if batch.now = time.Now().UnixNano(); batch.kafka.partition != "" {
+		batch.stream = xxhash.Sum64String(batch.kafka.topic) + 3*xxhash.Sum64String(batch.kafka.partition)
+	}
 	for _, resource := range logs.ResourceLogs().All() {
 		for _, scope := range resource.ScopeLogs().All() {
 			s := scopeReader{Reader: r, settings: &settings, batch: batch, resource: resource, scope: scope}
 			s.read(ctx)
 		}
-	}
-	if len(batch.groups) == 0 {
-		return batch
 	}
 	batch.makeChunks(r.MaxRecords)
 	if settings.Model != nil {
@@ -82,8 +87,9 @@ func (r *Reader) Read(ctx context.Context, logs plog.Logs, settings ReadSettings
 		for i := range batch.Chunks {
 			batch.Chunks[i].match(names)
 		}
+		batch.matchArrivals(names)
 	}
-	if len(batch.skipped) > 0 {
+	if len(batch.groups) > 0 && len(batch.skipped) > 0 {
 		batch.Chunks = append(batch.Chunks, r.unscoredChunk(batch.skipped))
 	}
 	return batch
@@ -97,9 +103,10 @@ type scopeReader struct {
 	resource plog.ResourceLogs
 	scope    plog.ScopeLogs
 
-	from       *origin.Origin // nil until a record has a key
+	from       *origin.Origin // nil until a record is read
 	sharedTags logrecord.Tags // of the scope and the resource
 	lastSource string
+	labels     *activity.LabelSet // of the last record
 	windows    sequence.Windows
 	sought     bool // the scope has been searched for its first time
 }
@@ -134,29 +141,61 @@ func (s *scopeReader) assign(record logrecord.Record, item *Item) (*group, Skip)
 		return nil, OwnRecord
 	}
 	key := s.key(record)
-	if key == "" {
+	if key == "" && !s.settings.Watches {
 		return nil, NoKey
 	}
 	message, ok := record.Message(s.settings.EventAttribute)
-	if !ok {
+	if !ok && key == "" {
+		return nil, NoKey
+	} else if !ok {
 		return nil, NoEvent
 	}
 	if s.from == nil {
 		s.from = s.Origins.Of(s.resource, s.scope)
 		s.sharedTags = logrecord.SharedTags(record.Resource, record.Scope, s.settings.SourceField)
 	}
-	step, bytes := ReadStep(record, s.from)
 	tags := record.Tags(&s.sharedTags)
+	var partitionName string
+	if s.settings.PartitionBy != "" {
+		partitionName = record.Field(s.settings.PartitionBy)
+	}
+	if key == "" {
+		if step := sequence.StepOf(record, logrecord.Contents{}); tags.RepeatsLast {
+			s.repeatLast(&tags)
+		} else {
+			s.arrive(message, &tags, &step, partitionName)
+		}
+		return nil, NoKey
+	}
+
+	step, bytes := ReadStep(record, s.from)
 	step.Host = sequence.HostOf(&tags.Labels)
+	var arrival *Arrival
+	if s.settings.Watches {
+		arrival = s.arrive(message, &tags, &step, partitionName)
+	}
 	item.Step, item.Message, item.Origin, item.Source = step, message, s.from, s.keptSource(tags.Source)
 	if s.settings.Kind == Held {
 		item.Log, item.Bytes = record.Log, bytes
 	}
 
+	found := s.groupOf(key, partitionName, item)
+	if found == nil {
+		return nil, UnknownPartition
+	}
+	if arrival != nil {
+		arrival.Item, arrival.Key = item, found.Key
+		if s.settings.Window == 0 {
+			arrival.KeyHash = found.Hash | 1
+		}
+	}
+	return found, 0
+}
+
+// groupOf returns nil if the model lacks the partition.
+func (s *scopeReader) groupOf(key, partitionName string, item *Item) *group {
 	hash := xxhash.Sum64String(key)
-	var partitionName string
 	if s.settings.PartitionBy != "" {
-		partitionName = record.Field(s.settings.PartitionBy)
 		hash += 3 * xxhash.Sum64String(partitionName) // uneven weights, so that swapping the two matters
 	}
 	var window sequence.Window
@@ -165,7 +204,7 @@ func (s *scopeReader) assign(record logrecord.Record, item *Item) (*group, Skip)
 		hash += hashOf(window)
 	}
 	if found := s.batch.group(hash); found != nil {
-		return found, 0
+		return found
 	}
 
 	identity := Identity{Hash: hash, Key: shorten(key), PartitionName: partitionName, Window: window, Kind: s.settings.Kind}
@@ -173,9 +212,9 @@ func (s *scopeReader) assign(record logrecord.Record, item *Item) (*group, Skip)
 		if unknown := s.batch.Unknown; len(unknown) == 0 || unknown[len(unknown)-1] != partitionName {
 			s.batch.Unknown = append(s.batch.Unknown, partitionName)
 		}
-		return nil, UnknownPartition
+		return nil
 	}
-	return s.batch.newGroup(identity), 0
+	return s.batch.newGroup(identity)
 }
 
 // ReadStep returns a record's step, still without its event, and an estimate of
@@ -190,6 +229,9 @@ func ReadStep(record logrecord.Record, from *origin.Origin) (step sequence.Step,
 func (s *scopeReader) key(record logrecord.Record) string {
 	if s.KeyPattern != nil {
 		return s.KeyPattern.Find(record.Body())
+	}
+	if len(s.GroupBy) == 0 {
+		return record.TraceID()
 	}
 	return record.Key(s.GroupBy)
 }

@@ -21,6 +21,8 @@ import (
 const (
 	// DefaultSequences is the goal when none is given.
 	DefaultSequences = 10_000
+	// DefaultDuration is the goal if no key is named either, since sequences may then never come.
+	DefaultDuration = time.Hour
 
 	// Learning ends early when the distinct sequences, the only ones that take
 	// room, reach either bound.
@@ -35,6 +37,8 @@ type Plan struct {
 	Duration  time.Duration
 	// Trust is as in model.Trainer.
 	Trust bool
+	// HasKey is set if the user has named the key.
+	HasKey bool
 	// NeedsEnd is set if only end_when makes a sequence complete.
 	NeedsEnd bool
 }
@@ -66,7 +70,9 @@ type Progress struct {
 
 // New starts an attempt. Rounds tell the sequences of different attempts apart.
 func New(plan Plan, round int32, logger *zap.Logger) (*Learner, error) {
-	if plan.Sequences == 0 && plan.Duration == 0 {
+	if plan.Sequences == 0 && plan.Duration == 0 && !plan.HasKey && plan.Settings.Window == 0 {
+		plan.Duration = DefaultDuration
+	} else if plan.Sequences == 0 && plan.Duration == 0 {
 		// One pod would take a week over that many windows of a minute.
 		plan.Sequences, plan.Duration = DefaultSequences, verdict.EnoughSequences*min(plan.Settings.Window, math.MaxInt64/verdict.EnoughSequences)
 	}
@@ -84,31 +90,44 @@ const undrafted template.ID = math.MaxUint64
 
 func isUndrafted(step sequence.Step) bool { return step.Event == undrafted }
 
-// Draft gives the chunks' items their provisional events.
-func (l *Learner) Draft(chunks []buffer.Chunk) {
+// Draft gives a batch's records their provisional events.
+func (l *Learner) Draft(batch *buffer.Batch) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.began.IsZero() {
+	if l.began.IsZero() && (len(batch.Chunks) > 0 || !l.plan.HasKey && len(batch.Arrivals) > 0) {
 		l.began = time.Now()
 	}
+	for i := range batch.Chunks {
+		batch.Chunks[i].Round = l.round
+		l.progress.Records += len(batch.Chunks[i].Items)
+	}
 	var failure error
-	for i := range chunks {
-		chunk := &chunks[i]
-		chunk.Round = l.round
-		l.progress.Records += len(chunk.Items)
-		if l.finished {
-			continue
-		}
-		for _, item := range chunk.Items {
-			draft, err := l.trainer.Event(chunk.PartitionName, item.Message)
-			item.Event = template.ID(draft)
-			if err != nil {
-				item.Event, failure = undrafted, err
+	for i := range batch.Arrivals {
+		a := &batch.Arrivals[i]
+		a.Event = undrafted
+		if !l.finished {
+			draft, err := l.trainer.EventAt(a.PartitionName, a.Message, a.Source, a.Time)
+			if a.Event = template.ID(draft); err != nil {
+				a.Event, failure = undrafted, err
 			}
+		}
+		if a.Item != nil {
+			a.Item.Event = a.Event
 		}
 	}
 	if failure != nil {
 		l.logger.Warn("Some sequences are left out of learning"+Advice(failure, l.plan.Settings), zap.Error(failure))
+	}
+}
+
+// Watch counts the records of a batch that Draft has seen, once it is accepted.
+func (l *Learner) Watch(arrivals []buffer.Arrival) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for i := range arrivals {
+		if a := &arrivals[i]; !l.finished && a.Event != undrafted {
+			l.trainer.Watch(a.PartitionName, &a.Record)
+		}
 	}
 }
 
@@ -179,6 +198,9 @@ func (l *Learner) Ready() <-chan struct{} { return l.ready }
 // touches the trainer any more.
 func (l *Learner) Train(ctx context.Context) (*model.Model, model.Report, error) {
 	<-l.ready
+	if l.plan.HasKey && l.Progress().Learned == 0 {
+		return nil, model.Report{}, errors.New("there are no sequences to train on")
+	}
 	return l.trainer.Train(ctx, nil)
 }
 

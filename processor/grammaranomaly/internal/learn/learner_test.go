@@ -24,7 +24,7 @@ func TestOnlyDistinctSequencesCountTowardsTheMemoryBound(t *testing.T) {
 	require.NoError(t, err)
 	add := func(first string) {
 		chunks := []buffer.Chunk{{Items: []*buffer.Item{{Message: logtext.Message{Text: first}}}}}
-		learner.Draft(chunks)
+		learner.Draft(batchOf(chunks))
 		s := &buffer.Sequence{Identity: chunks[0].Identity, Steps: make([]sequence.Step, length)}
 		s.Steps[0] = chunks[0].Items[0].Step
 		learner.Add([]*buffer.Sequence{s})
@@ -55,7 +55,7 @@ func TestASequenceWithATemplatePastTheLimitIsLeftOut(t *testing.T) {
 		for _, text := range texts {
 			chunks[0].Items = append(chunks[0].Items, &buffer.Item{Message: logtext.Message{Text: text}})
 		}
-		learner.Draft(chunks)
+		learner.Draft(batchOf(chunks))
 		s := &buffer.Sequence{Identity: chunks[0].Identity}
 		for _, item := range chunks[0].Items {
 			s.Steps = append(s.Steps, item.Step)
@@ -70,4 +70,14 @@ func TestASequenceWithATemplatePastTheLimitIsLeftOut(t *testing.T) {
 
 	learner.Add([]*buffer.Sequence{draft(phrase(1), "nothing like the others", phrase(2)), draft(phrase(1), phrase(2))})
 	assert.Equal(t, [2]int{1, 1}, [2]int{learner.Progress().Learned, learner.Progress().Incomplete})
+}
+
+func batchOf(chunks []buffer.Chunk) *buffer.Batch {
+	batch := &buffer.Batch{Chunks: chunks}
+	for _, chunk := range chunks {
+		for _, item := range chunk.Items {
+			batch.Arrivals = append(batch.Arrivals, buffer.Arrival{PartitionName: chunk.PartitionName, Message: item.Message, Item: item})
+		}
+	}
+	return batch
 }

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/activity"
 	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
@@ -37,6 +38,7 @@ type Sampler struct {
 	mu         sync.Mutex
 	partitions map[string]*sample
 	examples   examples
+	flow       activity.Flow
 }
 
 // A sample is what is kept of one partition. Each sequence draws a lot, and those under
@@ -48,6 +50,11 @@ type sample struct {
 	extrasWith   map[template.ID]int
 	// troubles has the causes of the fault and slow incidents.
 	troubles map[finding.Cause]bool
+	counts   *counts // nil until a record is watched
+}
+
+func (s *sample) isTrouble(cause finding.Cause) bool {
+	return s.troubles[cause] || len(s.troubles) == maxTroubles
 }
 
 type pool struct {
@@ -197,13 +204,19 @@ func (sa *Sampler) Recent() map[string]model.Recent {
 			if isExtra && kept.lot < s.bar {
 				continue // it is in the fair sample too
 			}
-			observed := kept.cleared(func(cause finding.Cause) bool { return s.troubles[cause] || len(s.troubles) == maxTroubles }, kept.at.After(settled))
+			observed := kept.cleared(s.isTrouble, kept.at.After(settled))
 			observed.Extra = isExtra
 			recent.Sequences = append(recent.Sequences, observed)
 			for _, e := range observed.Events {
 				if !e.Known() && recent.Examples[e] == nil {
 					recent.Examples[e] = sa.examples.of(name, e)
 				}
+			}
+		}
+		recent.Activity = s.counts.recent(s, settled)
+		for e := range recent.Activity.Unseen {
+			if recent.Examples[e] == nil {
+				recent.Examples[e] = sa.examples.of(name, e)
 			}
 		}
 		all[name] = recent

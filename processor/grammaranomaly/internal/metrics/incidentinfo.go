@@ -25,7 +25,7 @@ type IncidentSeries struct {
 	kind               incident.Kind
 }
 
-func (s IncidentSeries) pages() bool { return s.kind == incident.Fault || s.kind == incident.Slow }
+func (s IncidentSeries) pages() bool { return incident.Pages(s.kind) }
 
 // IncidentInfo has the series of one tracker's open incidents. The zero value has none.
 type IncidentInfo struct {

@@ -154,7 +154,7 @@ func (s *Source) tellChanges(changes model.Changes) {
 			s.Logger.Info(c.message, zap.Strings("values", c.names))
 		}
 	}
-	if changes.Learned == 0 {
+	if changes.IsEmpty() {
 		s.Metrics.ModelRefreshed("unchanged")
 		s.Logger.Info("The model stays as it is: nothing that it can learn from has come since the last refresh", zap.Int("sampled", changes.Sampled))
 		return

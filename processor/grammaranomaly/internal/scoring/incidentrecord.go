@@ -44,6 +44,13 @@ func incidentRecord(r *incident.Report, partition string, now time.Time) plog.Lo
 		attributes.PutStr(incidentPrefix+"source", validText(r.Source))
 	}
 	attributes.PutInt(incidentPrefix+"sequences", int64(r.Sequences))
+	attributes.PutInt(incidentPrefix+"records", int64(r.Records))
+	if len(r.Common) > 0 {
+		common := attributes.PutEmptySlice(incidentPrefix + "common")
+		for _, label := range r.Common {
+			common.AppendEmpty().SetStr(validText(label))
+		}
+	}
 	attributes.PutDouble(incidentPrefix+"share", r.Share)
 	attributes.PutDouble(incidentPrefix+"normal_share", r.NormalShare)
 	attributes.PutStr(incidentPrefix+"first_time", formatTime(r.FirstTime.UnixNano()))

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
 	"go.uber.org/zap"
 
+	"github.com/grammaranomaly/grammaranomaly/internal/activity"
 	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/incident"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
@@ -19,26 +21,29 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
 )
 
-// MaxFollowed bounds the trackers and their findings together, over all tenants and
-// partitions. That is about 30 MB, and 180 MB if all keys and sources are of the longest.
-const MaxFollowed = 16_384
+// MaxFollowed bounds what the trackers of all tenants and partitions follow together, in
+// units of about 1 kB.
+const MaxFollowed = 65_536
 
 // IncidentSettings configure Incidents.
 type IncidentSettings struct {
 	Options incident.Options
 	// Silent incidents make no records, attributes or metrics.
-	Silent  bool
-	Metrics *metrics.Metrics
-	Logger  *zap.Logger
+	Silent bool
+	// AnnouncesPartitions makes a change of a partition that the model lacks, and will learn.
+	AnnouncesPartitions bool
+	Metrics             *metrics.Metrics
+	Logger              *zap.Logger
 }
 
 // Incidents has a tracker for each tenant and partition that has lately had a
-// finding. It is safe for concurrent use.
+// record to watch, or a finding. It is safe for concurrent use.
 type Incidents struct {
 	IncidentSettings
 
 	mu       sync.Mutex
 	trackers map[trackerKey]*tracker
+	flows    map[tenant.ID]*sharedFlow
 	followed int
 	origins  origin.Cache
 }
@@ -49,6 +54,12 @@ type trackerKey struct {
 	partition string
 }
 
+// A sharedFlow is that of a tenant's trackers.
+type sharedFlow struct {
+	activity.Flow
+	trackers int
+}
+
 type tracker struct {
 	*incident.Tracker
 	trackerKey
@@ -57,12 +68,29 @@ type tracker struct {
 	// none, and takes that of the latest finding.
 	resources map[string]*commonResource
 	latest    *origin.Origin
+	shared    *commonResource          // nil until a record is watched
+	counted   map[string]incident.Kind // by incident
 	info      metrics.IncidentInfo
 }
 
 // NewIncidents returns trackers that have seen nothing.
 func NewIncidents(settings IncidentSettings) *Incidents {
-	return &Incidents{IncidentSettings: settings, trackers: map[trackerKey]*tracker{}}
+	return &Incidents{IncidentSettings: settings, trackers: map[trackerKey]*tracker{}, flows: map[tenant.ID]*sharedFlow{}}
+}
+
+// trackerOf makes one if need be, for a record from an origin.
+func (all *Incidents) trackerOf(key trackerKey, from *origin.Origin) *tracker {
+	if t := all.trackers[key]; t != nil {
+		return t
+	}
+	if all.flows[key.tenant] == nil {
+		all.flows[key.tenant] = &sharedFlow{}
+	}
+	flow, options := all.flows[key.tenant], all.Options
+	flow.trackers, options.Flow, key.partition = flow.trackers+1, &flow.Flow, strings.Clone(key.partition)
+	t := &tracker{Tracker: incident.NewTracker(options), trackerKey: key, resources: map[string]*commonResource{}, counted: map[string]incident.Kind{}, latest: from}
+	all.trackers[key] = t
+	return t
 }
 
 // observe returns the gravest open incident that affects a sequence, if any does.
@@ -79,10 +107,7 @@ func (all *Incidents) observe(s *buffer.Sequence, judged sequence.Sequence, find
 		return "", ""
 	}
 
-	if t == nil {
-		t = &tracker{Tracker: incident.NewTracker(all.Options), trackerKey: key, resources: map[string]*commonResource{}}
-		all.trackers[key] = t
-	}
+	t = all.trackerOf(key, s.Origins[0])
 	if _, last := s.Stamps(); last != 0 {
 		o.Time = time.Unix(0, last)
 	}
@@ -92,9 +117,7 @@ func (all *Incidents) observe(s *buffer.Sequence, judged sequence.Sequence, find
 		t.resourceOf(id).narrow(s.Origins)
 	}
 	all.measure(t)
-	if all.followed > MaxFollowed {
-		all.shed()
-	}
+	all.shedIfFull()
 	return id, kind
 }
 
@@ -114,11 +137,17 @@ func (all *Incidents) measure(t *tracker) {
 func (all *Incidents) drop(t *tracker) {
 	all.followed -= t.size
 	delete(all.trackers, t.trackerKey)
+	if all.flows[t.tenant].trackers--; all.flows[t.tenant].trackers == 0 {
+		delete(all.flows, t.tenant)
+	}
 }
 
-// shed frees an eighth of the room. Trackers with no open incident go first, and of
+// shedIfFull frees an eighth of the room. Trackers with no open incident go first, and of
 // those the largest, so that a noisy tenant pays for its own noise.
-func (all *Incidents) shed() {
+func (all *Incidents) shedIfFull() {
+	if all.followed <= MaxFollowed {
+		return
+	}
 	before := len(all.trackers)
 	for _, t := range slices.SortedFunc(maps.Values(all.trackers), func(a, b *tracker) int {
 		return cmp.Or(min(a.open, 1)-min(b.open, 1), b.size-a.size)
@@ -140,6 +169,7 @@ func (all *Incidents) Due(sourceField string) []*forward.Parcel {
 // nobody watches any more does not mean that the trouble is over.
 func (all *Incidents) Last(sourceField string) []*forward.Parcel {
 	return all.collect(sourceField, func(t *incident.Tracker, now time.Time) []incident.Report {
+		t.Flush()
 		reports := t.Reports(now)
 		for _, standing := range t.Standing() {
 			if !slices.ContainsFunc(reports, func(r incident.Report) bool { return r.ID == standing.ID }) {
@@ -160,14 +190,22 @@ func (all *Incidents) collect(sourceField string, reports func(*incident.Tracker
 			if all.Silent {
 				break
 			}
+			if t.resources[report.ID] == nil && report.Records == 0 {
+				t.resources[report.ID] = t.shared
+			}
 			from := t.resourceOf(report.ID).origin(&all.origins, sourceField, report.Source)
 			parcels = append(parcels, forward.OwnRecord(t.tenant, from, incidentRecord(&report, t.partition, now)))
 			t.info.Note(&report)
 			switch report.State {
-			case incident.Open:
-				all.Metrics.IncidentOpened(report.Kind)
 			case incident.Resolved:
 				delete(t.resources, report.ID)
+				delete(t.counted, report.ID)
+			case incident.Open, incident.Ongoing:
+				// One that grows into another kind counts as that too.
+				if t.counted[report.ID] != report.Kind {
+					t.counted[report.ID] = report.Kind
+					all.Metrics.IncidentOpened(report.Kind)
+				}
 			}
 		}
 		all.measure(t)
@@ -182,7 +220,10 @@ func (all *Incidents) collect(sourceField string, reports func(*incident.Tracker
 func (all *Incidents) Open() map[incident.Kind]int {
 	all.mu.Lock()
 	defer all.mu.Unlock()
-	counts := map[incident.Kind]int{incident.Fault: 0, incident.Slow: 0, incident.Change: 0}
+	counts := map[incident.Kind]int{}
+	for _, kind := range incident.Kinds {
+		counts[kind] = 0
+	}
 	for _, t := range all.trackers {
 		for _, report := range t.Standing() {
 			counts[report.Kind]++
@@ -201,19 +242,14 @@ func (all *Incidents) Series() (series []metrics.IncidentSeries) {
 	return series
 }
 
-// IsTrouble reports whether a kind, which may be empty, is more than a change.
-func IsTrouble(kind incident.Kind) bool { return kind == incident.Fault || kind == incident.Slow }
-
-// Troubles returns, by partition, the causes of the open incidents that are trouble.
+// Troubles returns, by partition, the causes of the open incidents that page.
 func (all *Incidents) Troubles() map[string][]finding.Cause {
 	all.mu.Lock()
 	defer all.mu.Unlock()
 	causes := map[string][]finding.Cause{}
 	for _, t := range all.trackers {
-		for _, report := range t.Standing() {
-			if IsTrouble(report.Kind) {
-				causes[t.partition] = append(causes[t.partition], report.Causes...)
-			}
+		if troubles := t.Troubles(); len(troubles) > 0 {
+			causes[t.partition] = append(causes[t.partition], troubles...)
 		}
 	}
 	return causes

@@ -114,7 +114,7 @@ func (sc *Scorer) follow(judged sequence.Sequence, findings *finding.Findings, n
 		result.IncidentID, result.IncidentKind = id, kind
 	}
 	if sc.Sampler != nil {
-		sc.Sampler.Observe(result.Sequence, judged, findings.List, IsTrouble(kind))
+		sc.Sampler.Observe(result.Sequence, judged, findings.List, incident.Pages(kind))
 	}
 }
 

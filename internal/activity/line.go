@@ -1,0 +1,289 @@
+package activity
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
+)
+
+// A line is the live state of an event of a source, or of one of its values.
+type line struct {
+	finding.Finding
+	id                  finding.Cause
+	event               template.ID
+	name, reason, falls string
+	// usual is nil if training never saw the line, and for a value.
+	usual *Line
+	// isNew is set if training had nothing like it. It is news if it then tells of a failure.
+	isNew, isNews bool
+	// isTaught is set if the model has the event, but from logs without times.
+	isTaught bool
+	// most is what a healthy day may have, and threshold the evidence that raises a finding.
+	most      exposure
+	threshold float64
+	// rate is its records a second in training.
+	rate      float64
+	companion *line
+
+	// records counts them all, inBin those of the source's bin, and waiting those not yet judged.
+	records, inBin, waiting float64
+	// first and last are the times at which it was judged, and had what explained it by the last.
+	first, last int64
+	had         exposure
+	trend       trend
+	level       Level
+	calm        calmRate
+	// second is the one in which inSecond records have come, and occasions counts such seconds.
+	second    int64
+	inSecond  float64
+	occasions int
+	// instances has when each last wrote a line that seldom comes.
+	instances map[uint32]int64
+
+	fall   fall
+	values map[template.Value]*line
+}
+
+const (
+	// maxUnseen bounds a source's lines that training did not have, and maxValues the values of a line.
+	maxUnseen = 512
+	maxValues = 64
+)
+
+// lineOf returns nil if there is no room for a new line.
+func (w *Watcher) lineOf(s *source, r *Record) *line {
+	if l := s.byEvent[r.Event]; l != nil {
+		return l
+	}
+	return w.bind(s, r.Event, r.Name)
+}
+
+// bind finds the line of an event by its words, and gives it the model's expectations.
+func (w *Watcher) bind(s *source, event template.ID, name string) *line {
+	cause := finding.Cause(event)
+	if event.Known() {
+		name = w.Vocabulary.Name(event)
+	}
+	if name != "" {
+		cause = finding.CauseOfName(name)
+	}
+	severity := w.Vocabulary.Severity(event)
+	usual, like := w.usualLine(s, event, name, severity)
+	if like == nil && severity == template.Warning && w.isNew(s) && 2*s.known <= s.had[bySource] {
+		severity = template.Plain // nobody knows yet what a new service warns of when it is well
+	}
+	l := s.byCause[cause]
+	if l != nil && l.event != event && s.byEvent[l.event] == l {
+		// Two events of one model can have the same words.
+		cause = cause.And(finding.Cause(event))
+		l = s.byCause[cause]
+	}
+	if l == nil {
+		// A flood of harmless new lines must leave room for an error.
+		room := maxUnseen / 2 * (1 + int(min(severity, template.Warning)))
+		if w.lines >= MaxLines || usual == nil && s.unseen >= room {
+			return nil
+		}
+		l = &line{name: strings.Clone(name), first: s.time, last: s.time}
+		s.byCause[cause], w.lines = l, w.lines+1
+		if usual == nil {
+			s.unseen++
+		}
+		if like == nil && severity == template.Plain {
+			s.newErrors.changedAt = s.time
+		}
+	}
+	if l.isNew != (like == nil) || l.usual != nil && usual != nil && l.usual.per != usual.per && severity == template.Plain {
+		l.trend, l.fall, l.level = trend{}, fall{}, 0
+	}
+	s.byEvent[event], l.event, l.usual, l.reason, l.companion = l, event, usual, "", nil
+	l.Finding, l.id = finding.Finding{Kind: finding.NewEvent, Cause: cause, Severity: severity}, cause
+	if name != "" {
+		l.id = finding.CauseOfName(finding.WithoutMethod(name))
+	}
+	l.isTaught = event.Known() && !w.Profile.Has(event)
+	w.expect(s, l, like)
+	clear(l.values)
+	l.had, l.waiting = w.had(s, l), 0
+	return l
+}
+
+// usualLine returns the line as training saw it, if it did, and the one to judge it by.
+func (w *Watcher) usualLine(s *source, event template.ID, name string, severity template.Severity) (usual, like *Line) {
+	if s.usual == nil {
+		return nil, w.Profile.busiest[event]
+	}
+	if usual = s.usual.byEvent[event]; usual != nil || severity != template.Warning {
+		return usual, usual
+	}
+	// A warning in new words may come as often as it did in the old ones.
+	for _, old := range s.usual.lines {
+		if w.Vocabulary.Severity(old.event) == severity && finding.Resembles(name, w.Vocabulary.Name(old.event)) {
+			return nil, old
+		}
+	}
+	return nil, nil
+}
+
+func (w *Watcher) expect(s *source, l *line, like *Line) {
+	seconds, plain := w.Profile.seconds, w.Profile.plain
+	if s.usual != nil {
+		seconds, plain = s.usual.seconds, s.usual.plain
+	}
+	l.isNew, l.isNews = like == nil, like == nil && isFailure(l.name, l.Severity)
+	if like == nil {
+		l.most, l.threshold = allowed(never, 0, seconds, plain, l.Severity), limit
+		return
+	}
+	l.Kind, l.Normal, l.rate = finding.Surge, like.share(), like.per[byClock]
+	l.most, l.threshold = allowed(like.per, like.records, seconds, plain, l.Severity), threshold(like.surge)
+	if l.most[byCompanion] > 0 {
+		if l.companion = s.byEvent[like.companion]; l.companion == nil {
+			l.companion = w.bind(s, like.companion, "")
+		}
+		if l.companion == nil {
+			l.most[byCompanion] = unexplained
+		}
+	}
+	if l.usual != nil && l.usual.mayFall(l.Severity) && !slices.Contains(s.mayFall, l) {
+		s.mayFall, l.inBin = append(s.mayFall, l), 0
+	}
+	// A crash that training saw once or twice was a crash then too.
+	const routine = 3
+	l.isNews = l.Severity == template.Fatal && like.occasions < routine
+}
+
+// share returns the line's part of the records that could have been it.
+func (l *Line) share() float64 {
+	if l.per[byCompanion] > 0 {
+		return min(1, l.per[byCompanion])
+	}
+	return min(1, max(0, l.per[bySource]))
+}
+
+func (w *Watcher) had(s *source, l *line) exposure {
+	had := s.had
+	had[byAll] = w.plain
+	if l.companion != nil {
+		had[byCompanion] = l.companion.records
+	}
+	return had
+}
+
+// judge takes a record of a line, and adds a finding if it is odd.
+func (w *Watcher) judge(s *source, l *line, r *Record) {
+	l.waiting += float64(r.Count)
+	// Most records are of plain lines that go on as ever. A look each second is enough for those.
+	if since := s.time - l.last; l.level == 0 && l.usual != nil && l.Severity == template.Plain && 0 <= since && since < int64(time.Second) {
+		return
+	}
+	next := step{time: s.time, records: l.waiting, bins: float64(max(0, s.time-l.last)) / float64(w.Profile.bin)}
+	had := w.had(s, l)
+	for k := range had {
+		if next.expected[k] = unexplained; l.most[k] >= 0 {
+			next.expected[k] = l.most[k] * (had[k] - l.had[k])
+		}
+	}
+	if next.trials = had[byCompanion] - l.had[byCompanion]; l.companion == nil {
+		next.trials = had[bySource] - l.had[bySource]
+	}
+	if l.IncidentKind() != finding.Change {
+		elapsed := had[byClock] - l.had[byClock]
+		next.expected[byClock] = elapsed * l.calm.limit(l.most[byClock], l.waiting, elapsed, l.level == 0)
+	}
+	isHabit := w.Profile.IsHabit(l.Cause, s.time) || l.IncidentKind() == finding.Slow && w.Profile.IsHabit(finding.AnySlowness, s.time)
+	if next.weight, next.earlier = l.weigh(s, r), l.waiting-float64(r.Count); isHabit {
+		next.weight, next.earlier = 0, 0
+	}
+	l.trend.restAfter(l.last, s.time)
+	l.last, l.had, l.waiting = s.time, had, 0
+
+	ceiling := l.threshold
+	if l.IncidentKind() == finding.Slow && !l.trend.raised && (l.level == 0 || s.time-l.trend.runs[0].began < int64(shortestSlowness)) {
+		ceiling /= 2
+	}
+	best := l.trend.add(&next, ceiling)
+	l.level = l.trend.level(best.evidence, l.threshold)
+	level := l.level
+	if l.isNews && !isHabit {
+		level = max(level, w.news(s, l, r))
+	}
+	if level == 0 || isHabit {
+		return
+	}
+	w.findings = append(w.findings, Finding{
+		Finding: l.Finding, Level: level, ID: l.id, Source: s.name, Name: l.name, Reason: l.surgeReason(), Gap: s.usualRest(),
+		Time: s.time, Began: best.began, Records: int(best.records), Share: l.shareOf(best, s),
+	})
+}
+
+// shortestSlowness is how long records must go on being slow. One pause of a process
+// holds up all that is under way, and lets it go at once.
+const shortestSlowness = 2 * time.Second
+
+func (l *line) shareOf(r *run, s *source) float64 {
+	if r.trials == 0 {
+		// A run that has only just begun is a share of all that came before it.
+		trials := s.had[bySource]
+		if l.companion != nil {
+			trials = l.companion.records
+		}
+		return r.records / (r.records + trials)
+	}
+	if l.companion == nil && l.Severity > template.Plain {
+		return r.records / (r.records + r.trials)
+	}
+	return min(1, r.records/(r.trials+1))
+}
+
+// weigh returns what a record is worth as evidence.
+func (l *line) weigh(s *source, r *Record) float64 {
+	records := float64(r.Count)
+	weight := records
+	if second := s.time / int64(time.Second); second != l.second {
+		l.second, l.inSecond, l.occasions = second, 0, l.occasions+1
+	}
+	if l.isNew {
+		// Training has not shown how the line bunches, and one failure may log it several times.
+		weight = math.Sqrt(l.inSecond+records) - math.Sqrt(l.inSecond)
+	}
+	l.inSecond += records
+	if l.Severity <= template.Warning && l.isOncePerInstance(s, r) {
+		return max(0, weight-1)
+	}
+	return weight
+}
+
+// isOncePerInstance reports whether a line that seldom comes is its instance's first in
+// an hour. Every pod says some things as it starts, and many pods are no surge.
+func (l *line) isOncePerInstance(s *source, r *Record) bool {
+	const seldom = 1.0 / 60
+	if l.most[byClock] > seldom {
+		return false
+	}
+	if l.instances == nil || len(l.instances) >= maxInstances {
+		l.instances = map[uint32]int64{}
+	}
+	last, known := l.instances[r.Labels.instanceID()]
+	l.instances[r.Labels.instanceID()] = s.time
+	return !known || s.time-last > int64(time.Hour)
+}
+
+// calmRate is how often a line has lately come while all was well. A timer keeps its
+// pace at night, so the clock cannot explain a line that fell with the traffic.
+type calmRate struct{ records, seconds float64 }
+
+// limit returns the records a second that the clock can explain, at most the trained ones.
+func (c *calmRate) limit(trained, records, elapsed float64, isCalm bool) float64 {
+	const memory, prior = 2 * 3600, 10
+	lately := (drift*c.records + prior) / (c.seconds + prior/trained)
+	if isCalm {
+		fade := memory / (memory + elapsed)
+		c.records, c.seconds = (c.records+records)*fade, (c.seconds+elapsed)*fade
+	}
+	return min(trained, lately)
+}

@@ -1,0 +1,319 @@
+package incident
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/activity"
+	"github.com/grammaranomaly/grammaranomaly/internal/calibration"
+	"github.com/grammaranomaly/grammaranomaly/internal/finding"
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
+	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
+)
+
+// An Observation is a closed sequence that a partition has examined.
+type Observation struct {
+	Partition *model.Partition
+	Key       string
+	Sequence  sequence.Sequence
+	Findings  *finding.Findings
+	// Time is when the sequence's last record was written.
+	Time time.Time
+	// Now is the clock by which incidents resolve.
+	Now time.Time
+}
+
+// TimeOf returns when the step at a position was written.
+func (o *Observation) TimeOf(at int) int64 {
+	steps := o.Sequence.Steps
+	if last := steps[len(steps)-1].Time; last != 0 && steps[at].Time != 0 {
+		return o.Time.UnixNano() - max(0, last-steps[at].Time)
+	}
+	return o.Time.UnixNano()
+}
+
+// A sequenceTest follows a finding's share of the sequences that could show it.
+type sequenceTest struct {
+	cusum
+	context *counter
+	trials  float64 // of the context in training
+	counted int64   // the context's trials at the latest hit
+	normal  float64
+	// clock asks whether the finding merely keeps its pace while the traffic falls.
+	clock activity.RateTest
+	// serial is that of the latest sequence with the finding.
+	serial int64
+	// waitedFrom and waitedTo are the last wait of a slow step that counted as evidence.
+	waitedFrom, waitedTo int64
+}
+
+// A counter counts the sequences that could show some findings.
+type counter struct {
+	cause  finding.Cause
+	trials int64
+	tests  int
+}
+
+// A struck signal has a finding in the sequence at hand.
+type struck struct {
+	*signal
+	finding *finding.Finding
+	time    int64
+}
+
+const (
+	// A finding that is this common on a healthy day cannot be far more common.
+	maxNull = 0.5
+	// A vague finding sums up all causes and so is ahead of each. It waits this many
+	// hits, so that they can name their incidents themselves.
+	minVagueHits = 20
+)
+
+// Observe takes a closed sequence. It returns the gravest open incident that
+// affects it, or empty strings.
+func (t *Tracker) Observe(o Observation) (id string, kind Kind) {
+	t.now, t.struck = o.Now, t.struck[:0]
+	t.all.trials++
+	for _, cause := range o.Findings.Contexts {
+		if c := t.contexts[cause]; c != nil {
+			c.trials++
+		}
+	}
+	if len(o.Findings.List) == 0 {
+		return "", ""
+	}
+	tr := t.traces.close(o.Key)
+	tr.sources = len(o.Sequence.Sources)
+	// The vague findings come last: what an incident explains says nothing about other causes.
+	for _, vague := range [...]bool{false, true} {
+		for i := range o.Findings.List {
+			if f := &o.Findings.List[i]; f.Kind.Vague() == vague && (!vague || !t.isExplained(f)) {
+				t.strike(&o, f, tr)
+			}
+		}
+	}
+	// A closed sequence has all its echoes, so there is nothing to wait for.
+	if slices.ContainsFunc(t.struck, func(s struck) bool { return s.isDue() && s.incident == nil && !s.IsSymptom() }) {
+		t.placeDue(0)
+	}
+	return t.affect(&o)
+}
+
+func (t *Tracker) isExplained(vague *finding.Finding) bool {
+	if own := t.signals[vague.Cause]; own != nil && own.incident != nil {
+		return false
+	}
+	return slices.ContainsFunc(t.struck, func(other struck) bool {
+		return t.isAffected(other) && other.incident != nil && other.incident.mayExplain(vague)
+	})
+}
+
+// strike gives a finding to its signal.
+func (t *Tracker) strike(o *Observation, f *finding.Finding, tr *trace) {
+	at := o.TimeOf(f.At)
+	tr.add(mark{f.Cause, at, keep(o.Sequence.SourceName(f.At))})
+	// Where activity has seen the record, the sequence only adds its share and its key.
+	isWatched := t.watcher != nil && f.Kind.OfRecord() && o.Partition.IsWatched(o.Sequence.Steps[f.At].Event)
+	if o.Partition.Window > 0 {
+		if s := t.signals[f.Cause]; s != nil {
+			t.struck = append(t.struck, struck{s, f, at})
+		}
+		return
+	}
+	null := f.Chance + (t.constants.Drift-1)*f.Normal + t.constants.NoiseShare
+	if null >= maxNull && (!isWatched || t.signals[f.Cause] == nil) || isHabit(o.Partition.Activity, f, at) {
+		return
+	}
+	s := t.signalOf(f.Cause, activity.Rising)
+	if s == nil || s.test.serial == t.all.trials {
+		return
+	}
+	t.struck = append(t.struck, struck{s, f, at})
+	if !isWatched {
+		s.note(at, o.Now)
+		s.Finding = *f
+	}
+	run := t.runTest(o, s, f, min(null, maxNull), at)
+	level := t.levelOf(s, f, run, o.Partition, at)
+	if isWatched {
+		if level == activity.Raised && s.level != 0 && at <= s.last+int64(time.Second) && s.IncidentKind() == f.IncidentKind() {
+			s.reach(level, o.Now)
+		}
+		return
+	}
+	blames := o.Partition.Blame(o.Sequence, f, nil)
+	s.remember(hit{trace: tr, key: keep(o.Key), blames: cast(nil, blames)})
+	if !s.isDue() {
+		s.followRun(run)
+	}
+	if level > s.level || level == activity.Raised && s.incident == nil {
+		s.describe(o, f)
+	}
+	s.reach(level, o.Now)
+	if s.level > 0 && t.watcher != nil {
+		t.countStepLabels(s, o.Sequence, winner(blames))
+	}
+}
+
+func isHabit(p *activity.Profile, f *finding.Finding, at int64) bool {
+	return p.IsHabit(f.Cause, at) || f.IncidentKind() == Slow && p.IsHabit(finding.AnySlowness, at)
+}
+
+func (t *Tracker) runTest(o *Observation, s *signal, f *finding.Finding, null float64, at int64) *run {
+	test := &s.test
+	if test.context != nil {
+		misses := test.context.trials - test.counted
+		if test.context == &t.all || slices.Contains(o.Findings.Contexts, test.context.cause) {
+			misses-- // the sequence at hand
+		}
+		test.miss(misses)
+	}
+	// A finding can come in several contexts. The commonest leaves out the fewest
+	// misses, unless it has stopped coming.
+	if test.context == nil || f.Trials > test.trials || test.context.trials == test.counted {
+		t.countContext(test, f.Context)
+		test.trials = f.Trials
+	}
+	test.counted, test.serial, test.normal = test.context.trials, t.all.trials, f.Normal
+	test.hit(null, test.weigh(f, o.Sequence), t.constants.Limit, at, o.Now)
+	return test.best()
+}
+
+func (t *Tracker) levelOf(s *signal, f *finding.Finding, run *run, p *model.Partition, at int64) activity.Level {
+	keepsPace := false
+	if seconds := p.Activity.Seconds(); seconds > 0 && f.Normal > 0 {
+		keepsPace = !s.test.clock.Exceeds(f.Normal*cmp.Or(f.Trials, t.trainedOn(p))/seconds, at)
+	}
+	switch {
+	case run.sum < t.constants.Limit/2 || keepsPace:
+		return 0
+	case run.sum < t.constants.Limit || f.Kind.Vague() && run.hits < minVagueHits:
+		return activity.Rising
+	}
+	return activity.Raised
+}
+
+// trainedOn returns how many sequences a partition was trained on.
+func (t *Tracker) trainedOn(p *model.Partition) float64 {
+	if p != t.counted {
+		t.counted, t.trained = p, float64(p.Stats().Sequences)
+	}
+	return t.trained
+}
+
+// followRun forgets the hits from before the run that has the most evidence.
+func (s *signal) followRun(r *run) {
+	s.began, s.firstAt, s.hits = r.began, r.firstAt, r.hits
+	if r.hits <= latestHits {
+		s.latest, s.votes = s.latest[max(0, len(s.latest)-r.hits):], nil
+	}
+	if r.hits == 1 {
+		s.level, s.labels = 0, nil
+	}
+}
+
+func (s *signal) describe(o *Observation, f *finding.Finding) {
+	s.reason, s.id = o.Partition.Describe(o.Sequence, f), o.Partition.CommonCause(o.Sequence, f)
+	if f.Kind.OfRecord() {
+		s.name = o.Sequence.UnseenName(f.At)
+		if event := o.Sequence.Steps[f.At].Event; event.Known() {
+			s.name = o.Partition.Vocabulary.Name(event)
+		}
+	}
+}
+
+// weigh returns what a hit is worth as evidence. A pause of the whole process holds
+// up every request under way, and lets them go together: that is one accident,
+// however many it hit. Where a step is slow in itself, a later start makes a later end.
+func (test *sequenceTest) weigh(f *finding.Finding, s sequence.Sequence) float64 {
+	if f.Delay == 0 {
+		return 1
+	}
+	to := s.Steps[f.At].Time
+	from := to - int64(f.Delay)
+	apart := func(a, b int64) time.Duration { return time.Duration(a - b).Abs() }
+	const together = 20 * time.Millisecond
+	if from < test.waitedTo && test.waitedFrom < to && apart(to, test.waitedTo) <= max(together, apart(from, test.waitedFrom)/2) {
+		return 0
+	}
+	test.waitedFrom, test.waitedTo = from, to
+	// A busy host holds up any step by a time slice or two, so it takes many such waits.
+	const timeSlices = 40 * time.Millisecond
+	return 1 - calibration.Below(float64(f.Delay-f.Limit), float64(timeSlices))
+}
+
+// isHigh reports whether the sequences have lately had too many of a signal's finding.
+func (t *Tracker) isHigh(s *signal) bool { return t.evidence(s) >= t.constants.high() }
+
+// evidence is what a signal's test has now, after the misses since its latest hit.
+func (t *Tracker) evidence(s *signal) float64 {
+	if s.test.context == nil {
+		return 0
+	}
+	c := s.test.cusum
+	c.miss(s.test.context.trials - s.test.counted)
+	return c.best().sum
+}
+
+// isAffected reports whether the sequence at hand is part of the signal's spell.
+func (t *Tracker) isAffected(s struck) bool {
+	return s.isDue() && (t.isHigh(s.signal) || s.records > 0 && s.began <= s.time+int64(time.Second) && s.time <= s.last)
+}
+
+// affect counts the sequence in its incidents, and returns the gravest.
+func (t *Tracker) affect(o *Observation) (id string, kind Kind) {
+	t.struck = slices.DeleteFunc(t.struck, func(s struck) bool { return s.incident == nil || !t.isAffected(s) || !s.incident.isToldOf(s.signal) })
+	slices.SortStableFunc(t.struck, func(a, b struck) int { return b.gravity() - a.gravity() })
+	var fault *incident
+	for _, s := range t.struck {
+		i := s.incident
+		if fault != nil && fault != i && s.signal != i.lead {
+			continue // a consequence that both can have
+		}
+		if fault == nil && i.Kind == Fault {
+			fault = i
+		}
+		if s.records == 0 {
+			i.affect(s.signal, s.time, o.Now)
+		}
+		i.countSequence(o, t.all.trials)
+		// A step that has become far worse takes over from the stall that opened the incident.
+		if i.Kind == Slow && s.Kind == finding.SlowStep && s.test.best().hits >= settlingHits && s.lostEach() > 4*i.lostEach {
+			s.describe(o, s.finding)
+			i.follow(s.signal)
+		}
+		if !t.isIgnored(i) && rank(i.Kind) > rank(kind) {
+			id, kind = i.ID, i.Kind
+		}
+	}
+	return id, kind
+}
+
+// lostEach returns the seconds that a slow step loses for each trial.
+func (s *signal) lostEach() float64 { return s.test.best().share() * (s.Delay - s.Limit).Seconds() }
+
+// countContext has a test count the sequences that have an event.
+func (t *Tracker) countContext(test *sequenceTest, cause finding.Cause) {
+	if test.context != nil && test.context.cause == cause {
+		return
+	}
+	t.dropContext(test)
+	test.context = &t.all
+	if cause != 0 {
+		if t.contexts[cause] == nil {
+			t.contexts[cause] = &counter{cause: cause}
+		}
+		test.context = t.contexts[cause]
+	}
+	test.context.tests++
+}
+
+func (t *Tracker) dropContext(test *sequenceTest) {
+	if c := test.context; c != nil {
+		if c.tests--; c.tests == 0 {
+			delete(t.contexts, c.cause)
+		}
+	}
+	test.context = nil
+}
