@@ -1,8 +1,13 @@
 # Learn from text files, then score the lines that follow. Needs no model and no backend.
+extensions:
+  file_storage: {directory: storage, create_directory: true}
+
 receivers:
   file_log:
     include: [logs/*.log]
     start_at: beginning
+    # Without this a restart reads the files again, and learns from their lines twice.
+    storage: file_storage
     # Without this the receiver drops what the processor asks it to send later.
     retry_on_failure: {enabled: true, max_elapsed_time: 0}
 
@@ -22,6 +27,7 @@ exporters:
     append: true
 
 service:
+  extensions: [file_storage]
   pipelines:
     logs:
       receivers: [file_log]

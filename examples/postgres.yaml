@@ -1,9 +1,14 @@
 # Score each transaction on PostgreSQL's pooled connections, which stay open and idle for any time between two.
 # The server needs log_statement = all, and the process id in log_line_prefix, as in the default '%m [%p] '.
+extensions:
+  file_storage: {directory: storage, create_directory: true}
+
 receivers:
   file_log:
     include: [/var/log/postgresql/*.log]
     start_at: beginning
+    # Without this a restart reads the files again, and learns from their lines twice.
+    storage: file_storage
     multiline: {line_start_pattern: '^\d{4}-\d\d-\d\d '}
     retry_on_failure: {enabled: true, max_elapsed_time: 0}
 
@@ -27,6 +32,7 @@ exporters:
     append: true
 
 service:
+  extensions: [file_storage]
   pipelines:
     logs:
       receivers: [file_log]

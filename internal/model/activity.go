@@ -14,7 +14,7 @@ func (t *Trainer) Watch(partition string, r *activity.Record) {
 // shareRoom keeps the memory of activity the same, however many partitions there are.
 func (t *Trainer) shareRoom() {
 	for _, a := range t.additions {
-		a.activity.Room, a.moments.room = activity.DefaultRoom/len(t.additions), maxMomentBytes/len(t.additions)
+		a.activity.Room, a.moments.room = activity.DefaultRoom>>t.squeezes/len(t.additions), maxMomentBytes>>t.squeezes/len(t.additions)
 	}
 }
 

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"hash/maphash"
 	"math/rand/v2"
 	"slices"
@@ -16,9 +17,11 @@ type corpus struct {
 	samples []verdict.Sample
 	keys    []string // of each sample, the first
 	byHash  map[uint64][]int
-	// delays counts those that the samples keep. When they pass maxDelays, room is
+	// delays counts those that the samples keep. When they pass the limit, room is
 	// lowered: the number of sequences whose delays one sample may keep.
 	delays, room int
+	// limit is maxDelays if it is zero.
+	limit int
 }
 
 // maxDelays bounds the delays, of a byte each, that a training run adds to a
@@ -58,14 +61,22 @@ func (c *corpus) keepDelays(s *verdict.Sample, more [][]sequence.Delay) {
 			s.Delays[at] = delays
 		}
 	}
-	if c.delays > maxDelays && c.room != 1 {
-		c.room, c.delays = thin(c.samples)
+	if limit := cmp.Or(c.limit, maxDelays); c.delays > limit && c.room != 1 {
+		c.room, c.delays = thin(c.samples, limit)
 	}
 }
 
-// thin drops delays from the commonest samples until a quarter of maxDelays is free.
+// halveDelays keeps no more than half the delays that there are now, for good.
+func (c *corpus) halveDelays() {
+	if c.delays > 1 {
+		c.limit = c.delays / 2
+		c.room, c.delays = thin(c.samples, c.limit)
+	}
+}
+
+// thin drops delays from the commonest samples until a quarter of the limit is free.
 // It returns how many sequences' delays a sample now has at most, and their total.
-func thin(samples []verdict.Sample) (room, delays int) {
+func thin(samples []verdict.Sample, limit int) (room, delays int) {
 	for _, s := range samples {
 		room = max(room, len(s.Delays))
 	}
@@ -81,7 +92,7 @@ func thin(samples []verdict.Sample) (room, delays int) {
 			}
 			delays += len(s.Delays) * len(s.Events)
 		}
-		if delays <= maxDelays*3/4 || room == 1 {
+		if delays <= limit*3/4 || room == 1 {
 			return room, delays
 		}
 	}
@@ -96,7 +107,7 @@ func thinned(samples []verdict.Sample) []verdict.Sample {
 	}
 	if delays > maxDelays {
 		samples = slices.Clone(samples)
-		thin(samples)
+		thin(samples, maxDelays)
 	}
 	return samples
 }

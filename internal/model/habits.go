@@ -110,14 +110,22 @@ func judgeSequences(p *Partition, ids []template.ID, kept [][]byte) map[finding.
 	return tallies
 }
 
-func readMoment(data []byte, ids []template.ID) (s sequence.Sequence, ok bool) {
+func readMoment(data []byte, ids []template.ID) (sequence.Sequence, bool) {
+	s, ok := decodeSequence(data, len(ids))
+	for i := 0; ok && i < len(s.Steps); i++ {
+		s.Steps[i].Event = ids[s.Steps[i].Event]
+	}
+	return s, ok
+}
+
+func decodeSequence(data []byte, drafts int) (s sequence.Sequence, ok bool) {
 	r := wire.NewReader(data)
 	for range r.Len() {
 		s.Sources = append(s.Sources, r.String())
 	}
 	at := int64(0)
 	for range r.Len() {
-		step := sequence.Step{Event: ids[r.Int(len(ids)-1)], Source: uint16(r.Int(len(s.Sources))), Host: uint16(r.Int(math.MaxUint16))}
+		step := sequence.Step{Event: template.ID(r.Int(drafts - 1)), Source: uint16(r.Int(len(s.Sources))), Host: uint16(r.Int(math.MaxUint16))}
 		if isEarlier, by := r.Bool(), int64(r.Int(math.MaxInt)); isEarlier {
 			at -= by
 		} else {

@@ -111,6 +111,11 @@ func (m *moments) addSequence(s sequence.Sequence) {
 	if place == nil {
 		return
 	}
+	m.put(place, encodeSequence(s))
+}
+
+// encodeSequence keeps what training needs of a sequence of drafts.
+func encodeSequence(s sequence.Sequence) []byte {
 	var w wire.Writer
 	w.Int(len(s.Sources))
 	for _, source := range s.Sources {
@@ -126,5 +131,5 @@ func (m *moments) addSequence(s sequence.Sequence) {
 		w.Int(int(max(step.Time-last, last-step.Time)))
 		last = step.Time
 	}
-	m.put(place, w.Data)
+	return w.Data
 }

@@ -36,18 +36,20 @@ type Trainer struct {
 	additions     map[string]*addition
 	newPartitions int // additions for partitions that old lacks
 	flow          activity.Flow
+	squeezes      int // how often Fit has halved the room for samples
 }
 
 // An addition is the new sequences of one partition.
 type addition struct {
-	miner     *template.Miner
-	activity  *activity.Learner
-	moments   moments
-	sequences corpus
-	clocks    sequence.CoarseEvents
-	waiting   []waitingSequence // to know whether clocks are mixed
-	owners    owners            // by draft
-	order     []int32           // the places in sequences of the first maxOrdered, as they came
+	miner      *template.Miner
+	activity   *activity.Learner
+	moments    moments
+	sequences  corpus
+	clocks     sequence.CoarseEvents
+	waiting    []waitingSequence // to know whether clocks are mixed
+	owners     owners            // by draft
+	order      []int32           // the places in sequences of the first maxOrdered, as they came
+	orderIsCut bool              // by Fit, so it takes no more
 }
 
 type waitingSequence struct {
@@ -154,7 +156,7 @@ func (a *addition) add(key string, s sequence.Sequence, delays []sequence.Delay)
 		sample.Delays = [][]sequence.Delay{delays}
 	}
 	at, first := a.sequences.add(key, sample)
-	if len(a.order) < maxOrdered {
+	if len(a.order) < maxOrdered && !a.orderIsCut {
 		a.order = append(a.order, at)
 	}
 	return first

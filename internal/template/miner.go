@@ -217,7 +217,7 @@ func (m *Miner) Limit() {
 
 // Size returns about how many bytes the miner holds. It takes time in proportion to that.
 func (m *Miner) Size() int {
-	const draftBytes, eventBytes, formBytes, wordBytes = 48, 300, 300, 40
+	const draftBytes, eventBytes, formBytes, wordBytes, indexedWordBytes = 48, 300, 300, 40, 100
 	size := len(m.learned.names) * eventBytes
 	for _, d := range m.drafts {
 		size += draftBytes + len(d.example)
@@ -226,7 +226,7 @@ func (m *Miner) Size() int {
 		size += m.learned.values[i].bytes()
 	}
 	for _, p := range m.learned.index.patterns {
-		size += wordBytes * len(p.placeholders)
+		size += indexedWordBytes * len(p.placeholders)
 	}
 	for _, f := range m.pending {
 		size += formBytes + wordBytes*len(f.Words) + f.Size() + f.values.bytes()

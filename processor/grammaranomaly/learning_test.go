@@ -105,7 +105,7 @@ func TestTheLearnedModelsPath(t *testing.T) {
 		r.send(checkout("a")...)
 		r.send(checkout("b")...)
 		assert.Len(t, r.verdicts(), 10)
-		assert.Len(t, r.logged("Cannot save"), 1)
+		assert.Len(t, r.logged("Cannot save the learned model"), 1)
 		require.NoError(t, os.Mkdir(folder, 0o700))
 		pass(2 * time.Second)
 		assert.FileExists(t, config.Model.Path)

@@ -57,7 +57,7 @@ telemetry:
     processor_grammar_anomaly_buffered_bytes:
       enabled: true
       stability: alpha
-      description: Estimated size of the open sequences and of all that waits to be forwarded.
+      description: Estimated size of the open sequences, of all that waits to be forwarded, and of the first learning.
       unit: "By"
       sum:
         value_type: int

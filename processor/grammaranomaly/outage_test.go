@@ -81,6 +81,7 @@ func TestOnlyAFullBufferRefuses(t *testing.T) {
 		for lines := request(); r.offer("", logsOf(lines)) == nil; lines = request() {
 			sent = append(sent, lines...)
 			require.Less(t, len(sent), limit/100)
+			pass(time.Second)
 		}
 		assert.InEpsilon(t, limit, r.metric("buffered_bytes"), 0.05)
 		r.answer(nil)

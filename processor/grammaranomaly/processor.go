@@ -54,6 +54,8 @@ type logsProcessor struct {
 	// Set by Start.
 	models  *modelsource.Source
 	journal *journal.Journal // nil without storage
+	// modelsStopped is closed once nothing keeps the model current any more.
+	modelsStopped chan struct{}
 
 	mu      sync.Mutex
 	stop    context.CancelFunc // nil unless running
@@ -174,7 +176,8 @@ func (p *logsProcessor) Start(ctx context.Context, host component.Host) error {
 	defer p.mu.Unlock()
 	running, stop := context.WithCancel(context.Background())
 	p.stop = stop
-	p.working.Go(func() { p.models.Run(running) })
+	p.modelsStopped = make(chan struct{})
+	go func() { p.models.Run(running); close(p.modelsStopped) }()
 	p.working.Go(func() { p.expire(running) })
 	p.working.Go(func() { p.reportIncidents(running) })
 	return nil
@@ -194,6 +197,7 @@ func (p *logsProcessor) learningPlan() *learn.Plan {
 		},
 		Sequences: config.Sequences,
 		Duration:  config.Duration,
+		Bytes:     p.config.Limits.BufferedBytes / 2,
 		Trust:     config.Trust,
 		HasKey:    keys.namesKey(),
 		NeedsEnd:  len(keys.EndWhen) > 0,
@@ -204,6 +208,7 @@ func (p *logsProcessor) levels() (levels metrics.Levels) {
 	levels.OpenSequences, levels.BufferedBytes = p.buffer.Usage()
 	if state := p.models.State(); state.Learner != nil {
 		levels.Learning, levels.LearnedSequences = 1, state.Learner.Progress().Learned
+		levels.BufferedBytes += state.Learner.Size()
 	} else {
 		levels.StalePartitions = state.Drift.StalePartitions()
 	}
@@ -232,8 +237,12 @@ func every(ctx context.Context, interval time.Duration, work func()) {
 }
 
 func (p *logsProcessor) tick() []*buffer.Sequence {
-	closed := p.buffer.Tick()
-	current := p.models.State().Model
+	state, learning := p.models.State(), 0
+	if state.Learner != nil {
+		learning = state.Learner.Size()
+	}
+	p.buffer.Reserve(learning)
+	closed, current := p.buffer.Tick(), state.Model
 	for _, s := range closed {
 		// Since a reload took the partition away, its records have gone by unnoticed.
 		if s.Partition != nil && current.Partition(s.PartitionName) == nil {
@@ -261,6 +270,7 @@ func (p *logsProcessor) Shutdown(ctx context.Context) error {
 	p.changing.Lock()
 	p.frozen = true
 	p.changing.Unlock()
+	p.saveProgress(ctx)
 
 	if p.journal != nil {
 		p.reportIncidentsLast()
@@ -274,6 +284,16 @@ func (p *logsProcessor) Shutdown(ctx context.Context) error {
 		return errors.Join(fmt.Errorf("%d log records are lost: the next consumer did not take them in time, and there is no storage", left), ctx.Err())
 	}
 	return nil
+}
+
+// saveProgress waits for a training to notice the stop. The progress was saved before that began.
+func (p *logsProcessor) saveProgress(ctx context.Context) {
+	select {
+	case <-p.modelsStopped:
+		p.models.SaveProgress()
+	case <-time.After(senderPatience):
+	case <-ctx.Done():
+	}
 }
 
 // await runs work, but waits for it only until ctx is done.

@@ -59,6 +59,13 @@ func (b *Buffer) leave(id tenant.ID, refused, keyed bool) {
 	b.dropIfUnused(owner)
 }
 
+// Reserve gives up to half the limit on bytes to learning, in place of the last call's.
+func (b *Buffer) Reserve(bytes int) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.room = b.limits.Bytes - min(bytes, b.limits.Bytes/2)
+}
+
 // AwaitRoom waits briefly until a tenant that has entered may add a batch.
 func (b *Buffer) AwaitRoom(ctx context.Context, id tenant.ID) error {
 	freed := b.full(id)
@@ -81,7 +88,7 @@ func (b *Buffer) AwaitRoom(ctx context.Context, id tenant.ID) error {
 func (b *Buffer) full(id tenant.ID) <-chan struct{} {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	free := b.limits.Bytes - b.openLedger.bytes - b.closedLedger.bytes
+	free := b.room - b.openLedger.bytes - b.closedLedger.bytes
 	if b.limits.HasTenants {
 		// A tenant's backlog may not outgrow the free room, so one whose backend hangs
 		// leaves room for the others.

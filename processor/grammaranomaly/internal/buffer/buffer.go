@@ -55,6 +55,7 @@ type Buffer struct {
 	byAge        ageQueue
 	closedKeys   closedKeys
 	open         int
+	room         int // the limit on bytes, less what is reserved
 	openLedger   ledger
 	closedLedger ledger
 	freed        chan struct{} // closed to wake those who wait for room
@@ -98,6 +99,7 @@ func (t *tenantState) touch(o *openKey) {
 func New(limits Limits) *Buffer {
 	return &Buffer{
 		limits:       limits,
+		room:         limits.Bytes,
 		tenants:      map[tenant.ID]*tenantState{},
 		openLedger:   ledger{users: map[*origin.Origin]int{}},
 		closedLedger: ledger{users: map[*origin.Origin]int{}},
@@ -132,7 +134,7 @@ func (b *Buffer) Add(id tenant.ID, chunks []Chunk) []*Sequence {
 			b.closeAfterGrace(owner, owner.clock.ticks)
 		}
 		// A quarter of the bytes is kept free for sequences on their way out.
-		for b.open > b.limits.Sequences || b.openLedger.bytes > b.limits.Bytes-b.limits.Bytes/4 {
+		for b.open > b.limits.Sequences || b.openLedger.bytes > b.room-b.room/4 {
 			b.makeRoom()
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -23,11 +24,6 @@ const (
 	DefaultSequences = 10_000
 	// DefaultDuration is the goal if no key is named either, since sequences may then never come.
 	DefaultDuration = time.Hour
-
-	// Learning ends early when the distinct sequences, the only ones that take
-	// room, reach either bound.
-	maxDistinct = 100_000
-	maxEvents   = 1_000_000
 )
 
 // Plan says what to learn and for how long. Zero leaves a goal unset.
@@ -35,6 +31,8 @@ type Plan struct {
 	Settings  model.Settings
 	Sequences int
 	Duration  time.Duration
+	// Bytes is the memory that learning may take, unless that is under MinBytes.
+	Bytes int
 	// Trust is as in model.Trainer.
 	Trust bool
 	// HasKey is set if the user has named the key.
@@ -54,34 +52,32 @@ type Learner struct {
 	trainer  *model.Trainer
 	finished bool // the trainer takes no more
 	began    time.Time
-	distinct int // sequences
-	events   int // in the distinct sequences
-	progress Progress
-}
-
-// Progress says how far the gathering has come.
-type Progress struct {
-	// Learned and Incomplete count the sequences that have closed.
-	Learned, Incomplete int
-	// Records counts those that passed on unscored, and LearnedRecords those of
-	// them that the model is made from.
-	Records, LearnedRecords int
+	distinct int      // sequences
+	events   int      // in the distinct sequences
+	progress Progress // whose Spent is that of earlier runs
+	// unmeasured bounds how far the trainer has grown since size was measured.
+	unmeasured int
+	size       atomic.Int64
 }
 
 // New starts an attempt. Rounds tell the sequences of different attempts apart.
 func New(plan Plan, round int32, logger *zap.Logger) (*Learner, error) {
+	trainer, err := model.NewTrainer(plan.Settings)
+	if err != nil {
+		return nil, err
+	}
+	return newLearner(plan, trainer, round, logger), nil
+}
+
+func newLearner(plan Plan, trainer *model.Trainer, round int32, logger *zap.Logger) *Learner {
 	if plan.Sequences == 0 && plan.Duration == 0 && !plan.HasKey && plan.Settings.Window == 0 {
 		plan.Duration = DefaultDuration
 	} else if plan.Sequences == 0 && plan.Duration == 0 {
 		// One pod would take a week over that many windows of a minute.
 		plan.Sequences, plan.Duration = DefaultSequences, verdict.EnoughSequences*min(plan.Settings.Window, math.MaxInt64/verdict.EnoughSequences)
 	}
-	trainer, err := model.NewTrainer(plan.Settings)
-	if err != nil {
-		return nil, err
-	}
-	trainer.Trust = plan.Trust
-	return &Learner{plan: plan, round: round, logger: logger, ready: make(chan struct{}), trainer: trainer}, nil
+	plan.Bytes, trainer.Trust = max(plan.Bytes, MinBytes), plan.Trust
+	return &Learner{plan: plan, round: round, logger: logger, ready: make(chan struct{}), trainer: trainer}
 }
 
 // undrafted marks a record that the trainer had no room for. The mark is on the step,
@@ -110,6 +106,7 @@ func (l *Learner) Draft(batch *buffer.Batch) {
 			if a.Event = template.ID(draft); err != nil {
 				a.Event, failure = undrafted, err
 			}
+			l.grow(recordBytes + a.Message.Size())
 		}
 		if a.Item != nil {
 			a.Item.Event = a.Event
@@ -127,6 +124,7 @@ func (l *Learner) Watch(arrivals []buffer.Arrival) {
 	for i := range arrivals {
 		if a := &arrivals[i]; !l.finished && a.Event != undrafted {
 			l.trainer.Watch(a.PartitionName, &a.Record)
+			l.progress.Watched++
 		}
 	}
 }
@@ -167,21 +165,29 @@ func (l *Learner) Add(sequences []*buffer.Sequence) {
 			l.distinct++
 			l.events += len(steps)
 		}
-
-		if l.progress.Learned == l.plan.Sequences {
-			l.finish()
-		} else if l.distinct >= maxDistinct || l.events >= maxEvents {
-			l.logger.Info("Learning ends early, at its memory bound", zap.Int("sequences", l.progress.Learned))
-			l.finish()
-		}
+		l.grow(stepBytes * len(steps))
+		l.checkGoals()
 	}
 }
 
-// CheckTime ends the gathering if its duration is up.
+func (l *Learner) checkGoals() {
+	switch {
+	case l.finished:
+	case 0 < l.plan.Sequences && l.plan.Sequences <= l.progress.Learned:
+		l.finish()
+	case l.distinct >= maxDistinct || l.events >= maxEvents:
+		l.endEarly("")
+	}
+}
+
+// CheckTime ends the gathering if its duration is up. Call it about once a second.
 func (l *Learner) CheckTime() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if !l.finished && l.plan.Duration > 0 && !l.began.IsZero() && time.Since(l.began) >= l.plan.Duration {
+	if l.unmeasured > 0 {
+		l.fit()
+	}
+	if !l.finished && l.plan.Duration > 0 && l.progressNow().Spent >= l.plan.Duration {
 		l.finish()
 	}
 }
@@ -202,11 +208,4 @@ func (l *Learner) Train(ctx context.Context) (*model.Model, model.Report, error)
 		return nil, model.Report{}, errors.New("there are no sequences to train on")
 	}
 	return l.trainer.Train(ctx, nil)
-}
-
-// Progress says how far the gathering has come.
-func (l *Learner) Progress() Progress {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.progress
 }

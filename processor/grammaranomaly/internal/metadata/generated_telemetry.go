@@ -197,7 +197,7 @@ func NewTelemetryBuilder(settings component.TelemetrySettings, options ...Teleme
 	var err, errs error
 	builder.ProcessorGrammarAnomalyBufferedBytes, err = builder.meter.Int64ObservableUpDownCounter(
 		"otelcol_processor_grammar_anomaly_buffered_bytes",
-		metric.WithDescription("Estimated size of the open sequences and of all that waits to be forwarded. [Alpha]"),
+		metric.WithDescription("Estimated size of the open sequences, of all that waits to be forwarded, and of the first learning. [Alpha]"),
 		metric.WithUnit("By"),
 	)
 	errs = errors.Join(errs, err)

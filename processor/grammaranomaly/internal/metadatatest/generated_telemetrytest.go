@@ -24,7 +24,7 @@ func NewSettings(tt *componenttest.Telemetry) processor.Settings {
 func AssertEqualProcessorGrammarAnomalyBufferedBytes(t *testing.T, tt *componenttest.Telemetry, dps []metricdata.DataPoint[int64], opts ...metricdatatest.Option) {
 	want := metricdata.Metrics{
 		Name:        "otelcol_processor_grammar_anomaly_buffered_bytes",
-		Description: "Estimated size of the open sequences and of all that waits to be forwarded. [Alpha]",
+		Description: "Estimated size of the open sequences, of all that waits to be forwarded, and of the first learning. [Alpha]",
 		Unit:        "By",
 		Data: metricdata.Sum[int64]{
 			Temporality: metricdata.CumulativeTemporality,

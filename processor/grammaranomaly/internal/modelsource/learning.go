@@ -2,6 +2,7 @@ package modelsource
 
 import (
 	"context"
+	"os"
 	"regexp"
 	"slices"
 	"strings"
@@ -13,36 +14,27 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/learn"
 )
 
-const progressInterval = 30 * time.Second
-
 func (s *Source) startLearning() error {
 	s.rounds++
 	learner, err := learn.New(*s.Learn, s.rounds, s.Throttled)
 	if err != nil {
 		return err
 	}
-	s.state.Store(&State{Settings: s.Learn.Settings, Learner: learner})
-	s.reported = time.Now()
-	s.Logger.Info("Learning a model; records pass on unscored until it is ready", zap.String("path", s.Path))
+	s.useLearner(learner)
+	_ = os.Remove(s.progressPath()) // there may be none
+	s.Logger.Info("Learning a model; records pass on unscored until it is ready", zap.String("path", s.Path), zap.String("goal", learner.Goal()))
 	return nil
 }
 
-func (s *Source) watchLearning() {
-	learner := s.State().Learner
-	if learner == nil {
-		return
-	}
-	learner.CheckTime()
-	if time.Since(s.reported) >= progressInterval {
-		s.reported = time.Now()
-		progress := learner.Progress()
-		s.Logger.Info("Still learning", zap.Int("sequences", progress.Learned), zap.Int("incomplete_sequences", progress.Incomplete))
-	}
+func (s *Source) useLearner(learner *learn.Learner) {
+	s.state.Store(&State{Settings: s.Learn.Settings, Learner: learner})
+	s.reported, s.progressSaved = time.Now(), time.Now()
 }
 
 func (s *Source) train(ctx context.Context, learner *learn.Learner) {
 	progress := learner.Progress()
 	s.Logger.Info("Training", zap.Int("sequences", progress.Learned), zap.Int("incomplete_sequences", progress.Incomplete))
+	s.SaveProgress() // training can take a while
 	m, report, err := learner.Train(ctx)
 	if err != nil && ctx.Err() != nil {
 		return
@@ -65,6 +57,7 @@ func (s *Source) train(ctx context.Context, learner *learn.Learner) {
 		_ = s.startLearning() // the same plan has been accepted before
 		return
 	}
+	s.dropProgress()
 	s.tellUnscored(learner.Progress())
 }
 

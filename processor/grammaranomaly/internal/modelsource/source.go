@@ -67,13 +67,15 @@ type Source struct {
 	refreshAt    time.Time
 	unknown      unknownPartitions
 	rounds       int32
-	reported     time.Time    // when progress was last logged
 	unsaved      *model.Model // learned, and not on disk yet
+
+	reported, progressSaved time.Time // when progress was last logged, and saved
+	mayHaveProgress         bool      // in a file
 }
 
 // Open gets the first State.
 func Open(settings Settings) (*Source, error) {
-	s := &Source{Settings: settings}
+	s := &Source{Settings: settings, mayHaveProgress: settings.Learn != nil}
 	if s.Path == "" {
 		m, err := model.Decode(s.BuiltIn)
 		if err != nil {
@@ -85,7 +87,7 @@ func Open(settings Settings) (*Source, error) {
 	if s.Learn != nil && errors.Is(err, fs.ErrNotExist) {
 		err = checkWritable(s.Path)
 		if err == nil {
-			err = s.startLearning()
+			err = s.resumeLearning()
 		}
 	}
 	if err == nil {
