@@ -21,7 +21,6 @@ data:
     processors:
       grammar_anomaly:
         model: {path: logs.model, learn: {}}
-        sequence: {group_by: [trace_id]}
         incidents: {}
         # Kubernetes may kill a pod at any time.
         storage: file_storage

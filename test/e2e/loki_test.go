@@ -30,7 +30,8 @@ func TestLokiRecipeSendsWhatTheQueriesName(t *testing.T) {
 	requireExactlyOnce(t, sent, backend.all())
 	require.Equal(t, map[string]bool{"/otlp/v1/logs": true}, backend.paths)
 	require.NotEmpty(t, where(backend.all(), func(d delivery) bool { return d.Culprit && d.Score > 0 && d.Reason != "" && d.IncidentID != "" }))
-	labels := []string{"anomaly_culprit", "anomaly_score", "anomaly_reason", "anomaly_incident_common", "anomaly_incident_records"}
+	// An incident has "common" only if something sets its records apart.
+	labels := []string{"anomaly_culprit", "anomaly_score", "anomaly_reason", "anomaly_incident_common"}
 	require.Len(t, backend.opened(), 1)
 	for name := range backend.opened()[0].Attributes {
 		labels = append(labels, strings.ReplaceAll(name, ".", "_"))
