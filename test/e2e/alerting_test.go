@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os/exec"
+	"slices"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -111,4 +112,25 @@ func TestAlertingTellsTheChatOfANoticeAndPagesWhenItGrows(t *testing.T) {
 	require.Equal(t, `new_error in &lt;b&gt;: new event "ERROR &lt;!channel&gt; &amp; &lt;@U1&gt; *now* {{ .Status }}"`, notice.Text)
 	require.Equal(t, notice.Text, notice.Fallback)
 	require.Equal(t, []string{"pretext"}, notice.Markup)
+}
+
+func TestAlertingMetricOfANewErrorBecomesAFaultUnderTheSameID(t *testing.T) {
+	t.Parallel()
+	bin, backend := built(t), startBackend(t)
+	c := newCollector(t, bin.collector, backend, otlpToOTLP, options("incidents: {}")).withModel(shopModel(t, bin.cli)).start()
+	log := synthetic.Generate(synthetic.Options{Seed: 2, Requests: 400, Outage: synthetic.Span{From: 200, To: 400}})
+	sent := records(log, 0)
+	// The first failed request, and no more of the outage.
+	early := where(sent, func(r record) bool { return !slices.Contains(log.Failed[1:], r.Key) })
+	firstError := slices.IndexFunc(early, func(r record) bool { return r.Level == "ERROR" })
+	early = where(early, func(r record) bool { return r.ID <= early[firstError].ID })
+
+	c.send(early)
+	c.waitFor("the new error", func() bool { return c.ownMetric("incident_info", `kind="new_error"`) == 1 })
+	c.waitFor("its record", func() bool { return len(backend.opened()) == 1 })
+	id := fmt.Sprintf("id=%q", backend.opened()[0].ID)
+
+	c.send(where(sent, func(r record) bool { return !slices.Contains(early, r) }))
+	c.waitFor("the fault", func() bool { return c.ownMetric("incident_info", id, `kind="fault"`) == 1 })
+	require.Equal(t, 1, c.ownMetric("incident_info", id))
 }
