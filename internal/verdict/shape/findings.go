@@ -45,6 +45,8 @@ func (q *explainer) findViolations() {
 		add(finding.MissingStep, uneven, q.CauseOf(min(uneven.Event, uneven.Other))+q.CauseOf(max(uneven.Event, uneven.Other)), at(uneven))
 	case step.Firmness > 0 && step.Other == profile.Edge:
 		add(finding.MissingStep, step, q.CauseOf(step.Event).And(0), at(step))
+	case q.Unknown > 0 && !q.isNewKind():
+		q.findDisplaced()
 	}
 }
 
@@ -77,4 +79,37 @@ func (q *explainer) isOnlyNovel(events []finding.Finding) bool {
 		}
 	}
 	return plain && profile.Strongest(q.Firmest[profile.Premature:profile.BadStep])-q.scale.routine.order < evidence.RoutineScore
+}
+
+// findDisplaced is for a step that no invariant requires, since some requests take another
+// one there. It is still missing if new plain lines stand where one of those steps must
+// come. That is held against the share of requests that normally go without it.
+func (q *explainer) findDisplaced() {
+	p := q.Profile
+	for from := 0; from < len(q.Terminals); from++ {
+		if p.Knows(q.Terminals[from]) {
+			continue
+		}
+		before, to, isHarmless := q.eventAt(from-1), from, true
+		for ; to < len(q.Terminals) && !p.Knows(q.Terminals[to]); to++ {
+			isHarmless = isHarmless && q.Severity(q.Terminals[to]) == template.Plain
+		}
+		gap, after := from, q.eventAt(to)
+		from = to
+		if !isHarmless || before == profile.Edge || after == profile.Edge && q.Sequence.Cut.End || p.Of(before).LeadsTo(after) {
+			continue
+		}
+		absent, share := p.Between(before, after)
+		isReworded := func(e grammar.Symbol) bool { _, ok := q.FormerWording(e, before); return ok }
+		if share == 0 || q.Tally.Of[absent].Count > 0 || slices.ContainsFunc(q.Terminals[gap:to], isReworded) {
+			continue
+		}
+		f := finding.Finding{
+			Kind: finding.MissingStep, Cause: finding.MissingStep.In(q.CauseOf(absent)), Context: q.CauseOf(before), At: gap - 1,
+			Normal: 1 - share, Trials: float64(p.Of(before).Sequences), Detail: finding.Detail{Subject: uint32(absent), Position: gap},
+		}
+		f.Chance = finding.Chance(f.Normal, f.Trials)
+		q.Findings.List = append(q.Findings.List, f)
+		return
+	}
 }
