@@ -71,7 +71,7 @@ func TestLearningStaysUnderTheMemoryCap(t *testing.T) {
 	}
 
 	c.start()
-	for sent < sized(400_000, 2_000_000) {
+	for sent < sized(560_000, 2_000_000) {
 		c.send(batch())
 		backend.take(0)
 	}

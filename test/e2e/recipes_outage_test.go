@@ -26,9 +26,23 @@ type outageRun struct {
 	write func(keyed, keyless synthetic.Record) []string
 	sdks  []sdk
 	// isShown reports whether a metric shows the outage.
-	isShown func() bool
-	want    []string
+	isShown      func() bool
+	want         []string
+	lacksStorage bool
 }
+
+// threeLines is the least that a user writes. Its exporter blocks while it retries.
+const threeLines = `
+receivers: {otlp: {protocols: {grpc: {endpoint: "localhost:4317"}, http: {endpoint: "localhost:4318"}}}}
+processors:
+  grammar_anomaly:
+    model:
+      path: logs.model
+      learn: {}
+    incidents: {}
+exporters: {otlp_http: {endpoint: "http://backend:4318", sending_queue: {enabled: false}}}
+service: {pipelines: {logs: {receivers: [otlp], processors: [grammar_anomaly], exporters: [otlp_http]}}}
+`
 
 var modelPath = regexp.MustCompile(`(?m)^      path: (\S+\.model)$`)
 
@@ -109,6 +123,13 @@ func outageRuns(t *testing.T) (runs []*outageRun) {
 			runs = append(runs, r)
 		}
 	}
+	for i, mode := range []string{"hold", "summary", "learning"} {
+		r := &outageRun{name: "three lines " + mode, backend: startBackend(t), lacksStorage: true}
+		r.c = inMode(t, newCollector(t, bin.collector, r.backend, threeLines), shop, mode).start()
+		r.logThroughSDKs(r.c)
+		r.failBackend(i)
+		runs = append(runs, r)
+	}
 	runs = append(runs, gatewayOutageRuns(t, bin.collector, shop)...)
 
 	k := startCluster(t)
@@ -144,7 +165,7 @@ func TestRecipesLoseNothingInAnOutageOfAMinute(t *testing.T) {
 			t.Run(r.name, func(t *testing.T) {
 				r.c.tb, r.c.process.tb = t, t
 				// The Kafka exporter does not stop until its broker answers.
-				r.finish(t, i%2 == 1 && r.name != "kafka-producer.yaml")
+				r.finish(t, i%2 == 1 && !r.lacksStorage && r.name != "kafka-producer.yaml")
 			})
 		})
 	}

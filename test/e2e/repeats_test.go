@@ -12,7 +12,7 @@ import (
 
 // In these tests a receiver delivers records more than once.
 
-// twoPipelines has no queue and no retries in its exporters, so that a failing
+// twoPipelines has small buffers and no queue in its exporters, so that a failing
 // backend makes its processor refuse within seconds.
 const twoPipelines = `
 receivers:
@@ -24,6 +24,7 @@ processors:
   grammar_anomaly/a: &processor
     model: {path: checkout.model}
     sequence: {key_pattern: 'req-[0-9a-f]+', ` + endsWithRequest + `}
+    limits: {buffered_bytes: 1048576}
   grammar_anomaly/b: *processor
 exporters:
   otlp_http/a: {endpoint: "http://a:4318", sending_queue: {enabled: false}, retry_on_failure: {enabled: false}}
@@ -60,7 +61,7 @@ func TestOnePipelinesOutageHarmsNeitherPipeline(t *testing.T) {
 		refused := c.ownMetric("records_refused")
 		c.waitFor("a refusal", func() bool {
 			if c.accepted() >= len(lines(text))-1 {
-				write(5)
+				write(30)
 			}
 			return c.ownMetric("records_refused") > refused
 		})
