@@ -40,7 +40,7 @@ ifneq ($(RACE),)
 	$(RACE_TEST) -short ./processor/...
 endif
 
-demo: build ## Find a deploy, an outage and faulty requests in synthetic logs, with the real collector
+demo: build ## Find planted faults in synthetic logs, with the command line and the real collector
 	@go run ./evaluation/demo
 
 vet: ## Type-check and vet every module

@@ -1,25 +1,18 @@
-# What `make demo` runs: a log file through the processor into a file.
+# What `make demo` runs: OTLP through the processor into a file. No key is named, so the
+# records of a request are found by their trace id.
 receivers:
-  file_log:
-    include: ["${env:DEMO_DIR}/today.jsonl"]
-    start_at: beginning
-    retry_on_failure:
-      enabled: true
-      max_elapsed_time: 0
-    operators:
-      - type: json_parser
-        timestamp: {parse_from: attributes.time, layout_type: gotime, layout: "2006-01-02T15:04:05Z07:00"}
-        severity: {parse_from: attributes.level}
-      - {type: move, from: attributes.message, to: body}
+  otlp:
+    protocols:
+      http:
+        endpoint: ${env:DEMO_ENDPOINT:-localhost:4318}
 
 processors:
   grammar_anomaly:
     model:
       path: ${env:DEMO_DIR}/shop.model
-    sequence:
-      group_by: [request.id]
-      end_when: ['IsMatch(log.body, "request done")']
     incidents: {}
+    sequence:
+      idle_timeout: 3s # only so that the demo need not wait 30s for its records
 
 exporters:
   file:
@@ -34,6 +27,6 @@ service:
       level: none
   pipelines:
     logs:
-      receivers: [file_log]
+      receivers: [otlp]
       processors: [grammar_anomaly]
       exporters: [file]

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -10,22 +11,47 @@ import (
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
-
-	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 )
+
+// An incident is what either program says of one.
+type incident struct {
+	ID      string   `json:"id"`
+	Kind    string   `json:"kind"`
+	Source  string   `json:"source"`
+	Reason  string   `json:"reason"`
+	Common  []string `json:"common"`
+	Records int      `json:"records"`
+}
+
+// parseIncidents reads the command line's output.
+func parseIncidents(lines []byte) (incidents []incident, err error) {
+	for line := range bytes.Lines(lines) {
+		var one incident
+		if err := json.Unmarshal(line, &one); err != nil {
+			return nil, fmt.Errorf("the command line's incidents: %w", err)
+		}
+		incidents = append(incidents, one)
+	}
+	return incidents, nil
+}
 
 // output is what the collector wrote.
 type output struct {
-	// incidents has the latest record of each.
-	incidents []plog.LogRecord
-	// requests has the records of each, by its id, and records counts them.
-	requests map[string][]plog.LogRecord
-	records  int
+	// incidents has the latest word on each.
+	incidents []incident
+	requests  map[pcommon.TraceID][]record
+	// records counts the shop's, in a request or not.
+	records int
+}
+
+type record struct {
+	plog.LogRecord
+	service string
 }
 
 // readOutput reads the finished lines of the file exporter's output.
 func readOutput(path string) (output, error) {
-	out := output{requests: map[string][]plog.LogRecord{}}
+	out := output{requests: map[pcommon.TraceID][]record{}}
 	data, err := os.ReadFile(path)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return out, err
@@ -36,9 +62,10 @@ func readOutput(path string) (output, error) {
 			return out, fmt.Errorf("%s: %w", path, err)
 		}
 		for _, resource := range logs.ResourceLogs().All() {
+			service := attribute(resource.Resource().Attributes(), "service.name")
 			for _, scope := range resource.ScopeLogs().All() {
-				for _, record := range scope.LogRecords().All() {
-					out.add(record)
+				for _, one := range scope.LogRecords().All() {
+					out.add(record{one, service})
 				}
 			}
 		}
@@ -46,23 +73,35 @@ func readOutput(path string) (output, error) {
 	return out, nil
 }
 
-func (o *output) add(record plog.LogRecord) {
-	if record.EventName() != "grammar_anomaly.incident" {
-		id := attribute(record, synthetic.KeyField)
-		o.requests[id] = append(o.requests[id], record)
-		o.records++
+func (o *output) add(r record) {
+	if r.EventName() != "grammar_anomaly.incident" {
+		if o.records++; !r.TraceID().IsEmpty() {
+			o.requests[r.TraceID()] = append(o.requests[r.TraceID()], r)
+		}
 		return
 	}
-	const id = "anomaly.incident.id"
-	if at := slices.IndexFunc(o.incidents, func(other plog.LogRecord) bool { return attribute(other, id) == attribute(record, id) }); at >= 0 {
-		o.incidents[at] = record
-		return
-	}
-	o.incidents = append(o.incidents, record)
+	latest := incidentOf(r)
+	o.incidents = append(slices.DeleteFunc(o.incidents, func(other incident) bool { return other.ID == latest.ID }), latest)
 }
 
-func attribute(record plog.LogRecord, name string) string {
-	value, ok := record.Attributes().Get(name)
+func incidentOf(r record) incident {
+	const prefix = "anomaly.incident."
+	in := incident{ID: r.get(prefix + "id"), Kind: r.get(prefix + "kind"), Source: r.get(prefix + "source"), Reason: r.Body().Str()}
+	if records, ok := r.Attributes().Get(prefix + "records"); ok {
+		in.Records = int(records.Int())
+	}
+	if common, ok := r.Attributes().Get(prefix + "common"); ok {
+		for _, label := range common.Slice().All() {
+			in.Common = append(in.Common, label.Str())
+		}
+	}
+	return in
+}
+
+func (r record) get(name string) string { return attribute(r.Attributes(), name) }
+
+func attribute(attributes pcommon.Map, name string) string {
+	value, ok := attributes.Get(name)
 	switch {
 	case !ok:
 		return ""
