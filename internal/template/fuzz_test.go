@@ -87,3 +87,26 @@ func FuzzUnmarshalVocabulary(f *testing.F) {
 		teach(t, v.Extend(), line)
 	})
 }
+
+func FuzzFields(f *testing.F) {
+	for _, c := range fieldCases {
+		for value := range c.want {
+			f.Add(c.name, "200", value)
+		}
+	}
+	f.Add("exception.stacktrace", "a.BError: x\n\tat c\nCaused by: d.EError: EPIPE", "KeyError")
+	f.Fuzz(func(t *testing.T, name, usual, other string) {
+		for _, form := range []func(record) logtext.Message{record.asAttributes, record.asJSON} {
+			v := learn(t, newMiner(t, template.Spec{}), 20, func(int) logtext.Message { return form(record{"call done", name, usual}) })
+			require.True(t, v.Match(form(record{"call done", name, usual})).Known())
+			for _, m := range []logtext.Message{form(record{"call done", name, other}), form(record{"", name, other}), {Fields: logtext.Fields(other)}} {
+				wantID, wantValue := v.ReadAfresh(m)
+				id, value := v.Read(m)
+				require.Equal(t, [2]uint64{uint64(wantID), uint64(wantValue)}, [2]uint64{uint64(id), uint64(value)})
+				require.Less(t, len(tell(v, m)), 600)
+				v.Show(m.Text, m.Fields)
+			}
+			checkMemo(t, v, newFiller(1), form(record{"call done", name, other}).Text)
+		}
+	})
+}
