@@ -109,14 +109,19 @@ func addInputFlags(cmd *cobra.Command, console *console) *inputFlags {
 	return options
 }
 
-func addMaskFlag(cmd *cobra.Command) *[]string {
-	var masks []string
-	cmd.Flags().Var(&checked{set: func(text string) error {
-		masks = append(masks, text)
-		_, err := template.NewMiner(template.Spec{Masks: masks})
-		return err
-	}}, "mask", "`REGEX` for text that is a value and makes no new event; may be repeated")
-	return &masks
+// addSpecFlags adds the flags that say how messages are read.
+func addSpecFlags(cmd *cobra.Command) *template.Spec {
+	var spec template.Spec
+	appendTo := func(list *[]string) *checked {
+		return &checked{set: func(text string) error {
+			*list = append(*list, text)
+			_, err := template.NewMiner(spec)
+			return err
+		}}
+	}
+	cmd.Flags().Var(appendTo(&spec.Masks), "mask", "`REGEX` for text that is a value and makes no new event; may be repeated")
+	cmd.Flags().Var(appendTo(&spec.IgnoreFields), "ignore-field", "`FIELD` that is never read or stored, with all that is in it; may be repeated")
+	return &spec
 }
 
 func addModelFlag(cmd *cobra.Command) *string {

@@ -20,12 +20,12 @@ is needed. With --output jsonl, print each input line's event, in order.`,
 	}
 	output := "table"
 	addChoice(cmd, &output, "output", "`KIND` of output", "table", "jsonl")
-	masks := addMaskFlag(cmd)
+	spec := addSpecFlags(cmd)
 	options := addInputFlags(cmd, console)
 
 	cmd.RunE = work(func(cmd *cobra.Command, files []string) error {
 		options.LineByLine = output == "jsonl"
-		mined, warnings, err := batch.Mine(files, options.Options, *masks)
+		mined, warnings, err := batch.Mine(files, options.Options, *spec)
 		if err != nil {
 			return err
 		}

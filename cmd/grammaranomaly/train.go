@@ -35,7 +35,7 @@ standard input.`,
 	from := cmd.Flags().String("from", "", "add to this `MODEL`, which also gives the other flags their defaults")
 	trust := cmd.Flags().Bool("trust", false, "take every sequence as normal, and set none aside as a likely fault")
 	options := addInputFlags(cmd, console)
-	masks := addMaskFlag(cmd)
+	spec := addSpecFlags(cmd)
 	cmd.Flags().StringVar(&options.PartitionBy, "partition-by", "", "learn a separate partition for each value of this `FIELD`")
 
 	cmd.RunE = work(func(cmd *cobra.Command, files []string) (err error) {
@@ -43,7 +43,10 @@ standard input.`,
 			return err
 		}
 		options.KeyChosen = console.note
-		training := batch.Training{Files: files, Input: options.Options, Window: options.window, Masks: *masks, Trust: *trust, Progress: console.counting("training")}
+		training := batch.Training{
+			Files: files, Input: options.Options, Window: options.window, Masks: spec.Masks, IgnoreFields: spec.IgnoreFields,
+			Trust: *trust, Progress: console.counting("training"),
+		}
 		if cmd.Flags().Changed("from") {
 			training.From, err = model.Load(*from)
 			if err != nil {

@@ -18,8 +18,8 @@ func (s *Reading) addCause() {
 			e.declared = f.value
 		case f.name.purpose == forStack:
 			s.readTrace(f.value)
-		case f.name.purpose == forValue && f.name.scope.has(inError):
-			s.findCode(f.value)
+		case s.isErrnoField(f):
+			e.code = f.value
 		}
 	}
 	for i := range s.named {
@@ -90,6 +90,10 @@ func (s *Reading) findCode(line string) {
 			s.exception.code = line[start:end]
 		}
 	}
+}
+
+func (r *rules) isErrnoField(f *field) bool {
+	return f.name.purpose == forValue && f.name.scope.has(inError) && r.isErrno(f.value)
 }
 
 // isErrno tells EPIPE and ECONNREFUSED from ERROR, EXPIRED and EXCEPTION.

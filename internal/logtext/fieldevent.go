@@ -35,7 +35,7 @@ func (s *Reading) readAttributes() {
 // withAttributes adds to the hash of an outline the attributes that can change the event.
 func (s *Reading) withAttributes(hash uint64) uint64 {
 	for i := range s.named[:s.attributes] {
-		if f := &s.named[i]; f.name.purpose != forValue && f.name.purpose != forMessage {
+		if f := &s.named[i]; f.name.purpose != forValue && f.name.purpose != forMessage || s.isErrnoField(f) {
 			hash = hashExactly(Chain(hash, f.name.spelled+uint64(len(f.value))), f.value)
 		}
 	}
@@ -96,7 +96,9 @@ func (r *rules) isSentence(text string) bool {
 	return k == wordToken && isPhrase(text)
 }
 
-func (s *Reading) isKind(f field) bool { return f.name.purpose == forKind && s.isWord(f.value) }
+func (s *Reading) isKind(f field) bool {
+	return f.name.purpose == forKind && s.isWord(f.value) && s.isWord(kindName(&f))
+}
 
 // isState tells from=idle from from=alice, by the word or by what the message is about.
 func (s *Reading) isState(word string) bool {
@@ -136,7 +138,7 @@ func (s *Reading) addKindFields() {
 // keepPlainFields chooses what a record with no message and no kind is known by.
 func (s *Reading) keepPlainFields(fields []field) {
 	for _, f := range fields {
-		if f.name.purpose == forValue && f.name.sense == NoSense && s.isWord(f.value) && !isBoolean(f.value) && isPlainName(f.key) {
+		if f.name.purpose == forValue && f.name.sense == NoSense && s.isWord(f.value) && !isBoolean(f.value) && s.isWord(kindName(&f)) {
 			s.kept = append(s.kept, f)
 		}
 	}
@@ -144,7 +146,7 @@ func (s *Reading) keepPlainFields(fields []field) {
 		return
 	}
 	for _, f := range fields {
-		if f.name.purpose != unread && isPlainName(f.key) {
+		if f.name.purpose != unread && s.isWord(kindName(&f)) {
 			f.value = wildcard
 			s.kept = append(s.kept, f)
 		}
@@ -171,11 +173,6 @@ func compareFold(a, b string) int {
 
 func isBoolean(word string) bool {
 	return strings.EqualFold(word, "true") || strings.EqualFold(word, "false")
-}
-
-// isPlainName reports whether a name is one that a program would spell out, and no key of a map of data.
-func isPlainName(name string) bool {
-	return len(name) <= maxWordBytes && classOf(name)&(address|digit) == 0 && classOf(name)&(letter|wide) != 0 && strings.IndexByte(name, ' ') < 0
 }
 
 // hasRoom reports whether the sentence's text can take two more words of so many bytes.

@@ -84,7 +84,7 @@ func (s *Reading) addFieldFigures(fields []field) {
 	for i := range fields {
 		f := &fields[i]
 		// A word of a kind is part of the event.
-		if p := f.name.purpose; p == forValue || p == forError || p == forKind && !s.isWord(f.value) {
+		if p := f.name.purpose; p == forValue || p == forError || p == forKind && !s.isKind(*f) {
 			s.addFigure(Figure{Place: Place{Field: uint32(f.name.meant) | 1, Run: ContextRun}, Sense: f.name.sense, text: f.value, key: f.key, parent: f.parent})
 		}
 	}

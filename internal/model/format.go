@@ -127,6 +127,7 @@ func readPayload(r *wire.Reader, version int) (*Model, error) {
 		}
 	}
 	settings.Event = partitions[0].Vocabulary.Spec()
+	settings.Event.Identifiers = nil // they follow from the other settings
 	return newModel(settings, partitions), r.Close()
 }
 

@@ -9,7 +9,6 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/refresh"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
-	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
@@ -55,7 +54,7 @@ func (m *Model) withOnly(partitions []*Partition) *Model {
 }
 
 func (m *Model) emptyPartition(name string) (*Partition, error) {
-	miner, err := template.NewMiner(m.settings.Event)
+	miner, err := m.settings.newMiner()
 	if err != nil {
 		return nil, err
 	}

@@ -28,6 +28,8 @@ type Observed struct {
 	// Vocabulary numbered the events. If it is not the model's, they are known by name.
 	Vocabulary *template.Vocabulary
 	Events     []template.ID
+	// Values has the most unusual value of each event, up to the last that has one.
+	Values []template.Value
 	// These are as in refresh.Fresh.
 	Delays         []sequence.Delay
 	Extra, Suspect bool
@@ -124,7 +126,7 @@ func (p *Partition) refresh(ctx context.Context, recent Recent, elapsed time.Dur
 
 	used := renewal.Used()
 	p.keepLines(used)
-	vocabulary, ids := extended.Retain(used)
+	vocabulary, ids := extended.WithRecentValues(p.recentValues(recent.Sequences)).Retain(used)
 	options := verdict.Options{Vocabulary: vocabulary}
 	for e, isUsed := range used {
 		name, isNew := extended.Name(template.ID(e)), e >= p.Vocabulary.Len()
@@ -140,6 +142,24 @@ func (p *Partition) refresh(ctx context.Context, recent Recent, elapsed time.Dur
 	detector, err := renewal.Train(ctx, ids, options)
 	profile := p.Activity.Renumber(func(e template.ID) (template.ID, bool) { return ids[e], used[e] })
 	return &Partition{Name: p.Name, Vocabulary: vocabulary, Window: p.Window, Activity: profile, Detector: detector, history: renewal.History}, err
+}
+
+// recentValues counts the fair sample's healthy sequences that this vocabulary read.
+func (p *Partition) recentValues(sequences []Observed) *template.RecentValues {
+	var recent template.RecentValues
+	for _, s := range sequences {
+		if s.Suspect || s.Extra || s.Vocabulary != p.Vocabulary {
+			continue
+		}
+		for at, e := range s.Events {
+			if at < len(s.Values) {
+				recent.Add(e, s.Values[at])
+			} else {
+				recent.Add(e, 0)
+			}
+		}
+	}
+	return &recent
 }
 
 // mine returns a vocabulary that also has the unseen events, and their IDs in it. It

@@ -115,7 +115,13 @@ func (t *Trainer) newMiner(name string) (*template.Miner, error) {
 		return nil, ErrTooManyPartitions
 	}
 	t.newPartitions++
-	return template.NewMiner(t.settings.Event)
+	return t.settings.newMiner()
+}
+
+func (s Settings) newMiner() (*template.Miner, error) {
+	spec := s.Event
+	spec.Identifiers = slices.DeleteFunc(append([]string{s.Input.SourceField, s.Input.TimeField, s.PartitionBy}, s.Input.GroupBy...), func(name string) bool { return name == "" })
+	return template.NewMiner(spec)
 }
 
 func (t *Trainer) partitionNames() []string {

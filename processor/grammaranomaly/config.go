@@ -69,6 +69,8 @@ type LearnConfig struct {
 	Trust bool `mapstructure:"trust"`
 	// Masks are regular expressions. What they match in a message is a value.
 	Masks []string `mapstructure:"masks"`
+	// IgnoreFields are never read or stored. They travel in the model.
+	IgnoreFields []string `mapstructure:"ignore_fields"`
 	// Refresh, if set, is how often the model learns what is harmless in recent traffic.
 	Refresh time.Duration `mapstructure:"refresh"`
 
@@ -152,6 +154,9 @@ func (c *Config) Validate() error {
 		_, err := template.NewMiner(template.Spec{Masks: learn.Masks})
 		require(err == nil, "model.learn.masks: %w", err)
 		require(len(learn.Masks) == 0 || c.Event.Attribute == "", "model.learn.masks applies to messages, so it excludes event.attribute")
+		_, err = template.NewMiner(template.Spec{IgnoreFields: learn.IgnoreFields})
+		require(err == nil, "model.learn.ignore_fields: %w", err)
+		require(len(learn.IgnoreFields) == 0 || c.Event.Attribute == "", "model.learn.ignore_fields has no effect with event.attribute, which reads no other field")
 	}
 
 	require(c.Mode == modeHold || c.Mode == modeSummary, "mode must be %q or %q, not %q", modeHold, modeSummary, c.Mode)

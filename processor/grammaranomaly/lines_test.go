@@ -30,6 +30,7 @@ type line struct {
 	at, observed              time.Time
 	scope                     string
 	service, key, level, text string
+	bank                      string // an attribute
 }
 
 var lastID atomic.Int64
@@ -107,6 +108,9 @@ func logsOf(lines []line) plog.Logs {
 		record.SetSeverityText(l.level)
 		record.Body().SetStr(l.text)
 		record.Attributes().PutInt("id", l.id)
+		if l.bank != "" {
+			record.Attributes().PutStr("bank", l.bank)
+		}
 		if l.key != "" {
 			record.Attributes().PutStr(synthetic.KeyField, l.key)
 		}

@@ -191,7 +191,7 @@ func (p *logsProcessor) learningPlan() *learn.Plan {
 	return &learn.Plan{
 		Settings: model.Settings{
 			Input:       model.Input{GroupBy: keys.GroupBy, KeyPattern: keys.KeyPattern, SourceField: p.config.sourceField(), Boundaries: keys.boundaries()},
-			Event:       template.Spec{Attribute: p.config.Event.Attribute, Masks: config.Masks},
+			Event:       template.Spec{Attribute: p.config.Event.Attribute, Masks: config.Masks, IgnoreFields: config.IgnoreFields},
 			PartitionBy: config.PartitionBy,
 			Window:      keys.Window,
 		},

@@ -104,7 +104,7 @@ func TestSpooledLinesFollowTheirEvents(t *testing.T) {
 	require.NoError(t, err)
 	var lines []string
 	for _, place := range sequences[0].Lines {
-		line, err := spool.Line(place)
+		line, _, err := spool.Line(place)
 		require.NoError(t, err)
 		lines = append(lines, line)
 	}

@@ -73,7 +73,7 @@ func score[E any](s Scoring, keep func(Place) E, places func([]E) []Place) ([]Se
 			unknown.add(record, step, struct{}{})
 			return nil
 		}
-		line, err := s.Spool.put(record.Line)
+		line, err := s.Spool.put(record.Line, record.Message.Fields)
 		var values template.Values
 		unseen.read(partition, record.Message, &step, &values)
 		var key *string

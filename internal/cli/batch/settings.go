@@ -13,12 +13,20 @@ import (
 )
 
 // specFor returns how to make events of records like the first.
-func specFor(first *input.Record, options input.Options, masks []string) template.Spec {
-	spec := template.Spec{Masks: masks}
+func specFor(first *input.Record, options input.Options, spec template.Spec) template.Spec {
 	if first.Verbatim {
 		spec.Attribute = cmp.Or(options.EventField, model.DefaultEventField)
 	}
 	return spec
+}
+
+// checkSpec finds what is wrong with the flags that say how messages are read.
+func checkSpec(spec template.Spec, options input.Options) error {
+	if len(spec.IgnoreFields) > 0 && options.EventField != "" {
+		return errors.New("--ignore-field has no effect with --event-field, which reads no other field; leave one out")
+	}
+	_, err := template.NewMiner(spec)
+	return err
 }
 
 // checkKind refuses to compare event names with message templates, which
@@ -93,7 +101,7 @@ func mayHaveStarts(settings model.Settings) bool {
 // checkExtends refuses flags that would give the new sequences of a model
 // another meaning than its old ones. A pattern may stand in for fields, and
 // the reverse, since files of another format may offer only one of the two.
-func checkExtends(old model.Settings, options input.Options, masks []string) error {
+func checkExtends(old model.Settings, options input.Options, spec template.Spec) error {
 	list := func(value string) []string {
 		if value == "" {
 			return nil
@@ -106,7 +114,8 @@ func checkExtends(old model.Settings, options input.Options, masks []string) err
 		optional   bool
 	}{
 		{"--event-field", list(old.Event.Attribute), list(options.EventField), false},
-		{"--mask", old.Event.Masks, masks, false},
+		{"--mask", old.Event.Masks, spec.Masks, false},
+		{"--ignore-field", old.Event.IgnoreFields, spec.IgnoreFields, false},
 		{"--partition-by", list(old.PartitionBy), list(options.PartitionBy), false},
 		{"--start-pattern", list(old.Input.StartPattern), list(options.Named.StartPattern), mayHaveStarts(old)},
 		{"--group-by", old.Input.GroupBy, options.Named.GroupBy, true},

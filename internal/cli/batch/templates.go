@@ -1,6 +1,8 @@
 package batch
 
 import (
+	"cmp"
+
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
@@ -22,17 +24,17 @@ type Template struct {
 }
 
 // Mine finds the events that training on the files would find. It needs no key.
-func Mine(files []string, options input.Options, masks []string) (Mined, []string, error) {
-	spec := template.Spec{Attribute: options.EventField, Masks: masks}
+func Mine(files []string, options input.Options, spec template.Spec) (Mined, []string, error) {
+	spec.Attribute = options.EventField
 	miner, err := template.NewMiner(spec)
-	if err != nil {
+	if err := cmp.Or(err, checkSpec(spec, options)); err != nil {
 		return Mined{}, nil, err
 	}
 	var mined Mined
 	options.EveryLine = true
 	warnings, err := input.Read(files, options, func(record *input.Record) (err error) {
 		if len(mined.Lines) == 0 && record.Verbatim {
-			spec = specFor(record, options, masks)
+			spec = specFor(record, options, spec)
 			miner, err = template.NewMiner(spec)
 		}
 		if err != nil {

@@ -18,7 +18,8 @@ import (
 type Training struct {
 	Files []string
 	Input input.Options
-	Masks []string
+	// Masks and IgnoreFields are as in [template.Spec].
+	Masks, IgnoreFields []string
 	// Window, if set, makes a sequence of each key and span of time.
 	Window time.Duration
 	// Trust takes every sequence as normal, even one that looks like a fault.
@@ -45,17 +46,20 @@ func Train(ctx context.Context, t Training) (*model.Model, model.Report, error) 
 	return trained, report, nil
 }
 
+func (t *Training) spec() template.Spec {
+	return template.Spec{Masks: t.Masks, IgnoreFields: t.IgnoreFields}
+}
+
 // prepare checks the flags before, and apart from, any line of input. The
 // trainer is nil unless a model is being extended.
 func (t *Training) prepare() (*model.Trainer, *model.Settings, error) {
 	if t.From == nil {
 		settings := &model.Settings{PartitionBy: t.Input.PartitionBy, Window: t.Window}
 		t.Input.Detected = func(layout input.Layout) { settings.Input = modelInput(layout) }
-		_, err := template.NewMiner(template.Spec{Attribute: t.Input.EventField, Masks: t.Masks})
-		return nil, settings, err
+		return nil, settings, checkSpec(t.spec(), t.Input)
 	}
 	settings := t.From.Settings()
-	if err := cmp.Or(checkExtends(settings, t.Input, t.Masks), checkWindow(t.Window, settings, t.Input)); err != nil {
+	if err := cmp.Or(checkExtends(settings, t.Input, t.spec()), checkWindow(t.Window, settings, t.Input)); err != nil {
 		return nil, nil, err
 	}
 	var err error
@@ -80,7 +84,7 @@ func (t Training) read() (*model.Trainer, []string, error) {
 	t.Input.Keyless = t.From == nil || t.From.HasActivity()
 	warnings, err := readSteps(t.Files, t.Input, how, func(record *input.Record, step sequence.Step) (err error) {
 		if trainer == nil { // only now is it known whether files hold messages or events
-			settings.Event = specFor(record, t.Input, t.Masks)
+			settings.Event = specFor(record, t.Input, t.spec())
 			trainer, err = model.NewTrainer(*settings)
 		}
 		if err := cmp.Or(err, checkKind(record, settings.Event)); err != nil {

@@ -129,6 +129,7 @@ func WriteModelTable(w io.Writer, m *model.Model) error {
 	for _, mask := range settings.Event.Masks {
 		add("Mask", mask)
 	}
+	add("Ignored fields", strings.Join(settings.Event.IgnoreFields, ", "))
 	add("Partition by", settings.PartitionBy)
 	add("File version", strconv.Itoa(m.Version()))
 	add("Checksum", m.Checksum())
@@ -174,6 +175,7 @@ func WriteModelJSON(w io.Writer, m *model.Model) error {
 		Window       string      `json:"window,omitempty"`
 		EventField   string      `json:"event_field,omitempty"`
 		Masks        []string    `json:"masks,omitempty"`
+		IgnoreFields []string    `json:"ignore_fields,omitempty"`
 		PartitionBy  string      `json:"partition_by,omitempty"`
 		Partitions   []partition `json:"parts,omitempty"`
 		Version      int         `json:"version"`
@@ -181,7 +183,7 @@ func WriteModelJSON(w io.Writer, m *model.Model) error {
 	}{
 		sizeOf(m.Partitions()...), settings.Input.Format, settings.Input.GroupBy, settings.Input.KeyPattern, settings.Input.MessageField,
 		settings.Input.TimeField, settings.Input.SourceField, settings.Input.StartPattern, window(settings),
-		settings.Event.Attribute, settings.Event.Masks, settings.PartitionBy, partitions, m.Version(), m.Checksum(),
+		settings.Event.Attribute, settings.Event.Masks, settings.Event.IgnoreFields, settings.PartitionBy, partitions, m.Version(), m.Checksum(),
 	}, "  ")
 	return out.close()
 }

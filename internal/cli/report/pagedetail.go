@@ -5,13 +5,16 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
 	"github.com/grammaranomaly/grammaranomaly/internal/finding"
+	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
 // A pageDetail is what one sequence has of its own. Each list but Slow is empty, or
 // has an entry for each event that is shown.
 type pageDetail struct {
-	Lines   []string `json:"lines,omitempty"`
+	Lines []string `json:"lines,omitempty"`
+	// Fields has what the records say outside their lines. It may end early.
+	Fields  []string `json:"fields,omitempty"`
 	Sources []int    `json:"sources,omitempty"` // indexes into Names
 	// Took is the milliseconds since the step before, or unknownDelay.
 	Took  []float64 `json:"took,omitempty"`
@@ -21,15 +24,23 @@ type pageDetail struct {
 
 const unknownDelay = -1
 
+// maxFieldsBytes is how much of one record's fields is shown.
+const maxFieldsBytes = 1000
+
 // numberBytes is about what a number takes in the page.
 const numberBytes = 4
 
 // detail describes the steps from one position up to another.
 func (b *pageBuilder) detail(scored batch.Sequence, from, to int) (d pageDetail, err error) {
 	for at := from; at < to; at++ {
-		line, err := b.spool.Line(scored.Lines[at])
+		line, fields, err := b.spool.Line(scored.Lines[at])
 		if err != nil {
 			return d, err
+		}
+		line, shown := scored.Model.Vocabulary.Show(line, fields)
+		if shown != "" {
+			d.Fields = append(append(d.Fields, make([]string, at-from-len(d.Fields))...), Escape(logtext.Truncate(shown, maxFieldsBytes)))
+			b.text += len(d.Fields[at-from])
 		}
 		d.Lines = append(d.Lines, Escape(line))
 		b.text += len(d.Lines[at-from]) + len(`"",`)
@@ -40,7 +51,7 @@ func (b *pageBuilder) detail(scored batch.Sequence, from, to int) (d pageDetail,
 	if scored.LastTime() != 0 {
 		b.addTimes(&d, scored, from, to)
 	}
-	b.text += numberBytes * (len(d.Sources) + len(d.Took) + len(d.Paces))
+	b.text += numberBytes * (len(d.Fields) + len(d.Sources) + len(d.Took) + len(d.Paces))
 	return d, nil
 }
 

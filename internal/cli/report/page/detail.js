@@ -34,7 +34,7 @@ function drawDetail(sequence, marked = -1) {
   detail.replaceChildren(verdict);
   if (!run.events) return remark("To keep this page small, only higher sequences have their events. Score this one alone to see it.");
   const from = run.from ?? 0, own = data.details[sequence];
-  if (own?.lines.some(Boolean)) facts.append(allLinesSwitch());
+  if (own?.lines.some(Boolean) || own?.fields) facts.append(allLinesSwitch());
   if (!own) remark("To keep this page small, only higher sequences have their lines and times.");
   if (run.events.length < run.length) remark(`Showing records ${number(from + 1)} to ${number(from + run.events.length)}.`);
   const pane = detail.appendChild(element("div", "pane", lineTable(run, own ?? {}, marked - from)));
@@ -54,7 +54,7 @@ function lineTable(run, own, marked) {
   const columns = [
     ["position", "#", (ours, _, kind) => [stepLabels[kind] ?? String((run.from ?? 0) + ours + 1)]],
     own.sources && ["source", "Source", (ours) => (ours < 0 ? [] : [data.names[own.sources[ours]]])],
-    ["step", "Steps, against the nearest normal sequence", (ours, theirs) => stepCell(ours < 0 ? nearest[theirs] : run.events[ours], own.lines?.[ours])],
+    ["step", "Steps, against the nearest normal sequence", (ours, theirs) => stepCell(ours < 0 ? nearest[theirs] : run.events[ours], own.lines?.[ours], own.fields?.[ours])],
     timed && ["took", "Took", (ours) => tookCell(own.took[ours], longest)],
     timed && ["usual", "Normally", (ours) => usualCell(own.paces[ours])],
   ].filter(Boolean);
@@ -83,9 +83,10 @@ function lineTable(run, own, marked) {
   return element("table", "lines", element("thead", "", headings), body);
 }
 
-function stepCell(name, line) {
-  if (!line) return [element("span", "event", data.names[name])];
-  return [element("details", "", element("summary", "event", data.names[name]), element("div", "line", line))];
+function stepCell(name, line, fields) {
+  if (!line && !fields) return [element("span", "event", data.names[name])];
+  const parts = [line && element("div", "line", line), fields && element("div", "line fields", fields)].filter(Boolean);
+  return [element("details", "", element("summary", "event", data.names[name]), ...parts)];
 }
 
 let showsAllLines = false;

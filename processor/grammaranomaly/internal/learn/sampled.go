@@ -40,6 +40,9 @@ func newSampled(p *model.Partition, s sequence.Sequence, findings []finding.Find
 		return kept
 	}
 	kept.Events, kept.Delays = s.Events(), s.Delays()
+	for at, step := range s.Steps {
+		kept.noteValue(at, step.Value)
+	}
 	for i := range findings {
 		if findings[i].Learning() != finding.Learn {
 			kept.causes = append(kept.causes, findings[i].Cause)
@@ -48,10 +51,17 @@ func newSampled(p *model.Partition, s sequence.Sequence, findings []finding.Find
 	return kept
 }
 
+func (kept *sampled) noteValue(at int, value template.Value) {
+	if value != 0 {
+		kept.Values = append(append(kept.Values, make([]template.Value, at-len(kept.Values))...), value)
+	}
+}
+
 func (kept *sampled) takeWindow(steps []sequence.Step, findings []finding.Finding) {
 	records, oddValues := map[template.ID]int{}, map[template.ID]int{}
 	for at, step := range steps {
 		if at < maxWindowSteps || records[step.Event] == 0 {
+			kept.noteValue(len(kept.Events), step.Value)
 			kept.Events = append(kept.Events, step.Event)
 		}
 		records[step.Event]++
@@ -85,6 +95,7 @@ func (kept *sampled) cleared(isTrouble func(finding.Cause) bool, isRecent bool) 
 	for _, c := range kept.companions {
 		if isRecent || isTrouble(c.cause) {
 			o.Events = slices.DeleteFunc(slices.Clone(o.Events), func(e template.ID) bool { return e == c.event })
+			o.Values = nil
 		}
 	}
 	return o

@@ -17,7 +17,7 @@ import (
 
 const (
 	// A partition's fair sample has at most maxSampled sequences. The partitions share
-	// maxSampledSteps, of 9 bytes each, but each may have minSampledSteps.
+	// maxSampledSteps, of 9 to 17 bytes each, but each may have minSampledSteps.
 	maxSampled      = 5000
 	maxSampledSteps = 1_000_000
 	minSampledSteps = 20_000

@@ -98,13 +98,17 @@ func shellWord(text string) string {
 	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }
 
-// tellIdleMasks is for one who adds a mask and restarts, but keeps the model.
-func (s *Source) tellIdleMasks() {
+// tellIdleOptions is for one who adds a mask or a field to ignore and restarts, but keeps the model.
+func (s *Source) tellIdleOptions() {
 	if s.Learn == nil {
 		return
 	}
-	wanted, has := s.Learn.Settings.Event.Masks, s.State().Settings.Event.Masks
-	if len(wanted) > 0 && !slices.Equal(wanted, has) {
-		s.Logger.Warn("model.learn.masks has no effect on a model that exists; delete it and restart to learn again", zap.Strings("masks_in_use", has))
+	wanted, has := s.Learn.Settings.Event, s.State().Settings.Event
+	const remedy = " has no effect on a model that exists; delete it and restart to learn again"
+	if len(wanted.Masks) > 0 && !slices.Equal(wanted.Masks, has.Masks) {
+		s.Logger.Warn("model.learn.masks"+remedy, zap.Strings("masks_in_use", has.Masks))
+	}
+	if len(wanted.IgnoreFields) > 0 && !slices.Equal(wanted.IgnoreFields, has.IgnoreFields) {
+		s.Logger.Warn("model.learn.ignore_fields"+remedy, zap.Strings("ignore_fields_in_use", has.IgnoreFields))
 	}
 }

@@ -91,7 +91,7 @@ func Open(settings Settings) (*Source, error) {
 		}
 	}
 	if err == nil {
-		s.tellIdleMasks()
+		s.tellIdleOptions()
 		s.refreshAt = s.firstRefresh()
 	}
 	return s, err
