@@ -118,6 +118,9 @@ func (w *Watcher) Common(source string, affected map[*LabelSet]float64) (common 
 				}
 			}
 		}
+		if w.Vocabulary.Ignores(top.Name) {
+			continue
+		}
 		share := (same + 1) / (all + 1)
 		if counts[top] >= nearlyAll*total && share <= notMost && counts[top]*min(decadesEach, -math.Log10(share)) >= decades && len(common) < MaxCommon {
 			common = append(common, top.Name+"="+top.Value)

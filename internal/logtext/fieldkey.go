@@ -270,6 +270,17 @@ func (r Reader) Ignoring(fields, identifiers []string) Reader {
 	return r
 }
 
+// Ignores reports whether a field, or an object that it is in, is one of those that [Reader.Ignoring] was first given.
+func (r Reader) Ignores(name string) bool {
+	var hash uint64
+	for member := range strings.SplitSeq(name, ".") {
+		if hash = withLetters(hash, member); slices.Contains(r.ignoreList().inText, hash) {
+			return true
+		}
+	}
+	return false
+}
+
 func (r Reader) ignoreList() *ignoreList {
 	if r.ignore == nil {
 		return &r.ignoresNothing

@@ -349,6 +349,7 @@ func TestIgnoredFieldsAreNeverRead(t *testing.T) {
 	v := learn(t, newMiner(t, spec), 100, func(int) logtext.Message { return usual.asJSON() })
 	assert.Equal(t, spec, v.Spec())
 	assert.Equal(t, []string{"call done"}, names(v))
+	assert.Equal(t, []bool{true, false, false}, []bool{v.Ignores("debug.pod"), v.Ignores("http.route"), v.Ignores("lane")})
 	odd := record{"call done", "http.status_code", "500", "debug.result", "failed", "action", "refund", "lane", "blocked", "exception.type", "KeyError"}
 	for _, form := range recordForms {
 		m := form(odd)

@@ -114,6 +114,9 @@ func (v *Vocabulary) match(r *logtext.Reading) (ID, logtext.WordSet) {
 	return unseenEvent(r, s), 0
 }
 
+// Ignores reports whether a field is one of [Spec.IgnoreFields], or within one.
+func (v *Vocabulary) Ignores(field string) bool { return v.reader.Ignores(field) }
+
 // Len returns the number of known events.
 func (v *Vocabulary) Len() int { return len(v.names) }
 
