@@ -41,6 +41,9 @@ type line struct {
 	second    int64
 	inSecond  float64
 	occasions int
+	// key is that of the latest record, which has had underKey in a row in this second.
+	key      uint64
+	underKey float64
 	// instances has when each last wrote a line that seldom comes.
 	instances map[uint32]int64
 
@@ -100,6 +103,7 @@ func (w *Watcher) bind(s *source, event template.ID, name string) *line {
 	if l.isNew != (like == nil) || l.usual != nil && usual != nil && l.usual.per != usual.per && severity == template.Plain {
 		l.trend, l.fall, l.level = trend{}, fall{}, 0
 	}
+	companion := l.companion
 	s.byEvent[event], l.event, l.usual, l.reason, l.companion = l, event, usual, "", nil
 	l.Finding, l.id = finding.Finding{Kind: finding.NewEvent, Cause: cause, Severity: severity}, cause
 	if name != "" {
@@ -108,7 +112,12 @@ func (w *Watcher) bind(s *source, event template.ID, name string) *line {
 	l.isTaught = event.Known() && !w.Profile.Has(event)
 	w.expect(s, l, like)
 	clear(l.values)
-	l.had, l.waiting = w.had(s, l), 0
+	if l.companion != companion {
+		l.had[byCompanion] = w.had(s, l)[byCompanion]
+	}
+	if l.records == 0 {
+		l.had = w.had(s, l)
+	}
 	return l
 }
 
@@ -252,6 +261,12 @@ func (l *line) weigh(s *source, r *Record) float64 {
 		weight = math.Sqrt(l.inSecond+records) - math.Sqrt(l.inSecond)
 	}
 	l.inSecond += records
+	if r.KeyHash != l.key || r.KeyHash == 0 || l.inSecond == records {
+		l.key, l.underKey = r.KeyHash, 0
+	}
+	if l.underKey++; l.IncidentKind() != finding.Change {
+		weight /= l.underKey * l.underKey // one request that tries again and again is still one failure
+	}
 	if l.Severity <= template.Warning && l.isOncePerInstance(s, r) {
 		return max(0, weight-1)
 	}

@@ -262,7 +262,9 @@ func (s *source) dropIdle(idle int64) {
 		case l.usual != nil:
 		case s.time-l.last > idle:
 			delete(s.byCause, cause)
-			clear(s.byEvent)
+			if s.byEvent[l.event] == l {
+				delete(s.byEvent, l.event)
+			}
 		default:
 			s.unseen++
 		}

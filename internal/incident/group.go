@@ -92,12 +92,7 @@ func (t *Tracker) regroup() {
 				t.settle(s, how)
 				continue
 			}
-			i.remove(s)
-			i.Causes = slices.DeleteFunc(i.Causes, func(cause finding.Cause) bool { return cause == s.Cause })
-			if s == i.lead {
-				i.Kind = ""
-				i.follow(i.members[0])
-			}
+			i.release(s)
 			t.place(s)
 		}
 	}

@@ -37,7 +37,7 @@ const maxMembers = MaxSignals / 8
 func newIncident(lead *signal, now time.Time) *incident {
 	i := &incident{onset: lead.began, openedAt: now}
 	i.FirstTime, i.LastTime = time.Unix(0, lead.began), time.Unix(0, lead.last)
-	i.calm = calm{firstAt: lead.firstAt, activeAt: now, hits: lead.hits, rest: lead.rest}
+	i.calm = calm{firstAt: lead.firstAt, activeAt: now, hits: lead.hits, hitAt: lead.last, rest: lead.rest}
 	i.add(lead, now)
 	lead.tie = sure
 	i.follow(lead)
@@ -64,8 +64,8 @@ func (i *incident) add(s *signal, now time.Time) {
 	if !i.isToldOf(s) {
 		return
 	}
-	if run := s.test.best(); run.hits > 0 {
-		earlier := int((1 - shared) * float64(min(run.hits, s.hits)))
+	if s.sequences > 0 {
+		earlier := int((1 - shared) * float64(s.sequences))
 		i.Sequences, i.steps = i.Sequences+earlier, i.steps+earlier
 		if shared == 0 {
 			i.serial = max(i.serial, s.test.serial)
@@ -79,6 +79,19 @@ func (i *incident) add(s *signal, now time.Time) {
 
 func (i *incident) remove(s *signal) {
 	s.incident, i.members = nil, slices.DeleteFunc(i.members, func(other *signal) bool { return other == s })
+}
+
+// release gives up a member that has turned out to be of other traffic.
+func (i *incident) release(s *signal) {
+	i.remove(s)
+	i.Causes = slices.DeleteFunc(i.Causes, func(cause finding.Cause) bool { return cause == s.Cause })
+	if i.isToldOf(s) {
+		i.Sequences, i.Records = max(0, i.Sequences-s.sequences), max(0, i.Records-s.records)
+	}
+	if s == i.lead {
+		i.Kind = ""
+		i.follow(i.members[0])
+	}
 }
 
 // follow makes a member the lead.
@@ -133,7 +146,10 @@ func (i *incident) affect(s *signal, at int64, now time.Time) {
 	if !i.isToldOf(s) || s.level == activity.First && Pages(i.Kind) && s != i.lead {
 		return
 	}
-	i.calm.interrupt(now)
+	i.interrupt(now)
+	if s == i.lead && at > i.hitAt {
+		i.hits, i.hitAt = i.hits+1, at
+	}
 	// Senders interleave, so hits do not come in the order of their times.
 	if at := time.Unix(0, at); at.After(i.LastTime) {
 		i.LastTime = at

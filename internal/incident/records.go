@@ -57,7 +57,7 @@ func (t *Tracker) take(f *activity.Finding, r *activity.Record) *signal {
 		return nil
 	}
 	s.note(f.Time, t.now)
-	if s.level < activity.Raised {
+	if s.level < activity.Raised || s.name == "" {
 		// The run may have begun well before it was first worth a finding.
 		s.Finding, s.id, s.name, s.reason, s.rest = f.Finding, f.ID, f.Name, f.Reason, f.Gap
 		if s.home == nil && (!s.isDue() || f.Began < s.began) {

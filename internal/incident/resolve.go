@@ -9,7 +9,9 @@ import (
 // calm is what decides when an incident is over. Its times are on our clock.
 type calm struct {
 	firstAt, activeAt time.Time
-	hits              int
+	// hits counts those of the lead, the latest of which was at hitAt on the logs' clock.
+	hits  int
+	hitAt int64
 	// longest is the longest that it has been calm and yet gone on.
 	longest time.Duration
 	// rest is how long its source usually pauses.
@@ -20,7 +22,7 @@ type calm struct {
 
 func (c *calm) interrupt(now time.Time) {
 	if now.After(c.activeAt) {
-		c.longest, c.activeAt, c.hits = max(c.longest, now.Sub(c.activeAt)), now, c.hits+1
+		c.longest, c.activeAt = max(c.longest, now.Sub(c.activeAt)), now
 	}
 }
 

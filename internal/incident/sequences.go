@@ -113,16 +113,17 @@ func (t *Tracker) isExplained(vague *finding.Finding) bool {
 func (t *Tracker) strike(o *Observation, f *finding.Finding, tr *trace) {
 	at := o.TimeOf(f.At)
 	tr.add(mark{f.Cause, at, keep(o.Sequence.SourceName(f.At))})
-	// Where activity has seen the record, the sequence only adds its share and its key.
-	isWatched := t.watcher != nil && f.Kind.OfRecord() && o.Partition.IsWatched(o.Sequence.Steps[f.At].Event)
+	// Where activity has found the record odd too, the sequence only adds its share and its key.
+	known := t.signals[f.Cause]
+	isWatched := known != nil && known.records > 0
 	if o.Partition.Window > 0 {
-		if s := t.signals[f.Cause]; s != nil {
-			t.struck = append(t.struck, struck{s, f, at})
+		if known != nil {
+			t.struck = append(t.struck, struck{known, f, at})
 		}
 		return
 	}
 	null := f.Chance + (t.constants.Drift-1)*f.Normal + t.constants.NoiseShare
-	if null >= maxNull && (!isWatched || t.signals[f.Cause] == nil) || isHabit(o.Partition.Activity, f, at) {
+	if null >= maxNull && !isWatched || isHabit(o.Partition.Activity, f, at) {
 		return
 	}
 	s := t.signalOf(f.Cause, activity.Rising)
@@ -135,9 +136,15 @@ func (t *Tracker) strike(o *Observation, f *finding.Finding, tr *trace) {
 		s.Finding = *f
 	}
 	run := t.runTest(o, s, f, min(null, maxNull), at)
+	if s.sequences++; !s.isDue() {
+		s.sequences = min(s.sequences, run.hits)
+	}
 	level := t.levelOf(s, f, run, o.Partition, at)
 	if isWatched {
-		if level == activity.Raised && s.level != 0 && at <= s.last+int64(time.Second) && s.IncidentKind() == f.IncidentKind() {
+		if level == activity.Raised && s.IncidentKind() == f.IncidentKind() {
+			if at > s.last {
+				s.note(at, o.Now)
+			}
 			s.reach(level, o.Now)
 		}
 		return
@@ -274,7 +281,7 @@ func (t *Tracker) affect(o *Observation) (id string, kind Kind) {
 		if fault == nil && i.Kind == Fault {
 			fault = i
 		}
-		if s.records == 0 {
+		if s.records == 0 || s.time >= s.last {
 			i.affect(s.signal, s.time, o.Now)
 		}
 		i.countSequence(o, t.all.trials)

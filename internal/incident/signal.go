@@ -43,9 +43,9 @@ type spell struct {
 	began, last     int64
 	firstAt, lastAt time.Time
 	hits            int
-	// records counts those that activity found odd.
-	records int
-	share   float64
+	// records counts those that activity found odd, and sequences those that had the finding.
+	records, sequences int
+	share              float64
 	// latest is a sample of the last hits, oldest first. Votes sums up the blames of earlier ones.
 	latest []hit
 	votes  []finding.Blame

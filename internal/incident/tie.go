@@ -35,19 +35,23 @@ func (t *Tracker) tieOf(s *signal, i *incident) tie {
 		return peer.isKeyed() && time.Duration(s.began-peer.began).Abs() <= s.doubt()+peer.doubt()
 	})
 	together := atOnce || apart <= cascade && i.isLive(t.now)
+	// A source that is failing has many ways to say so, and someone is looking at it.
+	isAmidFault := i.Kind == Fault && i.isLive(t.now) && s.ownSource() == i.ownSource()
 	switch {
 	case forth >= sameTraffic && (atOnce || i.Share < widespread && i.Kind != Change), back >= sameTraffic && atOnce:
 		return sure
-	case i.isLive(t.now) && i.tellsCauseOf(s, together):
+	case (i.isLive(t.now) || s.IncidentKind() == Fault) && i.tellsCauseOf(s, together):
 		return sure
 	case s.IncidentKind() == Change:
 		// A release or an outage changes many lines, each in its own kind of request.
-		if together && (i.Kind != Change || traffic != untied && !s.isKeyed() || s.ownSource() == i.ownSource()) {
+		if isAmidFault || together && (i.Kind != Change || traffic != untied && !s.isKeyed() || s.ownSource() == i.ownSource()) {
 			return possible
 		}
 		return untied
 	case (s.level == activity.First || i.Kind == NewError) && apart <= aftermath && i.Kind != Change && (together || isError(s.kind()) && isError(i.Kind)):
 		// Single errors cannot show whose traffic they are.
+		return possible
+	case s.level == activity.First && isAmidFault:
 		return possible
 	case together && (atOnce || max(forth, back) < sameTraffic || s.gravity() < i.lead.gravity() && s.kind() == i.Kind):
 		return traffic
@@ -141,16 +145,19 @@ func (i *incident) isSlowLike(s *signal) bool {
 		slices.ContainsFunc(i.members, func(other *signal) bool { return other != s && other.After == s.After })
 }
 
-// tellOneCause compares the words of two events. Errors are wrapped from the right, so
-// the cause is what they end with. The end alone is enough only if they began together:
-// many things can refuse a connection.
-func tellOneCause(wordsOfA, wordsOfB []string, together bool) bool {
-	const leastWords, mostWords = 2, 0.75
-	end := 0
-	for end < min(len(wordsOfA), len(wordsOfB)) && wordsOfA[len(wordsOfA)-1-end] == wordsOfB[len(wordsOfB)-1-end] {
+// tellOneCause compares the words of two events. They tell one cause if they differ in
+// little, such as a name. Errors are wrapped from the right, so their ends are enough if
+// they began together. Else that says too little: many things can refuse a connection.
+func tellOneCause(a, b []string, together bool) bool {
+	const leastEnd, leastWords, mostWords = 2, 4, 0.7
+	start, end, shorter := 0, 0, min(len(a), len(b))
+	for end < shorter && a[len(a)-1-end] == b[len(b)-1-end] {
 		end++
 	}
-	return end >= leastWords && (together || float64(end) >= mostWords*float64(max(len(wordsOfA), len(wordsOfB))))
+	for start+end < shorter && a[start] == b[start] {
+		start++
+	}
+	return together && end >= leastEnd || start+end >= leastWords && float64(start+end) >= mostWords*float64(max(len(a), len(b)))
 }
 
 func (s *signal) words() []string {

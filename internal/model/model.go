@@ -111,11 +111,6 @@ type Partition struct {
 // IsEmpty reports whether the partition is only a name so far, waiting for a refresh.
 func (p *Partition) IsEmpty() bool { return p.Vocabulary.Len() == 0 }
 
-// IsWatched reports whether activity judges the records of an event.
-func (p *Partition) IsWatched(event template.ID) bool {
-	return p.Activity != nil && (!event.Known() || p.Activity.Has(event))
-}
-
 // Watched returns what activity holds the partition's records against.
 func (p *Partition) Watched() activity.Model {
 	return activity.Model{Profile: p.Activity, Vocabulary: p.Vocabulary}
