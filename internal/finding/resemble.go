@@ -25,7 +25,7 @@ func Resembles(name, known string) bool {
 		return kept > 1 || isAsShort
 	}
 	// With fewer words kept, the line must be about as short as it was, and its verbs alike.
-	if !isAsShort || 2*things < len(before.things) || len(before.actions) == 0 {
+	if !isAsShort || 2*things < len(before.things) || things == 0 && len(now.things) > 0 || len(before.actions) == 0 {
 		return false
 	}
 	for _, action := range before.actions {

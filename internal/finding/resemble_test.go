@@ -21,7 +21,7 @@ func TestResembles(t *testing.T) {
 		"WARN card declined":                         {[]string{"WARN card was declined by the issuer"}, []string{"WARN card charged", "WARN disk full"}},
 		"cache not found":                            {[]string{"cache entry not found"}, []string{"cache found"}},
 		"GET /cart 200":                              {[]string{"GET /cart 200 <*>"}, []string{"GET /cart 302"}},
-		"done":                                       {[]string{"finished", "all done"}, []string{"gone"}},
+		"done":                                       {[]string{"finished", "all done"}, []string{"gone", "complaint sent"}},
 		"Bestellung gespeichert":                     {[]string{"Bestellung wurde gespeichert"}, []string{"Bestellung verworfen"}},
 		"订单保存成功":                                     {[]string{"订单已保存成功"}, []string{"订单保存失败"}},
 	} {

@@ -1,4 +1,4 @@
-package verdict
+package verdict_test
 
 import (
 	"fmt"
@@ -13,17 +13,19 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/finding"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict/verdicttest"
 )
 
 func TestShopFaultsAreDetected(t *testing.T) {
-	normal, abnormal := healthy(100, 2000), faulty(101, 25, allFaults...)
+	normal, abnormal := verdicttest.Healthy(100, 2000), verdicttest.Faulty(101, 25, verdicttest.AllFaults...)
 	for _, size := range []int{200, 500, 2000} {
 		for seed := range uint64(3) {
-			f := train(t, healthy(seed, size))
-			assert.Equal(t, len(abnormal), f.detected(abnormal, DefaultThreshold), "%d requests, seed %d", size, seed)
+			f := verdicttest.Train(t, verdicttest.Healthy(seed, size))
+			assert.Equal(t, len(abnormal), f.Detected(abnormal, verdict.DefaultThreshold), "%d requests, seed %d", size, seed)
 			assert.Zero(t, f.SetAside)
-			if size >= EnoughSequences {
-				assert.LessOrEqual(t, f.detected(normal, DefaultThreshold), 4, "%d requests, seed %d", size, seed)
+			if size >= verdict.EnoughSequences {
+				assert.LessOrEqual(t, f.Detected(normal, verdict.DefaultThreshold), 4, "%d requests, seed %d", size, seed)
 			}
 		}
 	}
@@ -36,9 +38,9 @@ func TestScoreIsCalibrated(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	alarms := map[float64]int{1: 0, 2: 0, 3: 0}
 	for range models {
-		f, normal := train(t, wander(rng, 2500, 17)), wander(rng, tested, 17)
+		f, normal := verdicttest.Train(t, verdicttest.Wander(rng, 2500, 17)), verdicttest.Wander(rng, tested, 17)
 		for threshold := range alarms {
-			alarms[threshold] += f.detected(normal, threshold)
+			alarms[threshold] += f.Detected(normal, threshold)
 		}
 	}
 	for threshold, count := range alarms {
@@ -54,9 +56,9 @@ func TestOrderAloneIsDetected(t *testing.T) {
 		blocks []string
 		filler func(int) string
 	}{
-		"fixed filler":    {words("A B"), func(i int) string { return fmt.Sprint("work", i) }},
-		"random filler":   {words("A B"), func(int) string { return fmt.Sprint("work", rng.IntN(8)) }},
-		"repeated blocks": {words("A B A B"), func(i int) string { return fmt.Sprint("work", i) }},
+		"fixed filler":    {verdicttest.Words("A B"), func(i int) string { return fmt.Sprint("work", i) }},
+		"random filler":   {verdicttest.Words("A B"), func(int) string { return fmt.Sprint("work", rng.IntN(8)) }},
+		"repeated blocks": {verdicttest.Words("A B A B"), func(i int) string { return fmt.Sprint("work", i) }},
 	} {
 		generate := func(n int, closer map[string]string) [][]string {
 			all := make([][]string, n)
@@ -72,34 +74,34 @@ func TestOrderAloneIsDetected(t *testing.T) {
 			return all
 		}
 		matched, crossed := map[string]string{"A": "A", "B": "B"}, map[string]string{"A": "B", "B": "A"}
-		f := train(t, generate(1000, matched))
+		f := verdicttest.Train(t, generate(1000, matched))
 		abnormal := generate(20, crossed)
-		assert.Equal(t, len(abnormal), f.detected(abnormal, DefaultThreshold), name)
-		assert.LessOrEqual(t, f.detected(generate(1000, matched), DefaultThreshold), 4, name)
-		x := f.explain(abnormal[0], sequence.Cut{})
+		assert.Equal(t, len(abnormal), f.Detected(abnormal, verdict.DefaultThreshold), name)
+		assert.LessOrEqual(t, f.Detected(generate(1000, matched), verdict.DefaultThreshold), 4, name)
+		x := f.ExplanationOf(abnormal[0], sequence.Cut{})
 		assert.Contains(t, x.Reason, `"close`, name)
 		assert.True(t, slices.ContainsFunc(x.Culprits, func(at int) bool { return at%14 == 13 }), "%s: %v", name, x)
 	}
 }
 
 func TestEarlyEndIsDetected(t *testing.T) {
-	f := train(t, healthy(1, 1000))
-	for _, request := range healthy(2, 20) {
+	f := verdicttest.Train(t, verdicttest.Healthy(1, 1000))
+	for _, request := range verdicttest.Healthy(2, 20) {
 		for end := 1; end < len(request); end++ {
-			assert.GreaterOrEqual(t, f.score(request[:end], sequence.Cut{}), DefaultThreshold, "%q", request[:end])
+			assert.GreaterOrEqual(t, f.ScoreOf(request[:end], sequence.Cut{}), verdict.DefaultThreshold, "%q", request[:end])
 		}
 	}
 }
 
 func TestPartNeverOutscoresItsWhole(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 3))
-	for _, all := range [][][]string{healthy(1, 1000), wander(rng, 1000, 17)} {
-		f := train(t, all)
+	for _, all := range [][][]string{verdicttest.Healthy(1, 1000), verdicttest.Wander(rng, 1000, 17)} {
+		f := verdicttest.Train(t, all)
 		for _, whole := range all[:40] {
-			limit := f.score(whole, sequence.Cut{})
+			limit := f.ScoreOf(whole, sequence.Cut{})
 			for from := range whole {
 				for to := from + 1; to <= len(whole); to++ {
-					require.LessOrEqual(t, f.score(whole[from:to], sequence.Cut{Start: from > 0, End: to < len(whole)}), limit, "%q", whole[from:to])
+					require.LessOrEqual(t, f.ScoreOf(whole[from:to], sequence.Cut{Start: from > 0, End: to < len(whole)}), limit, "%q", whole[from:to])
 				}
 			}
 		}
@@ -107,53 +109,51 @@ func TestPartNeverOutscoresItsWhole(t *testing.T) {
 }
 
 func TestFaultInsideAPartIsDetected(t *testing.T) {
-	f := train(t, healthy(1, 1000))
-	for _, request := range faulty(2, 5, allFaults...) {
-		assert.GreaterOrEqual(t, f.score(request[1:len(request)-1], sequence.Cut{Start: true, End: true}), DefaultThreshold, "%q", request)
+	f := verdicttest.Train(t, verdicttest.Healthy(1, 1000))
+	for _, request := range verdicttest.Faulty(2, 5, verdicttest.AllFaults...) {
+		assert.GreaterOrEqual(t, f.ScoreOf(request[1:len(request)-1], sequence.Cut{Start: true, End: true}), verdict.DefaultThreshold, "%q", request)
 	}
 }
 
 func TestScoreKeepsGrowing(t *testing.T) {
-	f := train(t, healthy(1, 1000))
-	request, last := healthy(2, 1)[0], 0.0
+	f := verdicttest.Train(t, verdicttest.Healthy(1, 1000))
+	request, last := verdicttest.Healthy(2, 1)[0], 0.0
 	for i := range 10 {
 		request = append(request, fmt.Sprint("error ", i))
-		score := f.score(request, sequence.Cut{})
-		assert.Greater(t, score, max(last, DefaultThreshold))
+		score := f.ScoreOf(request, sequence.Cut{})
+		assert.Greater(t, score, max(last, verdict.DefaultThreshold))
 		last = score
 	}
 }
 
 func TestUnseenEventsStayDistinct(t *testing.T) {
-	f := train(t, [][]string{words("a b")})
-	assert.Equal(t, 6, f.Score(f.sequence(words("u v w x y z"), sequence.Cut{})).Info)
-	repeating := f.Score(f.sequence(words("x y z x y z"), sequence.Cut{}))
+	f := verdicttest.Train(t, [][]string{verdicttest.Words("a b")})
+	assert.Equal(t, 6, f.Score(f.Sequence(verdicttest.Words("u v w x y z"), sequence.Cut{})).Info)
+	repeating := f.Score(f.Sequence(verdicttest.Words("x y z x y z"), sequence.Cut{}))
 	assert.Equal(t, 5, repeating.Info)
 	assert.Equal(t, 6, repeating.Unseen)
 }
 
 func TestScoringIsConcurrent(t *testing.T) {
-	f, requests := train(t, healthy(1, 300)), append(healthy(2, 50), faulty(3, 10, allFaults...)...)
-	want := f.detected(requests, DefaultThreshold)
+	f, requests := verdicttest.Train(t, verdicttest.Healthy(1, 300)), append(verdicttest.Healthy(2, 50), verdicttest.Faulty(3, 10, verdicttest.AllFaults...)...)
+	want := f.Detected(requests, verdict.DefaultThreshold)
 	var group sync.WaitGroup
 	for range 4 {
-		group.Go(func() { assert.Equal(t, want, f.detected(requests, DefaultThreshold)) })
+		group.Go(func() { assert.Equal(t, want, f.Detected(requests, verdict.DefaultThreshold)) })
 	}
 	group.Wait()
 }
 
 func TestScoringDoesNotAllocate(t *testing.T) {
-	f := train(t, healthy(1, 300))
-	// The race detector makes a pool forget, so the pool always gets this one back.
-	s := &scratch{}
-	f.scratch.New = func() any { return s }
+	f := verdicttest.Train(t, verdicttest.Healthy(1, 300))
+	f.PinScratch()
 	var findings finding.Findings
-	for _, request := range append(healthy(2, 50), faulty(3, 10, allFaults...)...) {
-		judged := f.sequence(request, sequence.Cut{})
+	for _, request := range append(verdicttest.Healthy(2, 50), verdicttest.Faulty(3, 10, verdicttest.AllFaults...)...) {
+		judged := f.Sequence(request, sequence.Cut{})
 		examine := func() { f.Examine(judged, &findings) }
 		examine() // a shape is remembered at its second sighting
 		assert.Zero(t, testing.AllocsPerRun(3, examine))
 	}
-	tooLongToRemember := f.sequence(slices.Concat(healthy(4, maxMemoEvents)...), sequence.Cut{})
+	tooLongToRemember := f.Sequence(slices.Concat(verdicttest.Healthy(4, verdict.MaxMemoEvents)...), sequence.Cut{})
 	assert.Zero(t, testing.AllocsPerRun(3, func() { f.Score(tooLongToRemember) }))
 }

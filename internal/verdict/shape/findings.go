@@ -78,7 +78,13 @@ func (q *explainer) isOnlyNovel(events []finding.Finding) bool {
 			return false
 		}
 	}
-	return plain && profile.Strongest(q.Firmest[profile.Premature:profile.BadStep])-q.scale.routine.order < evidence.RoutineScore
+	return plain && !slices.ContainsFunc(q.Firmest[profile.Premature:profile.BadStep], q.isSurelyMisordered)
+}
+
+// isSurelyMisordered leaves out the order between sources where some events are new. That
+// order is put right by the usual successions, which new events break.
+func (q *explainer) isSurelyMisordered(v profile.FirmViolation) bool {
+	return profile.Strength(v.Firmness)-q.scale.routine.order >= evidence.RoutineScore && (q.Unknown == 0 || q.Owners[v.Event] == q.Owners[v.Other])
 }
 
 // findDisplaced is for a step that no invariant requires, since some requests take another

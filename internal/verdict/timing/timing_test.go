@@ -1,4 +1,4 @@
-package verdict
+package timing_test
 
 import (
 	"math"
@@ -14,6 +14,9 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/grammar"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
+	"github.com/grammaranomaly/grammaranomaly/internal/verdict/verdicttest"
+	"github.com/grammaranomaly/grammaranomaly/internal/wire"
 )
 
 const ms = time.Millisecond
@@ -37,7 +40,7 @@ func (c clockwork) about(median time.Duration, sigma float64) time.Duration {
 // chain has each word wait for its delay.
 func (c clockwork) chain(text string, delays ...time.Duration) (steps []timedStep) {
 	at := time.Hour + time.Duration(c.Int64N(int64(time.Hour)))
-	for i, word := range words(text) {
+	for i, word := range verdicttest.Words(text) {
 		if i > 0 {
 			at += delays[i-1]
 		}
@@ -50,51 +53,51 @@ func (c clockwork) payment(extra time.Duration) []timedStep {
 	return c.chain("start contact charged done", c.about(2*ms, 0.5), c.about(15*ms, 0.5)+extra, c.about(ms, 0.5))
 }
 
-func (f *fixture) timed(steps []timedStep) sequence.Sequence {
+func timed(f *verdicttest.Fixture, steps []timedStep) sequence.Sequence {
 	slices.SortStableFunc(steps, func(a, b timedStep) int { return int(a.at - b.at) })
 	var names []string
 	for _, step := range steps {
 		names = append(names, step.word)
 	}
-	s := f.sequence(names, sequence.Cut{})
+	s := f.Sequence(names, sequence.Cut{})
 	for i, step := range steps {
 		s.Steps[i].Time, s.Steps[i].Source = int64(step.at), step.source
 	}
-	s.Sources = words("web pay")
+	s.Sources = verdicttest.Words("web pay")
 	return s
 }
 
-func trainTimed(t *testing.T, sequences int, next func() []timedStep) *fixture {
-	f := &fixture{}
-	var run []Sample
+func trainTimed(t *testing.T, sequences int, next func() []timedStep) *verdicttest.Fixture {
+	f := &verdicttest.Fixture{}
+	var run []verdict.Sample
 	for range sequences {
 		steps := next()
 		for _, step := range steps {
-			if !slices.Contains(f.names, step.word) {
-				f.names = append(f.names, step.word)
+			if !slices.Contains(f.Names, step.word) {
+				f.Names = append(f.Names, step.word)
 			}
 		}
-		s := f.timed(steps)
+		s := timed(f, steps)
 		var events []grammar.Symbol
 		for _, step := range s.Steps {
 			events = append(events, grammar.Symbol(step.Event))
 		}
-		at := slices.IndexFunc(run, func(known Sample) bool { return slices.Equal(known.Events, events) })
+		at := slices.IndexFunc(run, func(known verdict.Sample) bool { return slices.Equal(known.Events, events) })
 		if at < 0 {
-			at, run = len(run), append(run, Sample{Events: events})
+			at, run = len(run), append(run, verdict.Sample{Events: events})
 		}
 		run[at].Count++
 		run[at].Delays = append(run[at].Delays, s.Delays())
 	}
 	var err error
-	f.Detector, f.Review, err = Train(t.Context(), nil, run, Options{Vocabulary: f})
+	f.Detector, f.Review, err = verdict.Train(t.Context(), nil, run, verdict.Options{Vocabulary: f})
 	require.NoError(t, err)
 	return f
 }
 
-func (f *fixture) detectedTimed(sequences int, next func() []timedStep) (count int) {
+func detectedTimed(f *verdicttest.Fixture, sequences int, next func() []timedStep) (count int) {
 	for range sequences {
-		if f.Score(f.timed(next())).Score >= DefaultThreshold {
+		if f.Score(timed(f, next())).Score >= verdict.DefaultThreshold {
 			count++
 		}
 	}
@@ -104,15 +107,15 @@ func (f *fixture) detectedTimed(sequences int, next func() []timedStep) (count i
 func TestSlowStepIsTold(t *testing.T) {
 	c := newClockwork(1)
 	f := trainTimed(t, 2000, func() []timedStep { return c.payment(0) })
-	s := f.timed(c.chain("start contact charged done", ms, 3*time.Second, ms))
-	assert.GreaterOrEqual(t, f.Score(s).Score, DefaultThreshold)
+	s := timed(f, c.chain("start contact charged done", ms, 3*time.Second, ms))
+	assert.GreaterOrEqual(t, f.Score(s).Score, verdict.DefaultThreshold)
 	x := f.Explain(s)
 	assert.Regexp(t, `^"charged" came 3.0 s after "contact"; normally under 4\d ms$`, x.Reason)
 	assert.Equal(t, []int{2}, x.Culprits)
 
-	withNewLine := f.timed(c.chain("start contact hello charged done", ms, ms, 3*time.Second, ms))
+	withNewLine := timed(f, c.chain("start contact hello charged done", ms, ms, 3*time.Second, ms))
 	assert.Contains(t, f.Explain(withNewLine).Reason, `"charged" came 3.0 s after "contact"`, "a harmless new line hides no delay")
-	assert.Zero(t, f.score(words("start contact charged done"), sequence.Cut{}), "with no times there is no such evidence")
+	assert.Zero(t, f.ScoreOf(verdicttest.Words("start contact charged done"), sequence.Cut{}), "with no times there is no such evidence")
 }
 
 func TestTimesOfEveryKind(t *testing.T) {
@@ -157,14 +160,14 @@ func TestTimesOfEveryKind(t *testing.T) {
 		},
 	} {
 		*c.Rand = *newClockwork(2).Rand // whatever the order of the cases
-		healthy := func() []timedStep { return generate(0) }
-		f := trainTimed(t, 3000, healthy)
+		usual := func() []timedStep { return generate(0) }
+		f := trainTimed(t, 3000, usual)
 		allowed := 10 // twice what the threshold stands for
 		if name == "slow faults in training" {
 			allowed += 5000 / 400 * 2
 		}
-		assert.LessOrEqual(t, f.detectedTimed(5000, healthy), allowed, name)
-		assert.Equal(t, 50, f.detectedTimed(50, func() []timedStep { return generate(3 * time.Second) }), name)
+		assert.LessOrEqual(t, detectedTimed(f, 5000, usual), allowed, name)
+		assert.Equal(t, 50, detectedTimed(f, 50, func() []timedStep { return generate(3 * time.Second) }), name)
 	}
 }
 
@@ -176,8 +179,8 @@ func TestSkewIsNoDelay(t *testing.T) {
 		return steps
 	}
 	f := trainTimed(t, 2000, func() []timedStep { return handover(0) })
-	assert.Zero(t, f.detectedTimed(200, func() []timedStep { return handover(900 * ms) }))
-	assert.Equal(t, 50, f.detectedTimed(50, func() []timedStep { return handover(10 * time.Second) }))
+	assert.Zero(t, detectedTimed(f, 200, func() []timedStep { return handover(900 * ms) }))
+	assert.Equal(t, 50, detectedTimed(f, 50, func() []timedStep { return handover(10 * time.Second) }))
 
 	// The caller's own clock shows that the time has passed.
 	call := func(delay time.Duration) []timedStep {
@@ -186,7 +189,7 @@ func TestSkewIsNoDelay(t *testing.T) {
 		return steps
 	}
 	f = trainTimed(t, 2000, func() []timedStep { return call(0) })
-	assert.Equal(t, 50, f.detectedTimed(50, func() []timedStep { return call(900 * ms) }))
+	assert.Equal(t, 50, detectedTimed(f, 50, func() []timedStep { return call(900 * ms) }))
 }
 
 func TestDelayKeepsItsPrecision(t *testing.T) {
@@ -201,12 +204,12 @@ func TestOneExampleTeachesADelay(t *testing.T) {
 	c := newClockwork(4)
 	f := trainTimed(t, 2000, func() []timedStep { return c.payment(0) })
 	slow := func() []timedStep { return c.payment(3 * time.Second) }
-	example := Sample{Events: f.Samples()[0].Events, Count: 1, Delays: [][]sequence.Delay{f.timed(slow()).Delays()}}
+	example := verdict.Sample{Events: f.Samples()[0].Events, Count: 1, Delays: [][]sequence.Delay{timed(f, slow()).Delays()}}
 	var err error
-	f.Detector, _, err = Train(t.Context(), f.Samples(), []Sample{example}, Options{Vocabulary: f})
+	f.Detector, _, err = verdict.Train(t.Context(), f.Samples(), []verdict.Sample{example}, verdict.Options{Vocabulary: f})
 	require.NoError(t, err)
-	assert.Zero(t, f.detectedTimed(50, slow))
-	assert.Equal(t, 50, f.detectedTimed(50, func() []timedStep { return c.chain("start contact charged done", 3*time.Second, ms, ms) }))
+	assert.Zero(t, detectedTimed(f, 50, slow))
+	assert.Equal(t, 50, detectedTimed(f, 50, func() []timedStep { return c.chain("start contact charged done", 3*time.Second, ms, ms) }))
 }
 
 func TestJitterIsNotSlow(t *testing.T) {
@@ -216,7 +219,7 @@ func TestJitterIsNotSlow(t *testing.T) {
 	}
 	f := trainTimed(t, 2000, func() []timedStep { return quick(0) })
 	var findings finding.Findings
-	assert.Less(t, f.Examine(f.timed(quick(10*ms)), &findings).Score, DefaultThreshold)
+	assert.Less(t, f.Examine(timed(f, quick(10*ms)), &findings).Score, verdict.DefaultThreshold)
 	assert.Empty(t, findings.List)
 }
 
@@ -232,4 +235,16 @@ func TestOrderThatAHairDecidesIsNoFaultInTraining(t *testing.T) {
 		})
 		assert.Equal(t, setAside, f.SetAside, gap)
 	}
+}
+
+func TestTheCalibrationOfTimesIsStored(t *testing.T) {
+	c := newClockwork(7)
+	f := trainTimed(t, 300, func() []timedStep { return c.payment(0) })
+	var w wire.Writer
+	f.Write(&w)
+	read, err := verdict.Read(wire.NewReader(w.Data), 3, verdict.Options{Vocabulary: f})
+	require.NoError(t, err)
+	slow := timed(f, c.payment(time.Second))
+	require.Greater(t, f.Score(slow).Score, verdict.DefaultThreshold)
+	assert.Equal(t, f.Score(slow), read.Score(slow))
 }
