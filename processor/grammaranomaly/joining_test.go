@@ -1,6 +1,8 @@
 package grammaranomaly
 
 import (
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -31,12 +33,13 @@ func TestANewPartitionJoinsByItself(t *testing.T) {
 	skipIfShort(t)
 	for _, mode := range []func(*Config){withSummaries, func(c *Config) { c.Mode = NewFactory().CreateDefaultConfig().(*Config).Mode }} {
 		bubble(t, "and is watched", func(t *testing.T) {
-			s, newcomer := openShop(t, mode, withPartitions), mailer()
+			s, newcomer := openShop(t, mode, withPartitions, withIncidents), mailer()
 			s.serve(shopSize, 0)
 			pass(idle)
 			s.interval(800, newcomer)
 			require.Len(t, s.logged("Learning new partitions"), 1)
 			require.Len(t, s.logged("wait for a later refresh"), 1)
+			assert.Contains(t, s.opened(), `change: new source "mailer"`)
 			assert.Zero(t, s.metric("detections"))
 			assert.Zero(t, s.metric("model_stale"))
 
@@ -44,7 +47,12 @@ func TestANewPartitionJoinsByItself(t *testing.T) {
 			require.Len(t, s.logged("New partitions are learned"), 1)
 			require.NotNil(t, must(model.Load(s.config.Model.Path)).Partition("mailer"))
 			assert.Less(t, s.interval(300, newcomer), 0.004, "its warning is routine")
-			assert.Contains(t, s.probe(newcomer, skipping("letter composed")).get("anomaly.reason").Str(), `"letter composed" is missing`)
+			for range 2 {
+				s.interval(300, newcomer, skipping("letter composed"))
+			}
+			about := slices.DeleteFunc(s.opened(), func(opened string) bool { return strings.HasPrefix(opened, "silent: ") })
+			require.Len(t, about, 2, "it is announced once, and its fault opens")
+			assert.Contains(t, about[1], `fault: "letter composed" is missing`)
 			assert.False(t, s.probe().detected(), "the old partition is as it was")
 			pass(idle)
 			assert.Zero(t, s.metric("buffered_bytes"))
