@@ -1,23 +1,18 @@
 package browser
 
 import (
-	"flag"
 	"fmt"
 	"maps"
-	"os"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
 )
-
-var screenshot = flag.String("screenshot", "", "save a picture of the synthetic shop's report to this file")
 
 func asJSONL(t *testing.T, log synthetic.Log) string {
 	t.Helper()
@@ -41,8 +36,8 @@ func TestIncidentsOfTheSyntheticShop(t *testing.T) {
 	p := openReport(t, input.Layout{GroupBy: []string{synthetic.KeyField}}, asJSONL(t, normal), asJSONL(t, today))
 	const outage, deploy = "#incidents .lane:first-child", "#incidents .lane:last-child"
 
-	assert.Equal(t, []string{"2 incidents"}, p.texts("#incident-count"))
-	assert.Equal(t, []string{"fault", "payments", "change", "frontend"}, p.texts("#incidents .badge, #incidents strong"))
+	assert.Equal(t, []string{"3 incidents"}, p.texts("#incident-count"))
+	assert.Equal(t, []string{"fault", "payments", "new_error", "orders", "change", "frontend"}, p.texts("#incidents .badge, #incidents strong"))
 	assert.Equal(t, []string{"09:02", "09:04", "09:06", "09:08"}, p.texts("#ticks span"))
 	for lane, span := range map[string]synthetic.Span{outage: options.Outage, deploy: options.Deploy} {
 		requests := float64(options.Requests)
@@ -52,11 +47,6 @@ func TestIncidentsOfTheSyntheticShop(t *testing.T) {
 	// The page opens on the outage, with the requests from before it was an incident too.
 	assert.Equal(t, []string{fmt.Sprintf("%d listed", len(today.Failed))}, p.texts("#matches"))
 	assert.Equal(t, []string{"payments", "ERROR gateway connection refused"}, p.texts(".marked .source, .marked .event"))
-	if *screenshot != "" {
-		picture, err := chromedp.Run(p.ctx, chromedp.CaptureScreenshot())
-		require.NoError(t, err)
-		require.NoError(t, os.WriteFile(*screenshot, picture, 0o644))
-	}
 	p.click(`th[data-by="place"] button`)
 	assert.Contains(t, p.texts("#rows .key")[:3], today.Failed[0])
 	assert.Subset(t, today.Failed, p.texts("#rows .key"))
@@ -67,20 +57,20 @@ func TestIncidentsOfTheSyntheticShop(t *testing.T) {
 	p.click("#traffic .lane")
 	assert.Equal(t, []string{"3,000 listed"}, p.texts("#matches"))
 
+	p.click(p.laneOf(synthetic.Orders))
+	firstError := p.texts("#rows .key")
+	require.Len(t, firstError, 1)
+	assert.Equal(t, synthetic.NewError, today.Faulty[firstError[0]])
+
 	p.click("#others .lane")
 	others := p.texts("#rows .key")
-	require.Subset(t, others, slices.Collect(maps.Keys(today.Faulty)))
+	require.Subset(t, slices.Concat(others, firstError), slices.Collect(maps.Keys(today.Faulty)))
 	assert.Less(t, len(others), 2*len(today.Faulty))
 	slow := slices.IndexFunc(others, func(key string) bool { return today.Faulty[key] == synthetic.Slow })
 	p.click(fmt.Sprintf("#rows tr:nth-child(%d)", slow+1))
 	assert.Regexp(t, `^card charged\|3\.\d s\|\d\d ms, under \d\d\d ms$`, strings.Join(p.texts(".late :is(.event, .took, .usual)"), "|"))
 
-	for _, width := range []int64{1560, 950, 360} {
-		p.do(chromedp.EmulateViewport(width, 800))
-		assert.Empty(t, evaluate[[]string](p, `[...document.querySelectorAll("html, section, .pane, #scroller")]
-			.filter((node) => node.scrollWidth > node.clientWidth).map((node) => node.id || node.className || node.tagName)`), "too wide at %d", width)
-		assert.Positive(t, evaluate[float64](p, `document.querySelector(".late .usual").offsetWidth`))
-	}
+	p.assertFits(".late .usual")
 }
 
 func TestAnIncidentWithNoTimesAndMarkupInItsText(t *testing.T) {

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/chromedp/chromedp"
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
@@ -61,12 +62,15 @@ func writeReport(t *testing.T, w io.Writer, layout input.Layout, normal, today s
 	spool, err := batch.NewSpool()
 	require.NoError(t, err)
 	defer spool.Close()
-	sequences, warnings, err := batch.Score(batch.Scoring{Files: stdin, Input: input.Options{Stdin: strings.NewReader(today)}, Model: m, Spool: spool})
+	var arrivals batch.Arrivals
+	sequences, warnings, err := batch.Score(batch.Scoring{
+		Files: stdin, Input: input.Options{Stdin: strings.NewReader(today)}, Model: m, Spool: spool, Arrivals: &arrivals,
+	})
 	require.NoError(t, err)
 	scores := report.Scores{Sequences: sequences, Threshold: verdict.DefaultThreshold}
 	require.NoError(t, scores.WriteHTML(w, report.Page{
 		Model: "shop.model", Files: []string{"today.jsonl"}, Warnings: warnings, Spool: spool,
-		History: batch.Replay(batch.Replaying{Sequences: sequences}),
+		History: batch.Replay(batch.Replaying{Sequences: sequences, Arrivals: &arrivals}),
 	}))
 }
 
@@ -84,6 +88,22 @@ func (p page) click(selector string) {
 func (p page) texts(selector string) []string {
 	p.Helper()
 	return evaluate[[]string](p, fmt.Sprintf("[...document.querySelectorAll(%q)].map((node) => node.textContent)", selector))
+}
+
+// assertFits checks that nothing must be scrolled sideways, from a wide screen to a phone.
+func (p page) assertFits(visible string) {
+	p.Helper()
+	for _, width := range []int64{360, 950, 1560} {
+		p.do(chromedp.EmulateViewport(width, 860))
+		assert.Empty(p, evaluate[[]string](p, `[...document.querySelectorAll("html, section, .pane, #scroller")]
+			.filter((node) => node.scrollWidth > node.clientWidth).map((node) => node.id || node.className || node.tagName)`), "too wide at %d", width)
+		assert.True(p, p.shows(visible), "%s at %d", visible, width)
+	}
+}
+
+func (p page) shows(selector string) bool {
+	p.Helper()
+	return evaluate[bool](p, fmt.Sprintf("document.querySelector(%q).offsetWidth > 0", selector))
 }
 
 func evaluate[T any](p page, expression string) T {

@@ -29,9 +29,11 @@ func TestReportOfTheSyntheticShop(t *testing.T) {
 	normal := synthetic.Generate(synthetic.Options{Seed: 1, Requests: 5000})
 	p := openReport(t, input.Layout{KeyPattern: synthetic.KeyPattern}, asText(t, normal), asText(t, today))
 
+	p.click("#traffic .lane")
 	detected := p.texts("#rows .alarm .key")
 	require.Subset(t, detected, slices.Collect(maps.Keys(today.Faulty)))
-	assert.Equal(t, []string{fmt.Sprintf("No incident %d of 500 sequences detected", len(detected))}, p.texts("h1"))
+	assert.Equal(t, []string{fmt.Sprintf("1 incident %d of 500 sequences detected", len(detected))}, p.texts("h1"))
+	assert.Equal(t, []string{"new_error"}, p.texts("#incidents .badge"))
 	assert.Equal(t, []string{"threshold 3"}, p.texts("#histogram text.alarm"))
 	assert.Equal(t, 500, evaluate[int](p, `[...document.querySelectorAll("#histogram title")].reduce((sum, bar) => sum + parseInt(bar.textContent), 0)`))
 	assert.Zero(t, evaluate[int](p, `performance.getEntriesByType("resource").length`))

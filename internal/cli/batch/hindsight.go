@@ -3,8 +3,10 @@ package batch
 import (
 	"iter"
 	"slices"
+	"sort"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/finding"
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 )
 
@@ -62,7 +64,8 @@ type Record struct {
 	Time   int64
 	Source string
 	// Line is its place in the spool, if there is one.
-	Line Place
+	Line  Place
+	Model *model.Partition
 }
 
 // RecordCount returns how many records activity has watched.
@@ -81,7 +84,7 @@ func (h History) Records() iter.Seq[Record] {
 
 func (h History) record(at int) Record {
 	one := &h.arrivals.list[at]
-	return Record{Time: one.time, Source: one.writer.source, Line: one.line}
+	return Record{Time: one.time, Source: one.writer.source, Line: one.line, Model: h.arrivals.model.Partition(one.writer.partition)}
 }
 
 // OddRecords returns the records of an incident that activity found odd, in order of time.
@@ -92,10 +95,22 @@ func (h History) OddRecords(in Incident) (records []Record) {
 	}
 	slices.Sort(places)
 	for _, at := range slices.Compact(places) {
-		one := &h.arrivals.list[at]
-		if in.FirstTime.UnixNano() <= one.time && one.time <= in.LastTime.UnixNano() && h.arrivals.model.Partition(one.writer.partition).Name == in.Partition {
-			records = append(records, h.record(at))
+		if r := h.record(at); in.FirstTime.UnixNano() <= r.Time && r.Time <= in.LastTime.UnixNano() && r.Model.Name == in.Partition {
+			records = append(records, r)
 		}
 	}
+	return records
+}
+
+// RecordsBefore returns the last few records that an incident's source wrote until it
+// began, in order of time.
+func (h History) RecordsBefore(in Incident, most int) (records []Record) {
+	after := sort.Search(h.RecordCount(), func(at int) bool { return h.arrivals.list[at].time > in.FirstTime.UnixNano() })
+	for at := after - 1; at >= 0 && len(records) < most; at-- {
+		if r := h.record(at); r.Source == in.Source && r.Model.Name == in.Partition {
+			records = append(records, r)
+		}
+	}
+	slices.Reverse(records)
 	return records
 }

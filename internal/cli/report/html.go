@@ -19,9 +19,9 @@ type Page struct {
 	Model    string
 	Files    []string
 	Warnings []string
-	// Spool has the lines of the sequences.
+	// Spool has the lines of the records.
 	Spool *batch.Spool
-	// History is the replay of the sequences.
+	// History is the replay of the records and their sequences.
 	History batch.History
 }
 
@@ -48,7 +48,7 @@ func (s Scores) WriteHTML(w io.Writer, page Page) error {
 		sum := sha256.Sum256([]byte(text))
 		return "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 	}
-	style, script := joinPageFiles("page.css"), joinPageFiles("common.js", "histogram.js", "detail.js", "ranking.js", "timeline.js", "page.js")
+	style, script := joinPageFiles("page.css"), joinPageFiles("common.js", "histogram.js", "detail.js", "ranking.js", "records.js", "timeline.js", "page.js")
 	return htmltemplate.Must(htmltemplate.ParseFS(pageFiles, "page/page.html")).Execute(w, struct {
 		Policy string
 		Style  htmltemplate.CSS

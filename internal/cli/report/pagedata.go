@@ -36,6 +36,10 @@ type pageData struct {
 
 	Timeline  timeline       `json:"timeline"`
 	Incidents []pageIncident `json:"incidents"`
+	// Watched counts the records that activity has seen. Sources has the busiest of theirs.
+	Watched     int          `json:"watched"`
+	Sources     []pageSource `json:"sources"`
+	SourceCount int          `json:"sourceCount"`
 
 	// One entry for each sequence, highest first. The first Listed are those that were
 	// asked for, and the others belong to incidents.
@@ -71,22 +75,29 @@ func (s Scores) pageData(page Page) (*pageData, error) {
 	b.data = &pageData{
 		Model: page.Model, Files: page.Files, Warnings: page.Warnings, Threshold: s.Threshold, By: cmp.Or(s.By, ByScore),
 		Total: len(s.Sequences), Detected: s.countDetected(), Histogram: s.histogram(),
-		Details: map[int]pageDetail{}, Paces: [][2]float64{{}},
+		Details: map[int]pageDetail{}, Paces: [][2]float64{{}}, Runs: []pageRun{},
 	}
 	axis, affected := newAxis(page.History), page.History.Affected()
 	b.data.Timeline = s.timeline(axis)
 	for _, sequence := range s.Sequences {
 		b.data.Records += sequence.Length
 	}
+	b.data.Watched = page.History.RecordCount()
+	b.data.Records = max(b.data.Records, b.data.Watched)
+	b.data.Sources, b.data.SourceCount = busiestSources(axis)
 
 	listed, rowOf := b.list(affected, axis)
 	var urgent []int
 	marked := map[int]int{} // by row, the step that shows its most serious incident
 	for i, in := range page.History.Incidents {
-		b.data.Incidents = append(b.data.Incidents, newPageIncident(in, affected[i], rowOf, axis))
-		rows := b.data.Incidents[i].Rows
+		shown, err := b.incident(in, affected[i], rowOf, axis)
+		if err != nil {
+			return nil, err
+		}
+		b.data.Incidents = append(b.data.Incidents, shown)
+		rows := shown.Rows
 		for n, row := range rows {
-			marked[row] = cmp.Or(marked[row], b.data.Incidents[i].At[n])
+			marked[row] = cmp.Or(marked[row], shown.At[n])
 		}
 		urgent = append(urgent, rows[:min(len(rows), firstOfIncidents)]...)
 	}
@@ -126,7 +137,7 @@ func (b *pageBuilder) list(affected [][]batch.Affected, axis axis) (listed, rowO
 		rowOf[i], listed = len(listed), append(listed, i)
 		sequence := b.Sequences[i]
 		b.data.Keys = append(b.data.Keys, Escape(sequence.Key+qualifiers(sequence)))
-		b.data.Places = append(b.data.Places, axis.places[i]-axis.from)
+		b.data.Places = append(b.data.Places, axis.place(axis.history.Times[i]))
 		if b.Partitioned {
 			b.data.Partitions = append(b.data.Partitions, Escape(sequence.Partition))
 		}

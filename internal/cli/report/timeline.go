@@ -5,16 +5,15 @@ import (
 	"time"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
-	"github.com/grammaranomaly/grammaranomaly/internal/incident"
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 )
 
-// An axis places sequences from left to right: at their milliseconds since 1970, or
-// at their numbers from 1 where they have no time.
+// An axis spans the records, or the sequences if no record was watched. It places them from
+// left to right: by their milliseconds since 1970, or by their numbers from 1 where they have no time.
 type axis struct {
 	history   batch.History
 	precision logrecord.Precision
-	places    []int64
+	sorted    []int64 // the times of what it spans
 	// The bins begin at from, and are step wide.
 	from, step int64
 	bins       int
@@ -23,35 +22,40 @@ type axis struct {
 const timelineBins = 160
 
 func newAxis(h batch.History) axis {
-	a := axis{history: h, places: make([]int64, len(h.Times)), step: 1}
-	if len(h.Times) == 0 {
+	a := axis{history: h, sorted: make([]int64, 0, h.RecordCount()), step: 1}
+	for r := range h.Records() {
+		a.sorted = append(a.sorted, r.Time)
+	}
+	if len(a.sorted) == 0 {
+		a.sorted = slices.Sorted(slices.Values(h.Times))
+	}
+	if len(a.sorted) == 0 {
 		return a
 	}
-	sorted := slices.Sorted(slices.Values(h.Times))
-	first, last := extent(sorted, h.Incidents)
+	first, last := extent(a.sorted, h.Incidents)
 	if h.Timed && logrecord.PrecisionOf(first) == logrecord.PrecisionOf(last) {
 		a.precision = logrecord.PrecisionOf(first)
 	}
-	place := func(at int64) int64 {
-		if a.precision != logrecord.NoTime {
-			return at / int64(time.Millisecond)
-		}
-		before, _ := slices.BinarySearch(sorted, at)
-		return int64(before + 1)
-	}
-	for i, at := range h.Times {
-		a.places[i] = place(at)
-	}
+	a.from = a.place(first) // until now, places counted from zero
 	// A bin narrower than the clock's tick would make steady traffic look like a comb.
-	span, tick := place(last)-place(first), int64(0)
-	for _, p := range a.places {
-		tick = gcd(tick, p-place(first))
+	span, tick := a.place(last), int64(0)
+	for _, at := range a.sorted {
+		tick = gcd(tick, a.place(at))
 	}
 	tick = max(tick, 1)
-	bins := int64(min(timelineBins, len(sorted)))
-	a.from, a.step = place(first), (span/tick/bins+1)*tick
+	bins := int64(min(timelineBins, len(a.sorted)))
+	a.step = (span/tick/bins + 1) * tick
 	a.bins = int(span/a.step) + 1
 	return a
+}
+
+// place returns how far along the axis a time is.
+func (a axis) place(at int64) int64 {
+	if a.precision != logrecord.NoTime {
+		return at/int64(time.Millisecond) - a.from
+	}
+	before, _ := slices.BinarySearch(a.sorted, at)
+	return int64(before+1) - a.from
 }
 
 func gcd(a, b int64) int64 {
@@ -61,7 +65,7 @@ func gcd(a, b int64) int64 {
 	return max(a, -a)
 }
 
-// extent returns the span that holds all incidents and all sequences but strays, since
+// extent returns the span that holds all incidents and all times but strays, since
 // one wrong date would squeeze the rest into a single bin.
 func extent(sorted []int64, incidents []batch.Incident) (first, last int64) {
 	strays := len(sorted) / 100
@@ -78,64 +82,47 @@ func extent(sorted []int64, incidents []batch.Incident) (first, last int64) {
 	return sorted[from], sorted[to]
 }
 
-// count adds a sequence to its bin, if it is on the axis.
-func (a axis) count(bins []int, sequence int) {
-	if offset := a.places[sequence] - a.from; offset >= 0 && offset/a.step < int64(len(bins)) {
-		bins[offset/a.step]++
+// count adds one to the bin of a time, if that is on the axis.
+func (a axis) count(bins []int, at int64) {
+	if place := a.place(at); place >= 0 && place/a.step < int64(len(bins)) {
+		bins[place/a.step]++
+	}
+}
+
+// cover sets the bins from one time to another to 1.
+func (a axis) cover(bins []int, first, last int64) {
+	for bin := max(a.place(first)/a.step, 0); bin <= min(a.place(last)/a.step, int64(len(bins)-1)); bin++ {
+		bins[bin] = 1
 	}
 }
 
 // timeline is the traffic along an axis.
 type timeline struct {
 	// Clock says how much of a date the places have. It is "" where they are numbers.
-	Clock    string `json:"clock"`
-	From     int64  `json:"from"`
-	Step     int64  `json:"step"`
-	All      []int  `json:"all"`
-	Detected []int  `json:"detected"`
+	Clock string `json:"clock"`
+	From  int64  `json:"from"`
+	Step  int64  `json:"step"`
+	// All and Detected count sequences.
+	All      []int `json:"all"`
+	Detected []int `json:"detected"`
+	Records  []int `json:"records"`
 }
 
 var clocks = [...]string{logrecord.NoTime: "", logrecord.NoDate: "noDate", logrecord.NoYear: "noYear", logrecord.Dated: "dated"}
 
 func (s Scores) timeline(a axis) timeline {
-	t := timeline{Clock: clocks[a.precision], From: a.from, Step: a.step, All: make([]int, a.bins), Detected: make([]int, a.bins)}
+	t := timeline{
+		Clock: clocks[a.precision], From: a.from, Step: a.step,
+		All: make([]int, a.bins), Detected: make([]int, a.bins), Records: make([]int, a.bins),
+	}
 	for i, sequence := range s.Sequences {
-		a.count(t.All, i)
+		a.count(t.All, a.history.Times[i])
 		if s.detected(sequence) {
-			a.count(t.Detected, i)
+			a.count(t.Detected, a.history.Times[i])
 		}
 	}
+	for r := range a.history.Records() {
+		a.count(t.Records, r.Time)
+	}
 	return t
-}
-
-type pageIncident struct {
-	ID        string        `json:"id"`
-	Kind      incident.Kind `json:"kind"`
-	Reason    string        `json:"reason"`
-	Source    string        `json:"source"`
-	Partition string        `json:"part"`
-	// Sequences is the count that the table and a collector give. Rows, found by looking back, may differ.
-	Sequences int    `json:"sequences"`
-	Share     string `json:"share"`
-	Normally  string `json:"normally"`
-	First     string `json:"first"`
-	Last      string `json:"last"`
-	Bins      []int  `json:"bins"`
-	// Rows are those of its sequences, ascending, and At has the telling step of each.
-	Rows []int `json:"rows"`
-	At   []int `json:"at"`
-}
-
-func newPageIncident(in batch.Incident, affected []batch.Affected, rowOf []int, a axis) pageIncident {
-	p := pageIncident{
-		ID: in.ID, Kind: in.Kind, Reason: Escape(in.Reason), Source: Escape(in.Source), Partition: Escape(in.Partition),
-		Sequences: in.Sequences, Share: percent(in.Share), Normally: percent(in.NormalShare), Bins: make([]int, a.bins), Rows: []int{}, At: []int{},
-	}
-	p.First, p.Last = spellTimes(timesOf(a.history, in))
-	slices.SortFunc(affected, func(x, y batch.Affected) int { return rowOf[x.Sequence] - rowOf[y.Sequence] })
-	for _, one := range affected {
-		a.count(p.Bins, one.Sequence)
-		p.Rows, p.At = append(p.Rows, rowOf[one.Sequence]), append(p.At, one.At)
-	}
-	return p
 }

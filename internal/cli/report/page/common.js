@@ -28,8 +28,9 @@ function title(sequence) {
   return data.parts ? `${data.parts[sequence]} · ${data.keys[sequence]}` : data.keys[sequence];
 }
 
-// A place is an offset along the time line: milliseconds, or sequences where they have no time.
+// A place is an offset along the time line: milliseconds, or a count of units where there is no time.
 const { clock } = data.timeline;
+const unit = data.watched > 0 ? "record" : "sequence";
 const dateAt = (place) => new Date(data.timeline.from + place);
 const timeOfDay = (place) => dateAt(place).toISOString().slice(11, 19);
 
@@ -40,13 +41,13 @@ function dayOf(place) {
 }
 
 function spellPlace(place) {
-  return clock ? `${dayOf(place)} ${timeOfDay(place)}`.trim() : `sequence ${number(data.timeline.from + place)}`;
+  return clock ? `${dayOf(place)} ${timeOfDay(place)}`.trim() : `${unit} ${number(data.timeline.from + place)}`;
 }
 
 function spellDelay(milliseconds) {
   const units = [[7_200_000, 3_600_000, "h"], [120_000, 60_000, "min"], [1000, 1000, "s"], [0, 1, "ms"]];
-  const [, size, unit] = units.find(([least]) => milliseconds >= least);
+  const [, size, symbol] = units.find(([least]) => milliseconds >= least);
   const value = milliseconds / size;
-  return `${value.toFixed(value < (size > 1 ? 10 : 1) && value > 0 ? 1 : 0)} ${unit}`;
+  return `${value.toFixed(value < (size > 1 ? 10 : 1) && value > 0 ? 1 : 0)} ${symbol}`;
 }
 

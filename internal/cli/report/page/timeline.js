@@ -1,22 +1,45 @@
-// The time line has a lane for each incident, one for the other detections and one
-// for all traffic. Choosing a lane lists the sequences in its rows.
+// The time line has a lane for each incident, one for the other detections, one for all
+// sequences and one for all records. Choosing a lane shows what it has.
 const lanes = new Map();
 const everything = { rows: [...Array(data.listed).keys()] };
+const allRecords = { rows: [] };
 
 function choose(chosen) {
   ranking.chosen = chosen;
   for (const [own, lane] of lanes) lane.ariaPressed = String(own === chosen);
-  rank();
+  byId("views").hidden = !(chosen.rows.length > 0 && chosen.odd > 0);
+  show(chosen.rows.length > 0 ? "sequences" : "records");
 }
 
+function show(view) {
+  for (const name of ["sequences", "records"]) {
+    byId(name).hidden = name !== view;
+    byId(`show-${name}`).ariaPressed = String(name === view);
+  }
+  if (view === "sequences") rank();
+  else if (ranking.chosen === allRecords) drawSources();
+  else drawRecords(ranking.chosen);
+}
+
+for (const view of ["sequences", "records"]) byId(`show-${view}`).addEventListener("click", () => show(view));
+
 function drawTimeline() {
-  for (const incident of incidents) addLane(byId("incidents"), incident, describe(incident), strip([incident.bins, incident.kind]));
+  for (const incident of incidents) {
+    const isAbsence = incident.odd + incident.rows.length === 0;
+    addLane(byId("incidents"), incident, describe(incident), isAbsence ? band(incident) : strip([incident.bins, incident.kind]));
+  }
   byId("incidents").classList.toggle("many", incidents.length > 3);
   if (incidents.length > 0) drawOtherDetections();
-  const { all, detected } = data.timeline;
-  const listed = data.listed < data.total ? `The ${number(data.listed)} highest sequences` : "All sequences";
-  const legend = [element("span", "swatch"), `${number(data.total)} in all`, element("span", "swatch alarm"), `${number(data.detected)} detected`];
-  addLane(byId("traffic"), everything, plainLabel(listed, ...legend), strip([all, ""], [detected, "alarm"]));
+  const { all, detected, records } = data.timeline;
+  if (data.total > 0) {
+    const listed = data.listed < data.total ? `The ${number(data.listed)} highest sequences` : "All sequences";
+    const legend = [element("span", "swatch"), `${number(data.total)} in all`, element("span", "swatch alarm"), `${number(data.detected)} detected`];
+    addLane(byId("traffic"), everything, plainLabel(listed, ...legend), strip([all, ""], [detected, "alarm"]));
+  }
+  if (data.watched > 0) {
+    const sources = data.sourceCount > 1 ? ` from ${count(data.sourceCount, "source")}` : " in all";
+    addLane(byId("traffic"), allRecords, plainLabel("All records", element("span", "swatch"), number(data.watched) + sources), strip([records, ""]));
+  }
   drawTicks();
 }
 
@@ -44,14 +67,22 @@ function addLane(parent, choice, label, chart) {
 
 function describe(incident) {
   const where = [...new Set([incident.part, incident.source])].filter(Boolean).join(" · ");
-  const when = incident.first && `${incident.first} to ${incident.last}`;
-  const listed = incident.rows.length === incident.sequences ? "" : ` (${number(incident.rows.length)} found in hindsight)`;
-  const facts = [count(incident.sequences, "sequence") + listed, `${incident.share} of those that could show it, normally ${incident.normally}`, when];
+  const when = incident.first && (incident.first.endsWith(incident.last) ? incident.first : `${incident.first} to ${incident.last}`);
+  const { sequences, records, rows, share, normally, common = [] } = incident;
+  const listed = rows.length === sequences ? "" : ` (${number(rows.length)} found in hindsight)`;
+  const facts = [
+    sequences > 0 && count(sequences, "sequence") + (rows.length > 0 ? listed : ""),
+    records > 0 && count(records, "record"),
+    share && `${share} of those that could show it, normally ${normally}`,
+    when,
+  ];
   const reason = element("span", "why", incident.reason);
   reason.title = `${incident.reason}\nid ${incident.id}`;
-  const badge = element("span", `badge ${incident.kind}`, incident.kind), size = element("span", "size quiet", `${number(incident.sequences)}×`);
+  const badge = element("span", `badge ${incident.kind}`, incident.kind);
+  const size = sequences + records > 0 ? element("span", "size quiet", `${number(sequences || records)}×`) : "";
+  const labels = common.map((label) => Object.assign(element("span", "common", label), { title: "This sets the affected records apart from their like" }));
   return [
-    element("span", "headline", badge, size, where && element("strong", "", where), reason),
+    element("span", "headline", badge, size, where && element("strong", "", where), ...labels, reason),
     element("span", "quiet", facts.filter(Boolean).join(" · ")),
   ];
 }
@@ -62,13 +93,20 @@ function strip(...series) {
   const chart = element("span", "strip");
   const svg = addShape(chart, "svg", { viewBox: `0 0 ${first.length} ${height}`, preserveAspectRatio: "none", "aria-hidden": true });
   for (const [counts, className] of series) {
-    counts.forEach((sequences, bin) => {
-      if (sequences === 0) return;
-      const tall = Math.max(least, (height * sequences) / highest);
+    counts.forEach((value, bin) => {
+      if (value === 0) return;
+      const tall = Math.max(least, (height * value) / highest);
       const bar = addShape(svg, "rect", { x: bin + 0.08, y: height - tall, width: 0.84, height: tall, class: className });
-      addShape(bar, "title", {}, `${number(sequences)} from ${spellPlace(bin * data.timeline.step)}`);
+      addShape(bar, "title", {}, `${number(value)} from ${spellPlace(bin * data.timeline.step)}`);
     });
   }
+  return chart;
+}
+
+// band marks how long an incident lasted that has nothing to count.
+function band({ bins, kind }) {
+  const chart = strip([bins.map(() => 0), ""]), first = bins.indexOf(1);
+  if (first >= 0) addShape(chart.firstChild, "rect", { x: first, y: 65, width: bins.lastIndexOf(1) + 1 - first, height: 35, class: kind });
   return chart;
 }
 
@@ -89,6 +127,6 @@ function drawTicks() {
     byId("ticks").appendChild(element("span", "", spell(place))).style.left = `${(100 * place) / span}%`;
   }
   const days = [...new Set([dayOf(0), dayOf(span - step)])].join(" to ");
-  byId("axis-name").textContent = { dated: `${days}, UTC`, noYear: days, noDate: "Time of day" }[clock] ?? "Sequences in order";
+  byId("axis-name").textContent = { dated: `${days}, UTC`, noYear: days, noDate: "Time of day" }[clock] ?? (unit === "record" ? "Records in order" : "Sequences in order");
 }
 
