@@ -11,17 +11,8 @@ import (
 	"go.opentelemetry.io/collector/pdata/plog"
 )
 
-// What pdata's structures take on a 64-bit machine, beside the text in them.
-const (
-	recordBytes = 144
-	entryBytes  = 48 // a key and value, in a slice with room to spare
-	valueBytes  = 24
-)
-
 // Contents sums up a record.
 type Contents struct {
-	// Bytes estimates the memory that holding it takes.
-	Bytes int
 	// Hash is the same when a file is read again, and in every run: it leaves out the
 	// observed time, the order of attributes, and the verdict of an earlier hop.
 	Hash uint64
@@ -33,7 +24,7 @@ type Contents struct {
 
 // Digest goes over a record once.
 func Digest(record plog.LogRecord) Contents {
-	c := Contents{Bytes: recordBytes + len(record.SeverityText()) + len(record.EventName())}
+	var c Contents
 	span := record.SpanID()
 	hash := mix(uint64(record.Timestamp())+uint64(record.SeverityNumber())<<56, binary.LittleEndian.Uint64(span[:]))
 	if name := record.EventName(); name != "" {
@@ -53,7 +44,6 @@ func HashOrigin(resource pcommon.Resource, scope pcommon.InstrumentationScope) (
 
 func (c *Contents) addMap(m pcommon.Map) (hash uint64) {
 	for key, value := range m.All() {
-		c.Bytes += entryBytes + len(key)
 		valueHash := c.addValue(value)
 		switch {
 		case key == "log.file.record_offset" || key == "log.file.record_number" || key == "log.record.uid":
@@ -68,12 +58,9 @@ func (c *Contents) addMap(m pcommon.Map) (hash uint64) {
 }
 
 func (c *Contents) addValue(value pcommon.Value) (hash uint64) {
-	c.Bytes += valueBytes
 	switch value.Type() {
 	case pcommon.ValueTypeStr:
-		text := value.Str()
-		c.Bytes += len(text)
-		return xxhash.Sum64String(text)
+		return xxhash.Sum64String(value.Str())
 	case pcommon.ValueTypeInt:
 		return uint64(value.Int())
 	case pcommon.ValueTypeDouble:
@@ -83,13 +70,11 @@ func (c *Contents) addValue(value pcommon.Value) (hash uint64) {
 			return 1
 		}
 	case pcommon.ValueTypeBytes:
-		c.Bytes += value.Bytes().Len()
 		return xxhash.Sum64(value.Bytes().AsRaw())
 	case pcommon.ValueTypeMap:
 		return c.addMap(value.Map())
 	case pcommon.ValueTypeSlice:
 		for _, element := range value.Slice().All() {
-			c.Bytes += valueBytes
 			hash = mix(hash, c.addValue(element))
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"go.opentelemetry.io/collector/pdata/plog"
-	"go.opentelemetry.io/collector/pdata/xpdata/pref"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
@@ -131,13 +130,6 @@ func (p *logsProcessor) admit(ctx context.Context, id tenant.ID, logs plog.Logs,
 		if !p.add(id, chunks) {
 			undo()
 			return errNotRunning
-		}
-		// We keep its records, so a collector that pools batches must leave this one
-		// to the garbage collector.
-		pref.RefLogs(logs)
-		// If the receiver offers it again, a pipeline that changes data then gets a copy.
-		if !logs.IsReadOnly() {
-			logs.MarkReadOnly()
 		}
 		return nil
 	}

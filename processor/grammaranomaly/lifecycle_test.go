@@ -134,7 +134,7 @@ func TestShutdown(t *testing.T) {
 
 func TestShutdownWithSendersInFlight(t *testing.T) {
 	bubble(t, "one that waits for room is refused", func(t *testing.T) {
-		r := start(t, newConfig(t, withEndWhen, func(c *Config) { c.Limits.BufferedBytes = 3000 }))
+		r := start(t, newConfig(t, withEndWhen, func(c *Config) { c.Limits.BufferedBytes = 2000 }))
 		r.answer(hang)
 		r.send(checkout("a")...)
 		answer := make(chan error)

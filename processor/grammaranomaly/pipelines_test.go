@@ -235,18 +235,18 @@ func TestBackPressureDropsNothing(t *testing.T) {
 	}
 }
 
-// The Collector gives the last pipeline that changes data the receiver's own batch,
-// on a retry too, unless that is read-only. A transform before us would then rewrite
-// the records that we hold.
-func TestAHeldBatchBecomesReadOnly(t *testing.T) {
+// The Collector gives the last pipeline that changes data the receiver's own batch, on a
+// retry too. A transform there must not reach the records that we hold.
+func TestASenderMayChangeABatchThatIsHeld(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		disk := newDisk()
-		r, logs := startOn(t, newConfig(t, withStorage), disk), logsOf(checkout("a"))
-		disk.set(true, false)
-		requireRetryable(t, r.ConsumeLogs(t.Context(), logs))
-		assert.False(t, logs.IsReadOnly(), "a refused batch is still the sender's")
-		disk.set(false, false)
+		r, sent := start(t, newConfig(t)), checkout("a")
+		logs := logsOf(sent)
 		require.NoError(t, r.ConsumeLogs(t.Context(), logs))
-		assert.True(t, logs.IsReadOnly())
+		for _, record := range flatten("", logs) {
+			record.Body().SetStr("rewritten")
+			record.Attributes().Clear()
+		}
+		pass(time.Minute)
+		requireEachOnce(t, sent, r.records())
 	})
 }

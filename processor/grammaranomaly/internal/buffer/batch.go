@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/protolog"
 )
 
 // Batch is what a Reader found in some logs. Its memory is reused.
@@ -31,11 +32,14 @@ type Batch struct {
 	byHash  map[uint64]int32 // index in groups
 	items   []*Item          // backs the chunks
 	skipped []skippedRecord
+	read    int32             // records so far
+	encoded []protolog.Record // all of them, if some are held
 }
 
 type keyedRecord struct {
 	Item
-	next int32 // the next record of the group
+	place int32 // among all the records of the batch
+	next  int32 // the next record of the group
 }
 
 // group is the records of one key, as a list through Batch.records.
@@ -59,7 +63,7 @@ func (b *Batch) Release() {
 	clear(b.byHash)
 	*b = Batch{
 		Arrivals: emptied(b.Arrivals), Chunks: emptied(b.Chunks), records: emptied(b.records), scopes: b.scopes[:0],
-		groups: emptied(b.groups), byHash: b.byHash, items: emptied(b.items), skipped: emptied(b.skipped),
+		groups: emptied(b.groups), byHash: b.byHash, items: emptied(b.items), skipped: emptied(b.skipped), encoded: emptied(b.encoded),
 	}
 	batches.Put(b)
 }
@@ -77,6 +81,7 @@ func (b *Batch) nextItem() *Item {
 func (b *Batch) keep(g *group) {
 	at := int32(len(b.records))
 	b.records = b.records[:at+1]
+	b.records[at].place = b.read
 	if g.length == 0 {
 		g.first = at
 	} else {

@@ -8,6 +8,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/template"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/protolog"
 )
 
 // maxUnseen is how many unseen events of one sequence are described.
@@ -52,6 +53,19 @@ type Chunk struct {
 	AfterDamage bool
 
 	kafka *stream // nil unless the batch was a Kafka message
+}
+
+// detach gives the chunk's records memory of their own.
+func (c *Chunk) detach() {
+	var bytes int
+	for _, item := range c.Items {
+		bytes += len(item.Log)
+	}
+	var block protolog.Block
+	block.Grow(bytes)
+	for _, item := range c.Items {
+		item.Log = block.Keep(item.Log)
+	}
 }
 
 // Match turns the messages into the events of the chunk's partition.

@@ -18,7 +18,7 @@ const MaxSources = math.MaxUint8
 const (
 	openKeyBytes = 620 // with its entry in the tenant's map
 	stepBytes    = 48
-	recordBytes  = 32
+	recordBytes  = 24
 	entryBytes   = 4
 	unseenBytes  = 48
 	sourceBytes  = 16
@@ -176,7 +176,7 @@ func (o *openKey) addRecords(items []*Item) {
 	o.memory += recordBytes * grow(&o.Records, len(items))
 	for _, item := range items {
 		o.Records = append(o.Records, item.Record)
-		o.memory += item.Bytes
+		o.memory += item.Log.Memory()
 		o.noteOrigin(item.Origin)
 	}
 }
@@ -257,7 +257,7 @@ func (o *openKey) extract(from, to int) (s Sequence, memory, storedBytes int) {
 	}
 	for _, record := range s.Records {
 		s.noteOrigin(record.Origin)
-		memory += recordBytes + record.Bytes
+		memory += recordBytes + record.Log.Memory()
 	}
 	storedBytes = o.storedBytes * (to - from) / len(o.Steps)
 	s.Bytes = max(memory, storedBytes)

@@ -15,6 +15,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/protolog"
 )
 
 // Rules say which records form a sequence.
@@ -89,10 +90,24 @@ func (r *Reader) Read(ctx context.Context, logs plog.Logs, settings ReadSettings
 		}
 		batch.matchArrivals(names)
 	}
-	if len(batch.groups) > 0 && len(batch.skipped) > 0 {
-		batch.Chunks = append(batch.Chunks, r.unscoredChunk(batch.skipped))
+	if settings.Kind == Held && len(batch.groups) > 0 {
+		r.hold(batch, logs)
 	}
 	return batch
+}
+
+// hold gives each item its record. From here on, the sender may do as it likes with its own.
+func (r *Reader) hold(batch *Batch, logs plog.Logs) {
+	batch.encoded = protolog.Encode(batch.encoded, logs)
+	for i := range batch.records {
+		batch.records[i].Log = batch.encoded[batch.records[i].place]
+	}
+	for i := range batch.Chunks {
+		batch.Chunks[i].detach()
+	}
+	if len(batch.skipped) > 0 {
+		batch.Chunks = append(batch.Chunks, r.skippedChunk(batch.skipped, batch.encoded))
+	}
 }
 
 // scopeReader reads the records of one scope into a batch.
@@ -121,8 +136,9 @@ func (s *scopeReader) read(ctx context.Context) {
 			*item = Item{}
 			s.batch.Skipped[skip]++
 			if s.settings.Kind == Held {
-				s.batch.skipped = append(s.batch.skipped, skippedRecord{s.resource, s.scope, record.Log})
+				s.batch.skipped = append(s.batch.skipped, skippedRecord{s.resource, s.scope, s.batch.read})
 			}
+			s.batch.read++
 			continue
 		}
 		if s.StartWhen.Matches(ctx, s.resource, s.scope, record.Log) {
@@ -132,6 +148,7 @@ func (s *scopeReader) read(ctx context.Context) {
 			item.Flags |= sequence.Ends
 		}
 		s.batch.keep(group)
+		s.batch.read++
 	}
 }
 
@@ -168,16 +185,13 @@ func (s *scopeReader) assign(record logrecord.Record, item *Item) (*group, Skip)
 		return nil, NoKey
 	}
 
-	step, bytes := ReadStep(record, s.from)
+	step := ReadStep(record, s.from)
 	step.Host = sequence.HostOf(&tags.Labels)
 	var arrival *Arrival
 	if s.settings.Watches {
 		arrival = s.arrive(message, &tags, &step, partitionName)
 	}
 	item.Step, item.Message, item.Origin, item.Source = step, message, s.from, s.keptSource(tags.Source)
-	if s.settings.Kind == Held {
-		item.Log, item.Bytes = record.Log, bytes
-	}
 
 	found := s.groupOf(key, partitionName, item)
 	if found == nil {
@@ -217,13 +231,12 @@ func (s *scopeReader) groupOf(key, partitionName string, item *Item) *group {
 	return s.batch.newGroup(identity)
 }
 
-// ReadStep returns a record's step, still without its event, and an estimate of
-// the record's memory.
-func ReadStep(record logrecord.Record, from *origin.Origin) (step sequence.Step, bytes int) {
+// ReadStep returns a record's step, still without its event.
+func ReadStep(record logrecord.Record, from *origin.Origin) sequence.Step {
 	contents := logrecord.Digest(record.Log)
-	step = sequence.StepOf(record, contents)
+	step := sequence.StepOf(record, contents)
 	step.Fingerprint = uint32(contents.Hash + from.Hash())
-	return step, contents.Bytes
+	return step
 }
 
 func (s *scopeReader) key(record logrecord.Record) string {

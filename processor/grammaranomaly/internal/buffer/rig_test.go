@@ -147,7 +147,7 @@ func (r *rig) sequences() (spelled []string) {
 			words = append(words, "...")
 		}
 		for i := range s.Steps {
-			fields := strings.Fields(s.Records[i].Log.Body().Str())
+			fields := strings.Fields(s.Records[i].Log.Decode().Body().Str())
 			words = append(words, fields[len(fields)-1])
 		}
 		if cut.End {

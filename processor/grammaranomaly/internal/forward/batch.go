@@ -86,10 +86,8 @@ func (b batch) complete(done []*Parcel, delivered bool) []*Parcel {
 	return done
 }
 
-// logs builds the batch from copies of the records, the only ones that the processor
-// makes. Moving them would empty a batch that the sender may offer again. Nor could
-// they be retried: Capabilities speaks only for the next consumer, and one further
-// on may change or empty what it then refuses. Copies share their text.
+// logs decodes the records anew for each attempt. Capabilities speaks only for the next
+// consumer, and one further on may change or empty what it then refuses.
 func (b batch) logs() plog.Logs {
 	logs := plog.NewLogs()
 	scopes := map[*origin.Origin]plog.LogRecordSlice{}
@@ -147,7 +145,7 @@ type planner struct {
 func (p *planner) add(parcel *Parcel, position int) {
 	const framingBytes = 16
 	record := &parcel.Records[position]
-	bytes := record.Bytes + parcel.AddedBytes
+	bytes := record.Log.Size() + parcel.AddedBytes
 	continues := position > 0 && parcel.Records[position-1].Origin == record.Origin
 	if continues && p.fits(bytes) {
 		p.filling[len(p.filling)-1].to++

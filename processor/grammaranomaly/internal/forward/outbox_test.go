@@ -58,7 +58,7 @@ func (r *rig) consume(_ context.Context, logs plog.Logs) error {
 	r.calls = append(r.calls, time.Now())
 	var bodies []string
 	for _, record := range new(origin.Cache).Copy(logs) {
-		bodies = append(bodies, record.Log.Body().Str())
+		bodies = append(bodies, record.Log.Decode().Body().Str())
 	}
 	if r.fails != nil {
 		if err := r.fails(bodies); err != nil {
@@ -229,7 +229,7 @@ func TestRetriesBackOffWithJitter(t *testing.T) {
 func TestOwnRecordsGoApartUnderOurScope(t *testing.T) {
 	run(t, "", func(t *testing.T, r *rig) {
 		records := recordsOf("theirs", "ours")
-		r.Push([]*Parcel{{Records: records[:1]}, OwnRecord("", records[1].Origin, records[1].Log)})
+		r.Push([]*Parcel{{Records: records[:1]}, OwnRecord("", records[1].Origin, records[1].Log.Decode())})
 		synctest.Wait()
 		require.Len(t, r.batches, 2)
 		resource := r.batches[1].ResourceLogs().At(0)

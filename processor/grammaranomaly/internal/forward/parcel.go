@@ -5,6 +5,7 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/protolog"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
 )
 
@@ -40,16 +41,16 @@ type Writer interface {
 }
 
 // OwnRecord returns the parcel of a ready-made record of the processor's. It goes
-// out under the resource of from, and must not change afterwards.
+// out under the resource of from.
 func OwnRecord(id tenant.ID, from *origin.Origin, log plog.LogRecord) *Parcel {
-	return &Parcel{Tenant: id, Own: true, Records: []origin.Record{{Log: log, Origin: from, Bytes: origin.RecordBytes(log)}}}
+	return &Parcel{Tenant: id, Own: true, Records: []origin.Record{{Log: protolog.Of(log), Origin: from}}}
 }
 
 func (p *Parcel) isPlain() bool { return p.Writer == nil && !p.Own }
 
 func (p *Parcel) write(position int, empty plog.LogRecord) {
 	if p.Writer == nil {
-		p.Records[position].Log.CopyTo(empty)
+		p.Records[position].Log.DecodeTo(empty, 0)
 		return
 	}
 	p.Writer.WriteRecord(position, empty)
@@ -58,7 +59,7 @@ func (p *Parcel) write(position int, empty plog.LogRecord) {
 func (p *Parcel) bytes() int {
 	bytes := len(p.Records) * p.AddedBytes
 	for _, record := range p.Records {
-		bytes += record.Bytes
+		bytes += record.Log.Size()
 	}
 	return bytes
 }

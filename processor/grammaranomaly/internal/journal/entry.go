@@ -3,16 +3,14 @@ package journal
 import (
 	"errors"
 	"math"
-	"sync"
 	"time"
-
-	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logtext"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/wire"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/protolog"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
 )
 
@@ -37,7 +35,7 @@ func (e Entry) Match(settings buffer.ReadSettings) bool {
 	}
 	if chunk.Kind.KeepsRecords() {
 		for _, item := range chunk.Items {
-			item.Message, _ = item.Origin.With(item.Log).Message(e.EventAttribute)
+			item.Message, _ = item.Origin.With(item.Log.Decode()).Message(e.EventAttribute)
 		}
 	}
 	chunk.Match()
@@ -69,7 +67,7 @@ func (e Entry) encode() []byte {
 		}
 		w.String(items[0].Origin.Encoded())
 		if chunk.Kind.KeepsRecords() {
-			w.Bytes(encodeRecords(items[:n]))
+			writeRecords(w, items[:n])
 		} else {
 			writeMessages(w, items[:n])
 		}
@@ -84,28 +82,20 @@ func (e Entry) encode() []byte {
 func (e Entry) roughSize() int {
 	size := 128 + len(e.Tenant) + len(e.Chunk.Key) + len(e.Chunk.Items[0].Origin.Encoded())
 	for _, item := range e.Chunk.Items {
-		size += 32 + max(item.Bytes*2/3, 8+item.Message.Size())
+		if size += 32 + item.Log.Size(); item.Log == "" {
+			size += item.Message.Size()
+		}
 	}
 	return size
 }
 
-// requests has the requests that records are put in, because pdata encodes nothing smaller.
-var requests = sync.Pool{New: func() any {
-	logs := plog.NewLogs()
-	logs.ResourceLogs().AppendEmpty().ScopeLogs().AppendEmpty()
-	return &logs
-}}
-
-func encodeRecords(items []*buffer.Item) []byte {
-	logs := requests.Get().(*plog.Logs)
-	defer requests.Put(logs)
-	records := logs.ResourceLogs().At(0).ScopeLogs().At(0).LogRecords()
+func writeRecords(w *wire.Writer, items []*buffer.Item) {
+	records := make([]protolog.Record, 0, 64)
 	for _, item := range items {
-		item.Log.CopyTo(records.AppendEmpty())
+		records = append(records, item.Log)
 	}
-	encoded, _ := (&plog.ProtoMarshaler{}).MarshalLogs(*logs) // never fails
-	records.RemoveIf(func(plog.LogRecord) bool { return true })
-	return encoded
+	w.Int(protolog.RequestSize(records...))
+	w.Data = protolog.AppendRequest(w.Data, records...)
 }
 
 func writeMessages(w *wire.Writer, items []*buffer.Item) {
@@ -186,17 +176,12 @@ func readItems(r *wire.Reader, chunk *buffer.Chunk, origins *origin.Cache, readM
 }
 
 func readRecords(r *wire.Reader, items []*buffer.Item, from *origin.Origin) []*buffer.Item {
-	logs, err := (&plog.ProtoUnmarshaler{}).UnmarshalLogs(r.Bytes())
+	records, err := protolog.Parse(r.Bytes())
 	if err != nil {
 		r.Fail(err)
-		return items
 	}
-	for _, resource := range logs.ResourceLogs().All() {
-		for _, scope := range resource.ScopeLogs().All() {
-			for _, log := range scope.LogRecords().All() {
-				items = append(items, &buffer.Item{Record: origin.Record{Log: log, Origin: from, Bytes: origin.RecordBytes(log)}})
-			}
-		}
+	for _, log := range records {
+		items = append(items, &buffer.Item{Record: origin.Record{Log: log, Origin: from}})
 	}
 	return items
 }

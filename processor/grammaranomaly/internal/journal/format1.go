@@ -28,8 +28,8 @@ func (e *Entry) readFormat1(r *wire.Reader, origins *origin.Cache, sourceField s
 	}
 	if chunk.Kind == buffer.Held {
 		for _, item := range chunk.Items {
-			record := item.Origin.With(item.Log)
-			item.Step, _ = buffer.ReadStep(record, item.Origin)
+			record := item.Origin.With(item.Log.Decode())
+			item.Step = buffer.ReadStep(record, item.Origin)
 			item.Source = record.Field(sourceField)
 		}
 	}

@@ -4,10 +4,10 @@ import (
 	"context"
 	"slices"
 
+	"github.com/cespare/xxhash/v2"
 	"go.opentelemetry.io/collector/extension/xextension/storage"
 	"go.uber.org/zap"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
 )
@@ -20,7 +20,7 @@ import (
 type mark uint64
 
 func markOf(record origin.Record) mark {
-	return mark(logrecord.Digest(record.Log).Hash + record.Origin.Hash() + uint64(record.Log.ObservedTimestamp()))
+	return mark(xxhash.Sum64String(string(record.Log)) + record.Origin.Hash())
 }
 
 // noteDeparted marks the records of released sequences whose chunks live on.

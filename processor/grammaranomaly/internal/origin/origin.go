@@ -10,6 +10,7 @@ import (
 	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/protolog"
 )
 
 // Origin is a resource and a scope. It is immutable.
@@ -75,14 +76,13 @@ func (c *Cache) Of(resource plog.ResourceLogs, scope plog.ScopeLogs) *Origin {
 
 // Copy returns copies of all the records of logs.
 func (c *Cache) Copy(logs plog.Logs) []Record {
-	records := make([]Record, 0, logs.LogRecordCount())
+	encoded := protolog.Encode(nil, logs)
+	records := make([]Record, 0, len(encoded))
 	for _, resource := range logs.ResourceLogs().All() {
 		for _, scope := range resource.ScopeLogs().All() {
 			from := c.Of(resource, scope)
-			for _, record := range scope.LogRecords().All() {
-				copied := plog.NewLogRecord()
-				record.CopyTo(copied)
-				records = append(records, Record{Log: copied, Origin: from, Bytes: RecordBytes(copied)})
+			for range scope.LogRecords().Len() {
+				records = append(records, Record{Log: encoded[len(records)], Origin: from})
 			}
 		}
 	}

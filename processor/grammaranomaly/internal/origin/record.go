@@ -1,18 +1,9 @@
 package origin
 
-import (
-	"go.opentelemetry.io/collector/pdata/plog"
+import "github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/protolog"
 
-	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
-)
-
-// Record is a log record in our care. The sender may still read it, so it is never changed.
+// Record is a log record in our care.
 type Record struct {
-	Log    plog.LogRecord
+	Log    protolog.Record
 	Origin *Origin
-	// Bytes estimates its memory, which is more than its encoded size.
-	Bytes int
 }
-
-// RecordBytes estimates the memory that holding a record takes.
-func RecordBytes(record plog.LogRecord) int { return logrecord.Digest(record).Bytes }

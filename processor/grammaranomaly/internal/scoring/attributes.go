@@ -27,9 +27,8 @@ const (
 type annotated struct{ *Result }
 
 func (a annotated) WriteRecord(position int, log plog.LogRecord) {
-	original, attributes := a.Sequence.Records[position].Log, log.Attributes()
-	attributes.EnsureCapacity(original.Attributes().Len() + a.attributes())
-	original.CopyTo(log)
+	a.Sequence.Records[position].Log.DecodeTo(log, a.attributes())
+	attributes := log.Attributes()
 	attributes.RemoveIf(isOccasional)
 	a.putInto(attributes)
 	if _, isCulprit := slices.BinarySearch(a.Culprits, position); isCulprit {

@@ -1,7 +1,6 @@
 package scoring
 
 import (
-	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -43,14 +42,13 @@ func TestResultsAreWrittenIntoRecords(t *testing.T) {
 		for _, text := range texts {
 			s.Steps = append(s.Steps, sequence.Step{Event: s.Partition.Vocabulary.Match(logtext.Message{Text: text})})
 		}
-		s.Records = slices.Repeat([]origin.Record{{Log: plog.NewLogRecord()}}, len(texts)+1)
+		s.Records = make([]origin.Record, len(texts)+1)
 		parcel := New(Settings{Threshold: verdict.DefaultThreshold, Metrics: counts}).Score([]*buffer.Sequence{s})[0].Parcel()
 		for position := range parcel.Records {
 			record := plog.NewLogRecord()
 			parcel.Writer.WriteRecord(position, record)
 			attributes = append(attributes, record.Attributes().AsRaw())
 		}
-		assert.Zero(t, s.Records[0].Log.Attributes().Len(), "the sender's record is left alone")
 		assert.Equal(t, kind == buffer.Summarized, parcel.Own)
 		return attributes
 	}
