@@ -2,9 +2,11 @@ VICTORIALOGS_VERSION := v1.52.2
 VICTORIALOGS := $(TOOLS)/victorialogs-$(VICTORIALOGS_VERSION)/victoria-logs
 RELEASE := grammaranomaly-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 
-# The commit of the last release, and where it is built.
-PREVIOUS ?= 0fd63bd
-PREVIOUS_DIR := build/release-$(PREVIOUS)
+# The commits of the releases, oldest first. Each is built in a folder of its own.
+RELEASES ?= 0fd63bd 111e7bb
+RELEASE_DIRS := $(RELEASES:%=build/release-%)
+RELEASE_PROGRAMS := $(RELEASE_DIRS:%=%/bin/otelcol-grammaranomaly)
+RELEASE_FLAGS := $(RELEASE_DIRS:%=-release $(CURDIR)/%)
 
 # Most of these tests wait for other processes, so more run at once than there are cores.
 # ARGS adds flags, as in: make e2e ARGS='-run Kafka'
@@ -20,21 +22,22 @@ test-tools: $(VICTORIALOGS) ## Build what the end-to-end tests run beside the pr
 soak: build ## Run the long form of the load and crash tests
 	$(E2E) -timeout 20m -patience 5m -run 'UnderLoad|AcrossRestarts|Outage|Tenants|MemoryCap|ReadAgain|AgentsQueue|Alerting' -bin $(CURDIR)/bin -soak $(ARGS)
 
-bench-binary: build $(PREVIOUS_DIR)/bin/otelcol-grammaranomaly ## Measure the built collector's CPU time a record, beside the last release's
-	go -C test test ./e2e -run '^$$' -timeout 30m -bench Binary -benchtime 6x -bin $(CURDIR)/bin -previous $(CURDIR)/$(PREVIOUS_DIR) $(ARGS)
+bench-binary: build $(RELEASE_PROGRAMS) ## Measure the built programs' CPU time and memory, beside those of the releases
+	go -C test test ./e2e -run '^$$' -timeout 30m -bench Binary -benchtime 4x -bin $(CURDIR)/bin $(RELEASE_FLAGS) $(ARGS)
 
 install-check: dist $(TOOLS)/builder ## Install from a git URL and from the archive, and run the result
 	$(E2E) -run '^TestInstall' -builder $(TOOLS)/builder -archive $(CURDIR)/dist/$(RELEASE).tar.gz $(ARGS)
 
-upgrade-check: build $(PREVIOUS_DIR)/bin/otelcol-grammaranomaly ## Carry on from the last release's model and storage (needs git history)
-	$(E2E) -run '^TestUpgrade' -bin $(CURDIR)/bin -previous $(CURDIR)/$(PREVIOUS_DIR) $(ARGS)
+upgrade-check: build $(RELEASE_PROGRAMS) ## Carry on from every release's models, storage and examples (needs git history)
+	$(E2E) -run '^TestUpgrade' -bin $(CURDIR)/bin $(RELEASE_FLAGS) $(ARGS)
 
-$(PREVIOUS_DIR)/bin/otelcol-grammaranomaly: | $(TOOLS)/builder
-	rm -rf $(PREVIOUS_DIR)
-	mkdir -p $(PREVIOUS_DIR)
-	git archive --output $(PREVIOUS_DIR)/source.tar $(PREVIOUS)
-	tar -xf $(PREVIOUS_DIR)/source.tar -C $(PREVIOUS_DIR)
-	$(MAKE) -C $(PREVIOUS_DIR) build TOOLS=$(TOOLS) --assume-old $(TOOLS)/builder
+# A release has our dependencies and build flags, so only its own packages need compiling.
+build/release-%/bin/otelcol-grammaranomaly: | $(TOOLS)/builder
+	rm -rf build/release-$*
+	mkdir -p build/release-$*
+	git archive --output build/release-$*/source.tar $*
+	tar -xf build/release-$*/source.tar -C build/release-$*
+	$(MAKE) -C build/release-$* build TOOLS=$(TOOLS) --assume-old $(TOOLS)/builder
 
 dist: build ## Pack both programs, the manual and the examples into dist/
 	rm -rf build/$(RELEASE)

@@ -91,7 +91,7 @@ func (p *pipeline) export(_ context.Context, logs plog.Logs) error {
 		p.scored.Add(int64(logs.LogRecordCount()))
 		return err
 	}
-	eachRecord(logs, func(summary plog.LogRecord) {
+	traffic.EachRecord(logs, func(summary plog.LogRecord) {
 		if length, ok := summary.Attributes().Get("anomaly.length"); ok {
 			p.scored.Add(length.Int())
 		}

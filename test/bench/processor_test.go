@@ -35,6 +35,7 @@ func BenchmarkProcessorCost(b *testing.B) {
 			"summary+refresh": {"model::learn::refresh": "24h"},
 		}},
 		{traffic.TrainTicket, nil},
+		{traffic.Shop, nil},
 	} {
 		b.Run(data.Name, func(b *testing.B) {
 			logs := learned(b, data.Source)
@@ -127,23 +128,13 @@ func BenchmarkProcessorSenders(b *testing.B) {
 	}
 }
 
-func eachRecord(logs plog.Logs, visit func(plog.LogRecord)) {
-	for _, resource := range logs.ResourceLogs().All() {
-		for _, scope := range resource.ScopeLogs().All() {
-			for _, record := range scope.LogRecords().All() {
-				visit(record)
-			}
-		}
-	}
-}
-
 // floorOf returns the least that any processor would do in a mode.
 func floorOf(mode string) func(plog.Logs) error {
 	if mode == "summary" {
 		return encode
 	}
 	return func(logs plog.Logs) error {
-		eachRecord(logs, func(record plog.LogRecord) {
+		traffic.EachRecord(logs, func(record plog.LogRecord) {
 			record.Attributes().PutInt("anomaly.info", 1)
 			record.Attributes().PutDouble("anomaly.density", 0.05)
 			record.Attributes().PutDouble("anomaly.score", 0.3)

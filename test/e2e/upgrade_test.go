@@ -1,10 +1,9 @@
 package e2e
 
 import (
-	"flag"
 	"fmt"
 	"os/exec"
-	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -12,26 +11,7 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 )
 
-var previousFlag = flag.String("previous", "", "folder in which the last release is built")
-
-// release is a built checkout of an earlier release.
-type release struct {
-	programs
-	dir string
-}
-
-func previous(tb testing.TB) release {
-	tb.Helper()
-	dir := pathFlag(tb, "previous", *previousFlag, "upgrade-check")
-	return release{programsIn(filepath.Join(dir, "bin")), dir}
-}
-
-func (r release) recipe(t *testing.T, name string) string {
-	t.Helper()
-	return readFile(t, r.dir, "examples", name)
-}
-
-// requireSameGrammar requires that each sequence is whole, and has the I and D that the last release gives it.
+// requireSameGrammar requires that each sequence is whole, and has the I and D that the old release gives it.
 func requireSameGrammar(t *testing.T, want map[string]verdict, got []delivery) {
 	t.Helper()
 	whole := map[string]bool{}
@@ -44,8 +24,11 @@ func requireSameGrammar(t *testing.T, want map[string]verdict, got []delivery) {
 }
 
 func TestUpgradeAcceptsEveryOldRecipe(t *testing.T) {
-	t.Parallel()
-	old, backend := previous(t), startBackend(t)
+	fromEachRelease(t, acceptEveryRecipe)
+}
+
+func acceptEveryRecipe(t *testing.T, old release) {
+	backend := startBackend(t)
 	for _, name := range recipeNames(t, old.dir) {
 		run(t, newCollector(t, built(t).collector, backend, old.recipe(t, name)).withEveryHost(backend).command("validate"))
 	}
@@ -54,8 +37,11 @@ func TestUpgradeAcceptsEveryOldRecipe(t *testing.T) {
 // The old collector ends with dozens of requests open. In hold mode it also has
 // closed ones that the backend would not take.
 func TestUpgradeCarriesOnFromStoredSequences(t *testing.T) {
+	fromEachRelease(t, carryOnFromStoredSequences)
+}
+
+func carryOnFromStoredSequences(t *testing.T, old release) {
 	inBothModes(t, func(t *testing.T, bin programs, mode string) {
-		old := previous(t)
 		m := shopModel(t, old.cli)
 		// The outage would be an incident, if the old config turned them on.
 		log := synthetic.Generate(synthetic.Options{Seed: 4, Requests: 1000, Faults: everyFault, Outage: synthetic.Span{From: 900, To: 1000}})
@@ -90,7 +76,9 @@ func TestUpgradeCarriesOnFromStoredSequences(t *testing.T) {
 				for key := range log.Faulty {
 					require.Contains(t, alarms(scored), key)
 				}
-				require.Empty(t, backend.reported(), "an old config adds no new kind of record")
+				if !strings.Contains(old.recipe(t, "durable.yaml"), "incidents:") {
+					require.Empty(t, backend.reported(), "an old config adds no new kind of record")
+				}
 				require.Equal(t, readFile(t, m.path), readFile(t, c.path("checkout.model")))
 				c.start()
 				require.Zero(t, c.ownMetric("records_in"), "forwarded records are still in storage")
@@ -100,8 +88,11 @@ func TestUpgradeCarriesOnFromStoredSequences(t *testing.T) {
 }
 
 func TestUpgradeKeepsANodesLearnedModelAndPlace(t *testing.T) {
-	t.Parallel()
-	old, backend := previous(t), startBackend(t)
+	fromEachRelease(t, keepANodesModelAndPlace)
+}
+
+func keepANodesModelAndPlace(t *testing.T, old release) {
+	backend := startBackend(t)
 	c := newCollector(t, old.collector, backend, old.recipe(t, "kubernetes.yaml"),
 		options(fmt.Sprintf("model: {learn: {sequences: %d}}, sequence: {%s}", trainingRequests, endsWithRequest)))
 	node := onNode(c, containerdLine)
@@ -126,8 +117,11 @@ func TestUpgradeKeepsANodesLearnedModelAndPlace(t *testing.T) {
 }
 
 func TestUpgradeTeachesAnOldModel(t *testing.T) {
-	t.Parallel()
-	old, bin := previous(t), built(t)
+	fromEachRelease(t, teachAnOldModel)
+}
+
+func teachAnOldModel(t *testing.T, old release) {
+	bin := built(t)
 	before := textModel(t, old.cli)
 	after := model{t, bin.cli, before.path}
 	log := faultyLog(2, 1000)

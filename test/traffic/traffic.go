@@ -4,22 +4,19 @@ package traffic
 import (
 	"encoding/hex"
 	"encoding/json"
-	"fmt"
-	"iter"
 	"maps"
 	"regexp"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
 	"time"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/grammaranomaly/grammaranomaly/evaluation/dataset"
+	"github.com/grammaranomaly/grammaranomaly/internal/logrecord"
 )
 
 const (
@@ -49,7 +46,8 @@ var (
 	HDFS        = Source{"hdfs", loadHDFS}
 	Pino        = Source{"node-pino", loadPino}
 	TrainTicket = Source{"trainticket", loadTrainTicket}
-	All         = []Source{HDFS, Pino, TrainTicket}
+	Shop        = Source{"otel-shop", loadShop}
+	All         = []Source{HDFS, Pino, TrainTicket, Shop}
 )
 
 // A format fills in the record of a line, and returns its service. If the
@@ -130,25 +128,18 @@ func load(b *testing.B, train, test, groupBy string, fill format) *Traffic {
 	}
 }
 
-// Requests is a log as OTLP requests of a thousand records.
-type Requests struct {
-	encoded [][]byte
-	marks   [][]int // where each request has passMark
-	Records int
-	sent    atomic.Int64 // passes
-}
-
+// encodeRequests gives each request one resource for each service.
 func encodeRequests(b *testing.B, name string, fill format, fails func(string) bool) *Requests {
 	all, err := dataset.Lines(dataset.Path(b, name))
 	require.NoError(b, err)
-	r, mark := &Requests{}, regexp.MustCompile(passMark)
-	for lines := range slices.Chunk(all, 1000) {
+	r := &Requests{}
+	for lines := range slices.Chunk(all, requestRecords) {
 		logs, byService := plog.NewLogs(), map[string]plog.LogRecordSlice{}
-		for _, line := range lines {
-			r.Records++
+		for i, line := range lines {
 			record := plog.NewLogRecord()
-			record.SetObservedTimestamp(pcommon.Timestamp(1.8e18 + r.Records))
 			service := fill(line, fails, record)
+			written := logrecord.Record{Log: record}.WrittenAt()
+			record.SetObservedTimestamp(pcommon.Timestamp(written + int64(r.Records+i)))
 			if _, known := byService[service]; !known {
 				resource := logs.ResourceLogs().AppendEmpty()
 				resource.Resource().Attributes().PutStr("service.name", service)
@@ -156,54 +147,7 @@ func encodeRequests(b *testing.B, name string, fill format, fails func(string) b
 			}
 			record.MoveTo(byService[service].AppendEmpty())
 		}
-		request, err := (&plog.ProtoMarshaler{}).MarshalLogs(logs)
-		require.NoError(b, err)
-		var marks []int
-		for _, match := range mark.FindAllIndex(request, -1) {
-			marks = append(marks, match[0])
-		}
-		r.encoded, r.marks = append(r.encoded, request), append(r.marks, marks)
+		r.add(b, logs)
 	}
 	return r
-}
-
-// Passes is enough of them for garbage to be collected on the time of its maker.
-func (r *Requests) Passes() int { return 400_000/r.Records + 1 }
-
-// Pass goes over the lines once, with keys that no other pass has. Each request is
-// valid until the next.
-func (r *Requests) Pass() iter.Seq[[]byte] {
-	return func(yield func([]byte) bool) {
-		pass := fmt.Sprintf("%s%05d", passMark[:3], r.sent.Add(1))
-		var buffer []byte
-		for i, request := range r.encoded {
-			buffer = append(buffer[:0], request...)
-			for _, at := range r.marks[i] {
-				copy(buffer[at:], pass)
-			}
-			if !yield(buffer) {
-				return
-			}
-		}
-	}
-}
-
-// Send decodes one pass for a consumer.
-func (r *Requests) Send(b *testing.B, consume func(plog.Logs) error) {
-	for request := range r.Pass() {
-		logs, err := (&plog.ProtoUnmarshaler{}).UnmarshalLogs(request)
-		if err == nil {
-			err = consume(logs)
-		}
-		if !assert.NoError(b, err) {
-			b.FailNow()
-		}
-	}
-}
-
-// SendPasses is Send, Passes times.
-func (r *Requests) SendPasses(b *testing.B, consume func(plog.Logs) error) {
-	for range r.Passes() {
-		r.Send(b, consume)
-	}
 }

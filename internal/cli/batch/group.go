@@ -82,6 +82,7 @@ func (g *groups[E]) groupOf(record *input.Record) *group[E] {
 		return g.latest
 	}
 	g.latest = &group[E]{groupName: groupName{strings.Clone(name.partition), strings.Clone(name.key)}, position: g.records}
+	g.latest.steps = make([]sequence.Step, 0, record.LineEvents) // growing them would cost more than scoring
 	g.inOrder = append(g.inOrder, g.latest)
 	if g.byName == nil {
 		g.byName = map[groupName]*group[E]{}

@@ -32,7 +32,7 @@ func (r *reader) readSequences(head []headLine) error {
 			r.unnamed++
 			key = strconv.Itoa(r.unnamed)
 		}
-		r.record = Record{Key: key, Verbatim: true, NewLine: true}
+		r.record = Record{Key: key, Verbatim: true, NewLine: true, LineEvents: min(strings.Count(events, " "), len(events)/2) + 1}
 		for name := range strings.FieldsSeq(events) {
 			r.record.Message.Text = name
 			if err := r.deliver(); err != nil {

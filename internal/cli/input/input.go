@@ -103,6 +103,8 @@ type Record struct {
 	// NewLine is set on the first event of a sequences line, which begins a
 	// new sequence even if its key has been seen.
 	NewLine bool
+	// LineEvents is about how many events that line has.
+	LineEvents int
 	// Starts is set if the start pattern matches.
 	Starts bool
 	// Time is when the program wrote the record, as [logrecord.Record.WrittenAt]
