@@ -46,7 +46,10 @@ processors:
     sequence:
       group_by: [k8s.namespace.name, k8s.pod.name]
       window: 1m
-    incidents: {source: k8s.container.name}
+    incidents:
+      source: k8s.container.name
+      # Pods leave a node all the time, so its agent cannot tell a silence from a move.
+      ignore: [silent]
     # Without this, a stop during an outage of the backend loses the records that wait.
     storage: file_storage
 

@@ -46,7 +46,10 @@ processors:
         partition_by: k8s.container.name
     sequence:
       key_pattern: 'req-[0-9a-f]+'
-    incidents: {source: k8s.container.name}
+    incidents:
+      source: k8s.container.name
+      # Pods leave a node all the time, so its agent cannot tell a silence from a move.
+      ignore: [silent]
     storage: file_storage
 
 exporters:

@@ -61,9 +61,8 @@ func printConstants(released method) {
 		"TrainTicket: found", "Right service", "Declines until open", "Wrong passwords until open", "Incidents on all healthy streams")
 	names, variants = released.variants(func(m *method) reflect.Value { return reflect.ValueOf(&m.incident).Elem() })
 	for i, m := range variants {
-		d := m.diagnoseTrainTicket()
+		d, healthy := m.diagnoseTrainTicket()
 		declines, passwords, _ := m.tryBursts()
-		healthy := d.onHealthy
 		for _, r := range []recording{postgres(), pino()} {
 			healthy += len(m.train(r.split).replay(asTheyClose(r.normal)))
 		}

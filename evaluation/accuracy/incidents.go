@@ -3,36 +3,7 @@ package main
 import (
 	"fmt"
 	"slices"
-
-	"github.com/grammaranomaly/grammaranomaly/internal/incident"
 )
-
-// A diagnosis is how the incidents of TrainTicket's faults turned out.
-type diagnosis struct {
-	found, rightService fraction
-	incidents           int
-	onHealthy           int
-}
-
-func (m method) diagnoseTrainTicket() (d diagnosis) {
-	s, injections := trainTicket()
-	j := m.train(s)
-	d.found.of, d.rightService.of = len(injections), len(injections)
-	for _, injection := range injections {
-		openings := j.replay(asTheyClose(injection.traces))
-		d.incidents += len(openings)
-		if pages := where(openings, func(o opening) bool { return o.Kind != incident.Change }); len(pages) > 0 {
-			d.found.count++
-			// The first to open, and the first that the command line lists.
-			listed := slices.MinFunc(pages, func(a, b opening) int { return incident.MoreSerious(a.Report, b.Report) })
-			if pages[0].Source == injection.service && listed.Source == injection.service {
-				d.rightService.count++
-			}
-		}
-	}
-	d.onHealthy = len(j.replay(asTheyClose(s.normal)))
-	return d
-}
 
 // affectedUntilOpen returns how many faults of a kind it took to open an incident
 // for them, or 0 if none opened.
@@ -74,19 +45,14 @@ func (j judge) onShuffledNormals() int {
 }
 
 func printIncidents(m method) {
-	t := newTable("Incidents", "Data", "Result")
-	d := m.diagnoseTrainTicket()
-	t.add("TrainTicket: faults with a `fault` or `slow` incident", d.found.String())
-	t.add("TrainTicket: the first names the right service", d.rightService.String())
-	t.add("TrainTicket: incidents a fault", fmt.Sprintf("%.2f", float64(d.incidents)/float64(d.found.of)))
-	t.add("TrainTicket, healthy: incidents", fmt.Sprint(d.onHealthy))
-
+	t := newTable("Incidents of sequences", "Data", "Result")
 	declines, passwords, others := m.tryBursts()
 	t.add("node-pino: declined cards until their incident opens", fmt.Sprint(declines))
 	t.add("node-pino: wrong passwords until their incident opens", fmt.Sprint(passwords))
 	t.add("node-pino: other incidents, among its scattered faults", fmt.Sprint(others))
-	for _, r := range []recording{postgres(), pino()} {
-		t.add(r.name+", healthy: incidents", fmt.Sprint(len(m.train(r.split).replay(asTheyClose(r.normal)))))
+	for _, r := range [][2]string{{"postgres", "session"}, {"node-pino", "reqId"}} {
+		trained := trainOn("recorded/"+r[0]+"/train.log.gz", groupBy(r[1]), 0)
+		t.add(r[0]+", healthy: incidents", byKind(m.incidentsIn(scoreFile(trained, "recorded/"+r[0]+"/healthy.log.gz"))))
 	}
 	for _, s := range []split{hdfs(), bgl(), adfa()} {
 		j := m.train(s)

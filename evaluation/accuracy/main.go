@@ -14,6 +14,7 @@ type section struct {
 }
 
 var sections = []section{
+	{"outages", printOutages},
 	{"given", printGiven},
 	{"redrawn", printRedrawn},
 	{"polluted", printPolluted},

@@ -82,9 +82,9 @@ func TestHadoop(t *testing.T) {
 }
 
 func TestTrainTicket(t *testing.T) {
-	got := oneDraw(t).diagnoseTrainTicket()
+	got, onHealthy := oneDraw(t).diagnoseTrainTicket()
 	assert.GreaterOrEqual(t, got.found.count, 19)
 	assert.GreaterOrEqual(t, got.rightService.count, 18)
-	assert.LessOrEqual(t, got.incidents, 28)
-	assert.Zero(t, got.onHealthy)
+	assert.LessOrEqual(t, got.alarms, 28)
+	assert.Zero(t, onHealthy)
 }

@@ -38,6 +38,7 @@ type windowResult struct {
 func (m method) tryWindows(w windowing) (r windowResult) {
 	windows := func(file string, window time.Duration) []logged { return read(file, groupBy(w.key), window) }
 	j := m.train(split{settings: model.Settings{Window: w.window}, train: windows(w.train, w.window)})
+	trained := trainOn(w.train, groupBy(w.key), w.window)
 	hasNewError := func(s logged) bool {
 		return slices.ContainsFunc(s.Match(j.Partition).Steps, func(step sequence.Step) bool {
 			return !step.Event.Known() && j.Vocabulary.Severity(step.Event) >= template.Failure
@@ -47,11 +48,11 @@ func (m method) tryWindows(w windowing) (r windowResult) {
 	for _, file := range w.faulty {
 		run := windows(file, w.window)
 		withNewError = append(withNewError, where(run, hasNewError)...)
-		r.runsWithIncident.count += min(1, len(j.replay(run)))
+		r.runsWithIncident.count += min(1, len(m.incidentsIn(scoreFile(trained, file))))
 		r.runsWithIncident.of++
 	}
 	healthy := windows(w.healthy, w.window)
-	r.withNewError, r.falseAlarms, r.onHealthy = j.detections(withNewError), j.detections(healthy), len(j.replay(healthy))
+	r.withNewError, r.falseAlarms, r.onHealthy = j.detections(withNewError), j.detections(healthy), len(m.incidentsIn(scoreFile(trained, w.healthy)))
 	r.halfLoad, r.doubleLoad = j.detections(windows(w.healthy, w.window/2)), j.detections(windows(w.healthy, 2*w.window))
 	return r
 }

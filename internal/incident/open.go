@@ -88,6 +88,7 @@ func (i *incident) release(s *signal) {
 	if i.isToldOf(s) {
 		i.Sequences, i.Records = max(0, i.Sequences-s.sequences), max(0, i.Records-s.records)
 	}
+	i.Examples = slices.DeleteFunc(i.Examples, func(key string) bool { return slices.ContainsFunc(s.latest, func(h hit) bool { return h.key == key }) })
 	if s == i.lead {
 		i.Kind = ""
 		i.follow(i.members[0])

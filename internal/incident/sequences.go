@@ -84,7 +84,7 @@ func (t *Tracker) Observe(o Observation) (id string, kind Kind) {
 		return "", ""
 	}
 	tr := t.traces.close(o.Key)
-	tr.sources = len(o.Sequence.Sources)
+	tr.isClosed, tr.sources = true, len(o.Sequence.Sources)
 	// The vague findings come last: what an incident explains says nothing about other causes.
 	for _, vague := range [...]bool{false, true} {
 		for i := range o.Findings.List {

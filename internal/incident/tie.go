@@ -51,7 +51,7 @@ func (t *Tracker) tieOf(s *signal, i *incident) tie {
 	case (s.level == activity.First || i.Kind == NewError) && apart <= aftermath && i.Kind != Change && (together || isError(s.kind()) && isError(i.Kind)):
 		// Single errors cannot show whose traffic they are.
 		return possible
-	case s.level == activity.First && isAmidFault:
+	case isAmidFault && (s.level == activity.First || !s.isKeyed() && isError(s.kind()) && s.gravity() < i.lead.gravity()):
 		return possible
 	case together && (atOnce || max(forth, back) < sameTraffic || s.gravity() < i.lead.gravity() && s.kind() == i.Kind):
 		return traffic
@@ -76,7 +76,7 @@ func (t *Tracker) admits(i *incident, s *signal) bool {
 // traffic returns the share of the signal's hits that are the peers', and of the lead's
 // that are the signal's. The tie is what that allows for signals that began together.
 func (t *Tracker) traffic(s *signal, peers []*signal, lead *signal) (forth, back float64, allowed tie) {
-	const least = 3
+	const least, enough = 3, 4
 	forth, hits := s.overlap(t.now, peers...)
 	back, leadHits := lead.overlap(t.now, s)
 	grown := t.now.Add(-batchDelay)
@@ -91,7 +91,7 @@ func (t *Tracker) traffic(s *signal, peers []*signal, lead *signal) (forth, back
 	switch {
 	case hits < least || leadHits < least || max(forth, back) >= otherTraffic:
 		return forth, back, possible
-	case !t.isFlushing && (2*hitsGrown < hits || 2*leadHitsGrown < leadHits):
+	case !t.isFlushing && (hitsGrown < min(hits, enough) || leadHitsGrown < min(leadHits, enough)):
 		return forth, back, awaited
 	}
 	return forth, back, untied

@@ -15,7 +15,8 @@ type trace struct {
 	marks []mark
 	began int64
 	// sources counts those of the sequence, once it has closed.
-	sources int
+	isClosed bool
+	sources  int
 }
 
 // A mark is the first record of a trace with a cause.
@@ -84,11 +85,11 @@ func (all *traces) take(hash uint64) *trace {
 }
 
 // overlap returns the share of the latest hits in sequences that were hits of some others
-// too, and how many those hits are. It leaves out records that came after a time.
+// too, and how many those hits are. It leaves out records of open sequences that came after a time.
 func (s *signal) overlap(before time.Time, others ...*signal) (share float64, hits int) {
 	shared := 0
 	for _, h := range s.latest {
-		if h.trace == nil || h.came.After(before) {
+		if h.trace == nil || h.came.After(before) && !h.trace.isClosed {
 			continue
 		}
 		hits++

@@ -70,14 +70,15 @@ func (a *Arrivals) Len() int {
 	return len(a.list)
 }
 
-// timeOf returns zero in a file without times. A record with none of its own has that of the one before.
+// timeOf returns zero in a file without times. A stray line with none of its own, such as
+// that of a panic, has that of the one before. A record with a key is left to its sequence.
 func (a *Arrivals) timeOf(record *input.Record, step *sequence.Step) int64 {
 	if !sequence.IsDated(step.Observed) {
 		step = &sequence.Step{Time: step.Time}
 	}
 	if at := cmp.Or(step.Stamp(), step.Time); at != 0 {
 		a.file, a.time = record.File, at
-	} else if a.file != record.File {
+	} else if a.file != record.File || record.HasKey() {
 		return 0
 	}
 	return a.time
