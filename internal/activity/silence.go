@@ -24,7 +24,9 @@ func (s *source) hear(r *Record, flow *Flow) {
 		const memory = 6 * 3600
 		fade := memory / (memory + rest)
 		s.rests.longest, s.rests.sum, s.rests.squares = s.rests.longest*fade, s.rests.sum*fade, s.rests.squares*fade
-		s.rests.add(s.heard, flow.mark)
+		if flow.resumed.records < s.heard.records {
+			s.rests.add(s.heard, flow.mark) // it is the source's own, and no interruption of ours
+		}
 		s.rests.addReal(seconds(flow.last - cmp.Or(s.heardAt, flow.last)))
 	}
 	s.heard, s.heardAt, s.stream, s.silent = flow.mark, flow.last, r.Stream, false

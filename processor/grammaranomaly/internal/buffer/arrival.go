@@ -50,7 +50,9 @@ func (s *scopeReader) arrive(message logtext.Message, tags *logrecord.Tags, step
 	a := &b.Arrivals[len(b.Arrivals)-1]
 	a.Source, a.Time, a.Count, a.Labels, a.Stream = s.keptSource(tags.Source), cmp.Or(step.Stamp(), b.now), tags.Count, s.labels, b.stream
 	if s.settings.Model != nil {
-		a.Partition = s.settings.Model.Partition(partitionName)
+		if a.Partition = s.settings.Model.Partition(partitionName); a.Partition == nil && (len(b.Unknown) == 0 || b.Unknown[len(b.Unknown)-1] != partitionName) {
+			b.Unknown = append(b.Unknown, partitionName)
+		}
 	}
 	if at := cmp.Or(step.Time, step.Observed); at != 0 {
 		if a.Fingerprint = step.Fingerprint; a.Fingerprint == 0 {

@@ -80,6 +80,9 @@ func (s *Source) tellReport(report model.Report) {
 // tellUnscored warns if many more records went by than learning needed, as a backlog
 // does. With no more logs to come, there would otherwise be no sign of a verdict.
 func (s *Source) tellUnscored(progress learn.Progress) {
+	if progress.Learned == 0 {
+		return // nothing has a key, so nothing gets a verdict
+	}
 	level := zap.InfoLevel
 	if progress.Records > progress.LearnedRecords+progress.LearnedRecords/10 {
 		level = zap.WarnLevel
