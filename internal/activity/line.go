@@ -25,6 +25,8 @@ type line struct {
 	// most is what a healthy day may have, and threshold the evidence that raises a finding.
 	most      exposure
 	threshold float64
+	// worth is nil where it sets no bound.
+	worth *exposure
 	// rate is its records a second in training.
 	rate      float64
 	companion *line
@@ -145,11 +147,13 @@ func (w *Watcher) expect(s *source, l *line, like *Line) {
 	}
 	l.isNew, l.isNews = like == nil, like == nil && isFailure(l.name, l.Severity)
 	if like == nil {
-		l.most, l.threshold = allowed(never, 0, seconds, plain, l.Severity), limit
+		l.most, l.threshold, l.worth = allowed(never, 0, seconds, plain, l.Severity), limit, nil
 		return
 	}
 	l.Kind, l.Normal, l.rate = finding.Surge, like.share(), like.per[byClock]
 	l.most, l.threshold = allowed(like.per, like.records, seconds, plain, l.Severity), threshold(like.surge)
+	worth := mostWorth(&l.most)
+	l.worth = &worth
 	if l.most[byCompanion] > 0 {
 		if l.companion = s.byEvent[like.companion]; l.companion == nil {
 			l.companion = w.bind(s, like.companion, "")
@@ -190,7 +194,7 @@ func (w *Watcher) judge(s *source, l *line, r *Record) {
 	if since := s.time - l.last; l.level == 0 && l.usual != nil && l.Severity == template.Plain && 0 <= since && since < int64(time.Second) {
 		return
 	}
-	next := step{time: s.time, records: l.waiting, bins: float64(max(0, s.time-l.last)) / float64(w.Profile.bin)}
+	next := step{time: s.time, records: l.waiting, worth: l.worth, bins: float64(max(0, s.time-l.last)) / float64(w.Profile.bin)}
 	had := w.had(s, l)
 	for k := range had {
 		if next.expected[k] = unexplained; l.most[k] >= 0 {

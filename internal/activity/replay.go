@@ -59,15 +59,16 @@ func (t *trainer) bursts(most exposure, cells []cell, by *[explanations]*series)
 		return e
 	}
 	var tr trend
+	worth := mostWorth(&most)
 	var open burst
 	last := cells[0].bin - 1
 	for _, c := range cells {
 		at, records := int64(c.bin)*t.bin, float64(c.records)
 		// A burst is over once half of its evidence has gone.
-		if left := tr.addBin(0, expected(last, c.bin-1)); left < open.evidence/2 {
+		if left := tr.addBin(0, expected(last, c.bin-1), &worth); left < open.evidence/2 {
 			bursts, open, tr = append(bursts, open), burst{}, trend{}
 		}
-		evidence := tr.addBin(records, expected(c.bin-1, c.bin))
+		evidence := tr.addBin(records, expected(c.bin-1, c.bin), &worth)
 		if evidence > open.evidence {
 			if open.evidence < risingPart*limit {
 				open.From = at
@@ -80,12 +81,12 @@ func (t *trainer) bursts(most exposure, cells []cell, by *[explanations]*series)
 }
 
 // addBin takes the records of a whole bin, and returns the evidence after it.
-func (t *trend) addBin(records float64, expected exposure) (evidence float64) {
+func (t *trend) addBin(records float64, expected exposure, worth *exposure) (evidence float64) {
 	for i, rise := range rises {
 		least := math.Inf(1)
 		for k, sum := range t.runs[i].sums {
 			if expected[k] >= 0 {
-				t.runs[i].sums[k] = max(0, sum+records*riseWeight[i]-(rise-1)*math.Log10E*expected[k])
+				t.runs[i].sums[k] = max(0, sum+records*min(riseWeight[i], worth[k])-(rise-1)*math.Log10E*expected[k])
 				least = min(least, t.runs[i].sums[k])
 			}
 		}

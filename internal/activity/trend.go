@@ -66,8 +66,21 @@ type step struct {
 	// expected is negative for an explanation that does not apply.
 	expected exposure
 	trials   float64
+	// worth is as mostWorth returns it. Nil sets no bound.
+	worth *exposure
 	// bins is the time since the last step, in bins.
 	bins float64
+}
+
+// mostWorth returns the most decades that one record can weigh against each explanation.
+// A line that is as common as its companion often comes twice in a row by chance.
+func mostWorth(most *exposure) (worth exposure) {
+	for k := range worth {
+		if worth[k] = math.Inf(1); k != byClock && most[k] > 0 {
+			worth[k] = math.Log10(1 + 1/most[k])
+		}
+	}
+	return worth
 }
 
 // add returns the run with the most evidence. No evidence passes the ceiling, so a
@@ -78,17 +91,21 @@ func (t *trend) add(s *step, ceiling float64) *run {
 	}
 	best := &t.runs[0]
 	for i, rise := range rises {
-		r, cost, gain := &t.runs[i], (rise-1)*math.Log10E, s.weight*riseWeight[i]
+		r, cost := &t.runs[i], (rise-1)*math.Log10E
 		least, goesOn := math.Inf(1), true
 		for k, expected := range s.expected {
 			if expected < 0 {
 				continue
 			}
-			left, credit := r.sums[k]+s.earlier*riseWeight[i]-cost*expected, cost*t.credit[k]
+			each := riseWeight[i]
+			if s.worth != nil && s.worth[k] < each {
+				each = s.worth[k]
+			}
+			left, credit := r.sums[k]+s.earlier*each-cost*expected, cost*t.credit[k]
 			if left <= 0 {
 				left, goesOn = 0, false
 			}
-			sum := left + gain
+			sum := left + s.weight*each
 			if sum > ceiling+credit {
 				sum = ceiling + credit
 			}
