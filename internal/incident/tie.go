@@ -53,7 +53,7 @@ func (t *Tracker) tieOf(s *signal, i *incident) tie {
 		return possible
 	case isAmidFault && (s.level == activity.First || !s.isKeyed() && isError(s.kind()) && s.gravity() < i.lead.gravity()):
 		return possible
-	case together && (atOnce || max(forth, back) < sameTraffic || s.gravity() < i.lead.gravity() && s.kind() == i.Kind):
+	case together && (atOnce || max(forth, back) < sameTraffic || s.kind() == i.Kind):
 		return traffic
 	}
 	return untied
