@@ -85,17 +85,37 @@ func (t *Tracker) placeDue(delay time.Duration) {
 func (t *Tracker) regroup() {
 	for _, i := range slices.Clone(t.open) {
 		for _, s := range slices.Clone(i.members) {
-			if s.settled {
+			if s.settled || s.incident != i {
 				continue
 			}
 			if how := t.tieOfMember(s); how != untied {
 				t.settle(s, how)
 				continue
 			}
-			i.release(s)
-			t.place(s)
+			t.split(i, s)
 		}
 	}
+}
+
+// split finds another place for a member, and for those that came with it.
+func (t *Tracker) split(i *incident, s *signal) {
+	i.release(s)
+	t.place(s)
+	for _, other := range slices.Clone(i.members) {
+		if other != i.lead && other != i.members[0] && other.began-i.onset > s.began-other.began && s.incident != nil && t.tieOf(other, s.incident) > awaited {
+			if isLater := time.Duration(other.began-i.onset) > other.doubt(); isLater && (other.tie < sure || !i.isSharedBy(other, t.now)) {
+				i.release(other)
+				s.incident.add(other, t.now)
+				t.settle(other, t.tieOf(other, s.incident))
+			}
+		}
+	}
+}
+
+// isSharedBy reports whether a member's hits are still mostly the lead's.
+func (i *incident) isSharedBy(s *signal, now time.Time) bool {
+	shared, _ := s.overlap(now, i.lead)
+	return shared >= otherTraffic
 }
 
 // tieOfMember holds a member that has taken the lead against the one that it joined.

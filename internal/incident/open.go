@@ -196,5 +196,6 @@ func (i *incident) snapshot() Report {
 	if r.Records == 0 {
 		r.Records = i.steps // no record is odd by itself, so all of its sequences' are affected
 	}
+	r.Records = max(r.Records, r.Sequences) // activity may have begun to count later
 	return r
 }

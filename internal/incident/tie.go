@@ -125,7 +125,7 @@ func (i *incident) tellsCauseOf(s *signal, together bool) bool {
 		return i.Kind == Slow && i.isSlowLike(s)
 	}
 	return s.IncidentKind() == Fault && s.Kind != finding.OddValue && slices.ContainsFunc(i.members, func(other *signal) bool {
-		return other != s && other.IncidentKind() == Fault && other.Kind != finding.OddValue && tellOneCause(s.words(), other.words(), together)
+		return other != s && (other.tie == sure || other == i.lead) && other.IncidentKind() == Fault && other.Kind != finding.OddValue && tellOneCause(s.words(), other.words(), together)
 	})
 }
 

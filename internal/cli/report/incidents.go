@@ -57,7 +57,7 @@ func (r Incidents) WriteTable(w io.Writer) error {
 	for _, in := range r.Incidents {
 		first, last := spellTimes(timesOf(r.History, in))
 		sequences, share, normal := strconv.Itoa(in.Sequences), percent(in.Share), percent(in.NormalShare)
-		if len(r.Times) == 0 {
+		if in.Sequences == 0 {
 			sequences = ""
 		}
 		if in.Records == 0 {
