@@ -103,7 +103,7 @@ func grepTrainTicket() (d diagnosis) {
 
 const shopFolder = "recorded/otel-shop/"
 
-// A shopEvent is a row of the shop's faults.tsv, with the incidents that began in it.
+// A shopEvent is a row of the shop's faults.tsv, with the incidents that opened during it.
 type shopEvent struct {
 	name, service string
 	isFault       bool
@@ -111,10 +111,7 @@ type shopEvent struct {
 	incidents     []batch.Incident
 }
 
-func (e *shopEvent) covers(at time.Time) bool {
-	const slack = 3 * time.Second // the proxy's clock has whole seconds, and a silence begins at the last record
-	return at.After(e.from.Add(-slack)) && at.Before(e.to)
-}
+func (e *shopEvent) covers(at time.Time) bool { return at.After(e.from) && at.Before(e.to) }
 
 // watchShop also returns the incidents outside all events, and how the healthy first minutes were judged.
 func (m method) watchShop() (events []shopEvent, others []batch.Incident, detected fraction) {
@@ -122,8 +119,8 @@ func (m method) watchShop() (events []shopEvent, others []batch.Incident, detect
 	others = m.incidentsIn(scored)
 	for _, row := range rows(shopFolder + "faults.tsv")[1:] {
 		e := shopEvent{name: row[2], service: row[3], isFault: row[4] == "fault", from: must(time.Parse(time.RFC3339, row[0])), to: must(time.Parse(time.RFC3339, row[1]))}
-		began := func(in batch.Incident) bool { return e.covers(in.FirstTime) }
-		e.incidents, others = where(others, began), slices.DeleteFunc(others, began)
+		opened := func(in batch.Incident) bool { return e.covers(in.Opened) }
+		e.incidents, others = where(others, opened), slices.DeleteFunc(others, opened)
 		events = append(events, e)
 	}
 	healthy := where(scored.Sequences, func(s batch.Sequence) bool { return s.LastTime() < events[0].from.Add(-time.Second).UnixNano() })

@@ -70,7 +70,7 @@ func (t *Tracker) take(f *activity.Finding, r *activity.Record) *signal {
 	h := hit{after: f.After, came: t.now}
 	if r != nil && r.KeyHash != 0 {
 		h.trace = t.traces.of(r.Key, f.Time)
-		h.trace.add(mark{f.Cause, f.Time, f.Source})
+		h.trace.add(mark{cause: f.Cause, time: f.Time, source: f.Source})
 	}
 	if r != nil {
 		s.countLabels(f.Source, r.Labels)

@@ -112,7 +112,8 @@ func (t *Tracker) isExplained(vague *finding.Finding) bool {
 // strike gives a finding to its signal.
 func (t *Tracker) strike(o *Observation, f *finding.Finding, tr *trace) {
 	at := o.TimeOf(f.At)
-	tr.add(mark{f.Cause, at, keep(o.Sequence.SourceName(f.At))})
+	depth := slices.IndexFunc(o.Sequence.Steps, func(step sequence.Step) bool { return step.Source == o.Sequence.Steps[f.At].Source })
+	tr.add(mark{f.Cause, at, keep(o.Sequence.SourceName(f.At)), depth})
 	// Where activity has found the record odd too, the sequence only adds its share and its key.
 	known := t.signals[f.Cause]
 	isWatched := known != nil && known.records > 0

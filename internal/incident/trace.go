@@ -24,6 +24,8 @@ type mark struct {
 	cause  finding.Cause
 	time   int64
 	source string
+	// depth is the position at which the source joined the sequence, once that has closed.
+	depth int
 }
 
 const (
@@ -32,6 +34,16 @@ const (
 	// traceSpan is for how long the records of a key count as one sequence.
 	traceSpan = int64(time.Minute)
 )
+
+// isBefore takes the callee's record for the earlier where the times are close, since it
+// may log its answer just after it has sent it.
+func (m *mark) isBefore(other *mark) bool {
+	const nearly = 10 * time.Millisecond
+	if m.depth != other.depth && time.Duration(m.time-other.time).Abs() < nearly {
+		return m.depth > other.depth
+	}
+	return m.time < other.time
+}
 
 func (tr *trace) markOf(cause finding.Cause) *mark {
 	if at := slices.IndexFunc(tr.marks, func(m mark) bool { return m.cause == cause }); at >= 0 {
@@ -42,7 +54,7 @@ func (tr *trace) markOf(cause finding.Cause) *mark {
 
 func (tr *trace) add(m mark) {
 	if known := tr.markOf(m.cause); known != nil {
-		if m.time < known.time {
+		if m.time < known.time || m.source == known.source && m.depth > 0 {
 			*known = m
 		}
 	} else if len(tr.marks) < maxMarks {
@@ -104,7 +116,7 @@ func (s *signal) overlap(before time.Time, others ...*signal) (share float64, hi
 func (s *signal) precedes(other *signal) (count int) {
 	for _, h := range s.latest {
 		if h.trace != nil {
-			if own, theirs := h.trace.markOf(s.Cause), h.trace.markOf(other.Cause); own != nil && theirs != nil && own.time < theirs.time {
+			if own, theirs := h.trace.markOf(s.Cause), h.trace.markOf(other.Cause); own != nil && theirs != nil && own.isBefore(theirs) {
 				count++
 			}
 		}

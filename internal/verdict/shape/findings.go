@@ -78,13 +78,16 @@ func (q *explainer) isOnlyNovel(events []finding.Finding) bool {
 			return false
 		}
 	}
-	return plain && !slices.ContainsFunc(q.Firmest[profile.Premature:profile.BadStep], q.isSurelyMisordered)
+	return plain && !slices.ContainsFunc(q.Violations, q.isSurelyMisordered)
 }
 
 // isSurelyMisordered leaves out the order between sources where some events are new. That
 // order is put right by the usual successions, which new events break.
-func (q *explainer) isSurelyMisordered(v profile.FirmViolation) bool {
-	return profile.Strength(v.Firmness)-q.scale.routine.order >= evidence.RoutineScore && (q.Unknown == 0 || q.Owners[v.Event] == q.Owners[v.Other])
+func (q *explainer) isSurelyMisordered(v profile.Violation) bool {
+	if v.Kind < profile.Premature || v.Kind >= profile.BadStep || q.Unknown > 0 && q.Owners[v.Event] != q.Owners[v.Other] {
+		return false
+	}
+	return profile.Strength(q.Profile.Firmness(&v))-q.scale.routine.order >= evidence.RoutineScore
 }
 
 // findDisplaced is for a step that no invariant requires, since some requests take another
