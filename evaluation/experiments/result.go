@@ -13,7 +13,6 @@ import (
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/batch"
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
 	"github.com/grammaranomaly/grammaranomaly/internal/model"
-	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/internal/verdict"
 )
 
@@ -46,9 +45,7 @@ func (r *result) score(m *model.Model, file string, options input.Options, fault
 	sequences, _, err := batch.Score(batch.Scoring{Files: []string{file}, Input: options, Model: m})
 	for _, s := range sequences {
 		// The recorder runs each sequence to its end, which a log of a few seconds cannot show.
-		s.Records.Cut = sequence.Cut{}
-		s.Verdict = s.Model.Score(s.Records)
-		r.cases = append(r.cases, testCase{s, fault(s.Key)})
+		r.cases = append(r.cases, testCase{s.Whole(), fault(s.Key)})
 	}
 	return err
 }

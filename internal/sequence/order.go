@@ -80,7 +80,8 @@ func Permute[T any](values []T, from []int) {
 	if len(from) == 0 {
 		return
 	}
-	before := slices.Clone(values)
+	var room [16]T // spares a usual request an allocation
+	before := append(room[:0], values...)
 	for i := range values {
 		values[i] = before[from[i]]
 	}

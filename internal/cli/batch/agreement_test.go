@@ -168,7 +168,7 @@ func TestBothProgramsMakeTheSameSequencesAndVerdicts(t *testing.T) {
 				for _, s := range sequences {
 					first := s.Start
 					if w.split == "in windows" {
-						first = s.Records.Steps[0].Time
+						first = s.Records().Steps[0].Time
 					}
 					got = append(got, spell(s.Key, first, s.Length, s.Info, s.Score, s.Partial()))
 				}

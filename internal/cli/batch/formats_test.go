@@ -109,5 +109,5 @@ func TestSpooledLinesFollowTheirEvents(t *testing.T) {
 		lines = append(lines, line)
 	}
 	assert.Equal(t, []string{"first", long[:maxSpooledLine] + "…"}, lines)
-	assert.Equal(t, "first", sequences[0].Name(sequences[0].Records.Events()[0]))
+	assert.Equal(t, "first", sequences[0].Name(sequences[0].Records().Events()[0]))
 }

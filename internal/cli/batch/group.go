@@ -9,6 +9,7 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 // groups gathers the records of each key. It keeps a step and an E for each,
@@ -26,7 +27,9 @@ type groups[E any] struct {
 	gaps         sequence.Gaps
 	// format is that of the last file.
 	format input.Format
-	file   fileState[E]
+	// keepsBare lets groups be bare.
+	keepsBare bool
+	file      fileState[E]
 }
 
 type groupName struct{ partition, key string }
@@ -35,7 +38,9 @@ type group[E any] struct {
 	groupName
 	position int // of its first record in the input, from 1
 	steps    []sequence.Step
-	extras   []E
+	// bare, if set, stands for steps that have nothing but their events, in a sixth of the memory.
+	bare   []template.ID
+	extras []E
 	// positions is nil until a record starts or ends a sequence, and then as long as
 	// steps. From there on it has the position of each in the input.
 	positions []int
@@ -58,6 +63,10 @@ func (g *groups[E]) add(record *input.Record, step sequence.Step, extra E) (key 
 	}
 	g.records++
 	to := g.groupOf(record)
+	if to.bare != nil {
+		to.bare, to.extras, to.file = append(to.bare, step.Event), append(to.extras, extra), record.File
+		return &to.key
+	}
 	if to.file != record.File {
 		g.files.NoteKey(record.File, to.file)
 		to.file, to.fileStart = record.File, len(to.steps)
@@ -74,7 +83,7 @@ func (g *groups[E]) add(record *input.Record, step sequence.Step, extra E) (key 
 
 func (g *groups[E]) groupOf(record *input.Record) *group[E] {
 	name := groupName{record.Partition, record.Key}
-	if !record.NewLine && g.latest != nil && g.latest.groupName == name {
+	if !record.NewLine && g.latest != nil && g.latest.groupName == name && (g.latest.bare == nil || record.LineEvents > 0) {
 		return g.latest
 	}
 	g.latest = g.byName[name]
@@ -82,7 +91,11 @@ func (g *groups[E]) groupOf(record *input.Record) *group[E] {
 		return g.latest
 	}
 	g.latest = &group[E]{groupName: groupName{strings.Clone(name.partition), strings.Clone(name.key)}, position: g.records}
-	g.latest.steps = make([]sequence.Step, 0, record.LineEvents) // growing them would cost more than scoring
+	if record.NewLine && g.keepsBare {
+		g.latest.bare = make([]template.ID, 0, record.LineEvents)
+	} else {
+		g.latest.steps = make([]sequence.Step, 0, record.LineEvents)
+	}
 	g.inOrder = append(g.inOrder, g.latest)
 	if g.byName == nil {
 		g.byName = map[groupName]*group[E]{}

@@ -24,7 +24,7 @@ func (h History) Affected() [][]Affected {
 	var findings finding.Findings
 	for i, s := range h.sequences {
 		examined, first := false, h.Times[i]
-		if period := sequence.PeriodOf(s.Records.Steps); h.Timed && period.First != 0 {
+		if period := sequence.PeriodOf(s.records.Steps); h.Timed && period.First != 0 {
 			first = period.First
 		}
 		for n := range h.Incidents {
@@ -33,7 +33,7 @@ func (h History) Affected() [][]Affected {
 				continue
 			}
 			if !examined {
-				s.Model.Examine(s.Records, &findings)
+				s.Model.Examine(s.Records(), &findings)
 				examined = true
 			}
 			if at, ok := in.shownBy(findings.List, h.marks[i] == in.ID); ok {

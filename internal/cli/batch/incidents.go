@@ -39,7 +39,7 @@ type Incident struct {
 }
 
 // LastTime is that of the sequence's last record, else the start of its window, else zero.
-func (s Sequence) LastTime() int64 { return cmp.Or(sequence.PeriodOf(s.Records.Steps).Last, s.Start) }
+func (s Sequence) LastTime() int64 { return cmp.Or(sequence.PeriodOf(s.records.Steps).Last, s.Start) }
 
 // Replaying says what to find incidents in.
 type Replaying struct {
@@ -141,9 +141,10 @@ func (r *replay) watchRecord(at int) {
 func (r *replay) closeSequence(i int) {
 	s := &r.Sequences[i]
 	r.advance(r.history.Times[i])
-	s.Model.Examine(s.Records, &r.findings)
+	records := s.Records()
+	s.Model.Examine(records, &r.findings)
 	r.history.marks[i], _ = r.watchOf(s.Model).Observe(incident.Observation{
-		Partition: s.Model, Key: s.Key, Sequence: s.Records, Findings: &r.findings, Time: r.now, Now: r.now,
+		Partition: s.Model, Key: s.Key, Sequence: records, Findings: &r.findings, Time: r.now, Now: r.now,
 	})
 }
 

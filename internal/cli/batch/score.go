@@ -56,7 +56,8 @@ func score[E any](s Scoring, keep func(Place) E, places func([]E) []Place) ([]Se
 		return nil, nil, err
 	}
 	how.habits = func(partition string) sequence.Habits { return s.Model.Partition(partition) }
-	var records groups[E]
+	// A line of the sequences format has no times, sources or values. Only a rule can give it more than events.
+	records := groups[E]{keepsBare: how.window == 0 && !how.hasStarts && how.endWhen == nil && !mayHaveStarts(settings) && settings.Event.Attribute != ""}
 	var unknown groups[struct{}]
 	unseen := unseenNames{}
 	options.Keyless = s.Arrivals.expect(s.Model, unseen, options)
@@ -109,18 +110,31 @@ func score[E any](s Scoring, keep func(Place) E, places func([]E) []Place) ([]Se
 		slices.ContainsFunc(sequences, func(s gathered[E]) bool { return s.Key != sequences[0].Key || s.Number > 1 })
 	edges := records.files.Edges()
 	scored := make([]Sequence, len(sequences))
+	var expanded []sequence.Step
 	for i := range sequences {
-		one, partition := &sequences[i], s.Model.Partition(sequences[i].Partition)
+		one, partition := sequences[i], s.Model.Partition(sequences[i].Partition)
+		if one.bare != nil {
+			expanded = expanded[:0]
+			for _, event := range one.bare {
+				expanded = append(expanded, sequence.Step{Event: event})
+			}
+			one.Steps = expanded
+		}
 		one.Unseen = unseen.among(one.Steps)
 		var doubt sequence.Cut
 		if mayBeCut {
 			before, after := partition.Reach(one.Steps)
 			doubt = one.doubt(edges, before, after).Or(records.gaps.Doubt(one.Steps, partition, 0))
 		}
-		sequence.Permute(one.extras, one.Settle(partition, doubt))
+		from := one.Settle(partition, doubt)
+		sequence.Permute(one.extras, from)
 		scored[i] = Sequence{
 			Identity: one.Identity, Verdict: partition.Score(one.Sequence),
-			Records: one.Sequence, Model: partition, Lines: places(one.extras),
+			records: one.Sequence, Model: partition, Lines: places(one.extras),
+		}
+		if one.bare != nil {
+			sequence.Permute(one.bare, from)
+			scored[i].records.Steps, scored[i].bare = nil, one.bare
 		}
 		if s.Progress != nil {
 			s.Progress(i+1, len(scored))

@@ -15,18 +15,35 @@ import (
 type Sequence struct {
 	Identity
 	verdict.Verdict
-	// Records is what was judged, and Model the partition that judged it.
-	Records sequence.Sequence
-	Model   *model.Partition
+	// Model is the partition that judged it.
+	Model *model.Partition
 	// Lines has a place in the spool for each step, if there is a spool.
 	Lines []Place
+
+	records sequence.Sequence
+	bare    []template.ID // if set, stands for the steps; see group
+}
+
+// Records returns what was judged.
+func (s Sequence) Records() sequence.Sequence {
+	if s.bare != nil {
+		s.records.Steps = sequence.Untimed(s.bare, sequence.Cut{}).Steps
+	}
+	return s.records
+}
+
+// Whole returns the sequence with the verdict that it has if nothing is cut off.
+func (s Sequence) Whole() Sequence {
+	s.records.Cut = sequence.Cut{}
+	s.Verdict = s.Model.Score(s.Records())
+	return s
 }
 
 // Partial is true if the start or the end of the input, or a gap in it, has cut the sequence.
-func (s Sequence) Partial() bool { return s.Records.Cut != sequence.Cut{} }
+func (s Sequence) Partial() bool { return s.records.Cut != sequence.Cut{} }
 
 // Explain says where the sequence leaves normal behaviour.
-func (s Sequence) Explain() verdict.Explanation { return s.Model.Explain(s.Records) }
+func (s Sequence) Explain() verdict.Explanation { return s.Model.Explain(s.Records()) }
 
 // Name returns the template of one of the sequence's events, or of its nearest
 // normal sequence's.
@@ -34,8 +51,8 @@ func (s Sequence) Name(id template.ID) string {
 	if id.Known() {
 		return s.Model.Vocabulary.Name(id)
 	}
-	if i := slices.IndexFunc(s.Records.Unseen, func(u sequence.Unseen) bool { return u.Event == id }); i >= 0 {
-		return s.Records.Unseen[i].Name
+	if i := slices.IndexFunc(s.records.Unseen, func(u sequence.Unseen) bool { return u.Event == id }); i >= 0 {
+		return s.records.Unseen[i].Name
 	}
 	return "an unseen event"
 }

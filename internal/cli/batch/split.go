@@ -8,6 +8,7 @@ import (
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
+	"github.com/grammaranomaly/grammaranomaly/internal/template"
 )
 
 // Identity tells a sequence from the others of the input.
@@ -24,6 +25,8 @@ type Identity struct {
 type gathered[E any] struct {
 	Identity
 	sequence.Sequence
+	// bare, if set, stands for the steps; see group.
+	bare   []template.ID
 	extras []E
 	// position is that of its first record in the input, unless windows split its key.
 	position int
@@ -74,6 +77,9 @@ func (g *groups[E]) sequences(how *splitting) ([]gathered[E], error) {
 
 // split appends the sequences of a group that is in order.
 func (g *group[E]) split(how *splitting, all []gathered[E]) []gathered[E] {
+	if g.bare != nil {
+		return append(all, gathered[E]{Identity: Identity{Partition: g.partition, Key: g.key}, bare: g.bare, extras: g.extras, position: g.position, file: g.file})
+	}
 	splitter := sequence.Splitter{HasStarts: how.hasStarts, NoGrace: how.NoGrace}
 	if how.habits != nil {
 		splitter.Model = how.habits(g.partition)

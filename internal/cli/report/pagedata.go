@@ -175,7 +175,7 @@ func (b *pageBuilder) addRun(sequence batch.Sequence, marked int) int {
 		Detected: b.detected(sequence), Reason: Escape(b.reason(sequence)), From: before(marked),
 	}
 	key := runKey{partition: sequence.Partition, reason: run.Reason, score: run.Score, from: run.From}
-	for _, step := range sequence.Records.Steps {
+	for _, step := range sequence.Records().Steps {
 		key.events = maphash.Comparable(runSeed, [2]uint64{key.events, uint64(step.Event)})
 	}
 	if index, ok := b.runs[key]; ok {
@@ -186,7 +186,7 @@ func (b *pageBuilder) addRun(sequence batch.Sequence, marked int) int {
 		if run.Detected && len(explanation.Culprits) > 0 {
 			run.From = before(slices.Min(explanation.Culprits))
 		}
-		run.Events = b.window(sequence, sequence.Records.Events(), run.From)
+		run.Events = b.window(sequence, sequence.Records().Events(), run.From)
 		run.Nearest = b.window(sequence, explanation.Nearest, run.From)
 		for _, position := range explanation.Culprits {
 			if at := position - run.From; run.Detected && 0 <= at && at < len(run.Events) {

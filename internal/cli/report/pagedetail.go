@@ -32,6 +32,7 @@ const numberBytes = 4
 
 // detail describes the steps from one position up to another.
 func (b *pageBuilder) detail(scored batch.Sequence, from, to int) (d pageDetail, err error) {
+	records := scored.Records()
 	for at := from; at < to; at++ {
 		line, fields, err := b.spool.Line(scored.Lines[at])
 		if err != nil {
@@ -44,8 +45,8 @@ func (b *pageBuilder) detail(scored batch.Sequence, from, to int) (d pageDetail,
 		}
 		d.Lines = append(d.Lines, Escape(line))
 		b.text += len(d.Lines[at-from]) + len(`"",`)
-		if len(scored.Records.Sources) > 0 {
-			d.Sources = append(d.Sources, b.name(scored.Records.SourceName(at)))
+		if len(records.Sources) > 0 {
+			d.Sources = append(d.Sources, b.name(records.SourceName(at)))
 		}
 	}
 	if scored.LastTime() != 0 {
@@ -58,7 +59,7 @@ func (b *pageBuilder) detail(scored batch.Sequence, from, to int) (d pageDetail,
 // addTimes measures as the verdict does: a known event from the known one before
 // it, so that a new line in between hides no delay.
 func (b *pageBuilder) addTimes(d *pageDetail, scored batch.Sequence, from, to int) {
-	steps := scored.Records.Steps
+	steps := scored.Records().Steps
 	var previous, lastKnown sequence.Step
 	for at, step := range steps[:to] {
 		since := previous
@@ -74,7 +75,7 @@ func (b *pageBuilder) addTimes(d *pageDetail, scored batch.Sequence, from, to in
 			lastKnown = step
 		}
 	}
-	scored.Model.Examine(scored.Records, &b.findings)
+	scored.Model.Examine(scored.Records(), &b.findings)
 	for _, f := range b.findings.List {
 		if f.Kind == finding.SlowStep && from <= f.At && f.At < to {
 			d.Slow = append(d.Slow, f.At-from)

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"sync"
 
+	"go.opentelemetry.io/collector/pdata/pcommon"
+
 	"github.com/grammaranomaly/grammaranomaly/internal/sequence"
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/protolog"
 )
@@ -23,15 +25,19 @@ type Batch struct {
 	Arrivals []Arrival
 
 	// now is when it came, and stream is as in activity.Record.
-	now     int64
-	stream  uint64
-	kafka   kafkaMessage
-	records []keyedRecord // in order of arrival
-	scopes  []int         // where each begins in records
-	groups  []group
-	byHash  map[uint64]int32 // index in groups
-	items   []*Item          // backs the chunks
-	skipped []skippedRecord
+	now       int64
+	stream    uint64
+	kafka     kafkaMessage
+	records   []keyedRecord // in order of arrival
+	scopes    []int         // where each begins in records
+	groups    []group
+	byHash    map[uint64]int32 // index in groups
+	items     []*Item          // backs the chunks
+	skipped   []skippedRecord
+	traceKeys [128]struct {
+		id  pcommon.TraceID
+		key string
+	}
 	read    int32             // records so far
 	encoded []protolog.Record // all of them, if some are held
 }
@@ -48,10 +54,21 @@ type group struct {
 	first, last, length int32
 }
 
-var batches = sync.Pool{New: func() any { return &Batch{byHash: map[uint64]int32{}} }}
+// spareBatches keeps a few batches of a usual size. A sync.Pool alone would lose them to each other
+// garbage collection, which in a small heap comes every few batches.
+var (
+	spareBatches = make(chan *Batch, 2)
+	batches      = sync.Pool{New: func() any { return &Batch{byHash: map[uint64]int32{}} }}
+)
 
-func newBatch(records int) *Batch {
-	b := batches.Get().(*Batch)
+const maxSpareRecords = 10_000
+
+func newBatch(records int) (b *Batch) {
+	select {
+	case b = <-spareBatches:
+	default:
+		b = batches.Get().(*Batch)
+	}
 	// Neither slice may move once there are pointers into it.
 	b.records = slices.Grow(b.records, records)
 	b.items = slices.Grow(b.items, records)
@@ -64,6 +81,13 @@ func (b *Batch) Release() {
 	*b = Batch{
 		Arrivals: emptied(b.Arrivals), Chunks: emptied(b.Chunks), records: emptied(b.records), scopes: b.scopes[:0],
 		groups: emptied(b.groups), byHash: b.byHash, items: emptied(b.items), skipped: emptied(b.skipped), encoded: emptied(b.encoded),
+	}
+	if cap(b.records) <= maxSpareRecords {
+		select {
+		case spareBatches <- b:
+			return
+		default:
+		}
 	}
 	batches.Put(b)
 }
@@ -88,6 +112,15 @@ func (b *Batch) keep(g *group) {
 		b.records[g.last].next = at
 	}
 	g.last, g.length = at, g.length+1
+}
+
+// traceKey spells a trace id. The batch's records share one text for each recent id.
+func (b *Batch) traceKey(id pcommon.TraceID) string {
+	spelled := &b.traceKeys[id[len(id)-1]%uint8(len(b.traceKeys))]
+	if spelled.id != id {
+		spelled.id, spelled.key = id, id.String()
+	}
+	return spelled.key
 }
 
 func (b *Batch) group(hash uint64) *group {

@@ -3,6 +3,7 @@ package buffer
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -72,6 +73,9 @@ func (s Skip) String() string {
 // make a last, unscored chunk. The batch points into logs, and must be released.
 func (r *Reader) Read(ctx context.Context, logs plog.Logs, settings ReadSettings) *Batch {
 	batch := newBatch(logs.LogRecordCount())
+	if settings.Watches {
+		batch.Arrivals = slices.Grow(batch.Arrivals, cap(batch.records))
+	}
 	batch.Kind, batch.kafka = settings.Kind, kafkaMessageOf(ctx)
 	if batch.now = time.Now().UnixNano(); batch.kafka.partition != "" {
 		batch.stream = xxhash.Sum64String(batch.kafka.topic) + 3*xxhash.Sum64String(batch.kafka.partition)
@@ -242,6 +246,9 @@ func ReadStep(record logrecord.Record, from *origin.Origin) sequence.Step {
 func (s *scopeReader) key(record logrecord.Record) string {
 	if s.KeyPattern != nil {
 		return s.KeyPattern.Find(record.Body())
+	}
+	if id := record.Log.TraceID(); !id.IsEmpty() && (len(s.GroupBy) == 0 || len(s.GroupBy) == 1 && s.GroupBy[0] == "trace_id") {
+		return s.batch.traceKey(id)
 	}
 	if len(s.GroupBy) == 0 {
 		return record.TraceID()

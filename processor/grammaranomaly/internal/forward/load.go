@@ -72,7 +72,7 @@ func (l *load) measure() map[uint64]period {
 			if 0 < i && i < len(records)-1 && records[i-1].Origin == record.Origin && records[i+1].Origin == record.Origin {
 				continue
 			}
-			if at := record.Log.Stamp(); at != 0 {
+			if at := parcel.stamp(i); at != 0 {
 				known := l.periods[record.Origin.ResourceHash()]
 				l.periods[record.Origin.ResourceHash()] = period{min(cmp.Or(known.first, at), at), max(known.last, at)}
 			}

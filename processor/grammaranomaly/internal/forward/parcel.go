@@ -1,6 +1,7 @@
 package forward
 
 import (
+	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
@@ -54,6 +55,14 @@ func (p *Parcel) write(position int, empty plog.LogRecord) {
 		return
 	}
 	p.Writer.WriteRecord(position, empty)
+}
+
+// stamp asks a record's step where it can, which saves reading the record.
+func (p *Parcel) stamp(position int) pcommon.Timestamp {
+	if s := p.Sequence; s != nil && s.Kind == buffer.Held && position < len(s.Steps) {
+		return pcommon.Timestamp(s.Steps[position].Stamp())
+	}
+	return p.Records[position].Log.Stamp()
 }
 
 func (p *Parcel) bytes() int {
