@@ -77,7 +77,7 @@ func (c *scan) takeWord(start, end int) int {
 			return end
 		case roles.has(unit) && c.between.Count > 0 && after != '=':
 			return end
-		case roles.has(contextKey) && (after == '=' || after == ':'):
+		case roles.has(contextKey) && (after == '=' || after == ':') && !c.announcesDuration(start, end):
 			return c.skipContextValue(text, end)
 		case roles.has(httpMethod) && isCapitals(text[start:end]):
 			c.request = true
@@ -115,6 +115,15 @@ func (c *scan) skipAsValue(start, end int) int {
 		return end + closing
 	}
 	return 0
+}
+
+// announcesDuration tells time=12ms from the time of day.
+func (c *scan) announcesDuration(start, end int) bool {
+	if !c.does(readsFields) || !strings.EqualFold(c.text[start:end], "time") {
+		return false
+	}
+	from, to, k := c.nextToken(c.text, end)
+	return (k == amountToken || k == integerToken) && c.amountEnd(c.text, from, to) > 0
 }
 
 // findRequestEnd notes where a quoted request line ends. What an access log quotes after it, a visitor wrote.

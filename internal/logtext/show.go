@@ -45,8 +45,15 @@ func (r *rules) isSafeValue(word, name string, sense Sense) bool {
 	if sense != NoSense && r.keyRoles(name).has(meaningKey|codeCue) {
 		return look <= LooksRare && !IsPersonalName(word) && (look < LooksRare || !isCapitalised(word))
 	}
-	isPerson := hasSuffixFold(name, "er") || hasSuffixFold(name, "or") || hasSuffixFold(name, "ee") || hasSuffixFold(name, "ist")
-	return look <= LooksIdentifier && !isPerson && !isCapitalised(word) && !anySegment(word, func(segment string) bool { return len(segment) > 2 && !isEnglish(segment) })
+	return look <= LooksIdentifier && !mayNamePerson(name) && !isCapitalised(word) && !anySegment(word, func(segment string) bool { return len(segment) > 2 && !isEnglish(segment) })
+}
+
+var namesOfThings = wordSet(`tier layer provider carrier trigger cluster buffer adapter parser resolver scheduler processor connector list`)
+
+// mayNamePerson goes by the ending: reviewer, operator, trainee.
+func mayNamePerson(name string) bool {
+	_, last := cutLastSegment(name)
+	return (hasSuffixFold(last, "er") || hasSuffixFold(last, "or") || hasSuffixFold(last, "ee") || hasSuffixFold(last, "ist")) && !namesOfThings(last)
 }
 
 func isCapitalised(word string) bool { return classes[word[0]]&upper != 0 && !isCapitals(word) }
