@@ -19,6 +19,8 @@ type newErrors struct {
 	second int64
 	// changedAt is when the source last wrote a plain line for the first time.
 	changedAt int64
+	// warnedAt is when it last wrote a new warning that tells of a failure, and confirmedAt when that was a second one.
+	warnedAt, confirmedAt int64
 }
 
 // newsADay is how many first errors a day are worth telling of, for one source.
@@ -38,6 +40,8 @@ func (w *Watcher) news(s *source, l *line, r *Record) Level {
 		// Among other new lines, a warning is part of a start or a release.
 		l.isNews = false
 		return 0
+	case l.Severity == template.Warning && !n.confirmWarning(s.time):
+		return 0
 	case l.inSecond > float64(r.Count):
 	case l.occasions == 1:
 		w.poolNews(s, r)
@@ -52,6 +56,18 @@ func (w *Watcher) news(s *source, l *line, r *Record) Level {
 		return First
 	}
 	return 0
+}
+
+// confirmWarning reports whether a new warning is not alone. Healthy programs have many
+// things to warn of once, so it takes a second within a few minutes, in any words.
+func (n *newErrors) confirmWarning(at int64) bool {
+	const apart, within = int64(time.Second), int64(3 * time.Minute)
+	if since := at - n.warnedAt; since >= apart {
+		if n.warnedAt = at; since <= within {
+			n.confirmedAt = at
+		}
+	}
+	return n.confirmedAt == n.warnedAt
 }
 
 // tail returns the least one-off errors a second that the source can be taken to

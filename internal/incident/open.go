@@ -22,6 +22,8 @@ type incident struct {
 	calm
 	blame
 
+	// writtenAt is the time of the latest record without a key that is surely its own.
+	writtenAt       int64
 	changed, isOver bool
 	// serial is that of the latest sequence, and steps counts the records of them all.
 	serial int64
@@ -130,7 +132,7 @@ func (s *signal) setOff(many *signal) bool {
 	switch {
 	case after > cascade || s.gravity() < many.gravity() || many.Kind.Vague():
 		return false
-	case s.gravity() > many.gravity() || s.precedes(many) > 0:
+	case s.gravity() > many.gravity() || s.precedes(many) > 0 || after == 0 && s.number < many.number:
 		return true
 	}
 	return after > time.Second && s.ownSource() != many.ownSource()

@@ -22,6 +22,8 @@ type signal struct {
 	test sequenceTest
 	spell
 
+	// number counts the signals in the order in which they first came.
+	number int64
 	// hitAt is when it last had a hit of any kind.
 	hitAt time.Time
 	// incident is the one that it is in. It is settled there once more hits could not move it.
@@ -46,6 +48,8 @@ type spell struct {
 	// records counts those that activity found odd, and sequences those that had the finding.
 	records, sequences int
 	share              float64
+	// joint counts the hits that have the very time of another member's, as the lines of a traceback do.
+	joint int
 	// latest is a sample of the last hits, oldest first. Votes sums up the blames of earlier ones.
 	latest []hit
 	votes  []finding.Blame
@@ -153,6 +157,6 @@ func moreTelling(a, b *signal) int {
 		cmp.Compare(b.Delay-b.Limit, a.Delay-a.Limit),
 		b.precedes(a)-a.precedes(b),
 		cmp.Compare(a.began, b.began),
-		cmp.Compare(a.Cause, b.Cause),
+		cmp.Compare(a.number, b.number),
 	)
 }

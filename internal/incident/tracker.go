@@ -36,6 +36,7 @@ type Tracker struct {
 	isFlushing bool
 
 	signals map[finding.Cause]*signal
+	made    int64
 	open    []*incident
 	past    map[finding.Cause]past
 	due     []Report
@@ -60,7 +61,8 @@ func (t *Tracker) signalOf(cause finding.Cause, level activity.Level) *signal {
 		if len(t.signals) >= MaxSignals && !t.dropWeakest(level) {
 			return nil
 		}
-		s = &signal{Finding: finding.Finding{Kind: finding.Strange, Cause: cause}}
+		t.made++
+		s = &signal{number: t.made, Finding: finding.Finding{Kind: finding.Strange, Cause: cause}}
 		t.signals[cause] = s
 	}
 	s.hitAt = t.now
