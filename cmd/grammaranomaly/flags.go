@@ -84,7 +84,7 @@ func addInputFlags(cmd *cobra.Command, console *console) *inputFlags {
 	flags.StringVar(&options.Named.MessageField, "message-field", "", "`FIELD` of jsonl or csv that holds the message")
 	flags.StringVar(&options.EventField, "event-field", "", "`FIELD` whose value is the event, in place of the message's template")
 	flags.StringVar(&options.Named.TimeField, "time-field", "", "`FIELD` of jsonl or csv that holds the time")
-	flags.StringVar(&options.Named.SourceField, "source-field", "", "`FIELD` that names where a record comes from (default "+logrecord.DefaultSourceField+")")
+	flags.StringVar(&options.Named.SourceField, "source-field", "", "`FIELD` that names where a record comes from (default "+logrecord.DefaultSourceField+", else the container or syslog's program)")
 	flags.Var(&checked{set: func(text string) error {
 		options.Named.StartPattern = text
 		_, err := regexp.Compile(text)

@@ -40,7 +40,10 @@ func (j scoreJob) replay(files []string, spool *batch.Spool, scores *report.Scor
 	if warnings, err = j.score(files, spool, &arrivals, scores); err != nil {
 		return history, nil, err
 	}
-	history = batch.Replay(batch.Replaying{Sequences: scores.Sequences, Arrivals: &arrivals, ResolveAfter: j.resolveAfter, Progress: j.console.counting("replaying")})
+	if history = batch.Replay(batch.Replaying{Sequences: scores.Sequences, Arrivals: &arrivals, ResolveAfter: j.resolveAfter, Progress: j.console.counting("replaying")}); history.Timed && history.RecordCount() == 0 {
+		warnings = append(warnings, "the model has learned no activity, so lines outside a request, single errors and silence open no incident; "+
+			"it is of an earlier release, or its logs had no times, so train a new one")
+	}
 	j.console.warn(warnings...)
 	return history, warnings, nil
 }

@@ -20,9 +20,11 @@ func newTrain(console *console) *cobra.Command {
 		Use:   "train [flags] -o MODEL FILE...",
 		Short: "Learn a model from normal logs",
 		Long: `Learn a model from logs of normal behaviour, and list the training sequences
-that fit the others least. A FILE may be a folder, a glob, gzipped, or - for
-standard input.`,
-		Example: `  grammaranomaly train --group-by request.id -o checkout.model logs/
+that fit the others least. With no key flag, records are grouped by their trace
+id, and those without one are watched one by one. A FILE may be a folder, a
+glob, gzipped, or - for standard input.`,
+		Example: `  grammaranomaly train -o logs.model last-week/
+  grammaranomaly train --group-by request.id -o checkout.model logs/
   grammaranomaly train --key-pattern 'req-[0-9a-f]+' -o checkout.model app.log.gz
   grammaranomaly train --group-by trace_id --partition-by service.name -o shop.model otlp.json
 
@@ -61,6 +63,9 @@ standard input.`,
 			return err
 		}
 		console.warn(findings.Warnings...)
+		if input := trained.Settings().Input; !trained.HasActivity() && training.From == nil && options.Named.Format == "" && len(input.GroupBy) == 0 && input.KeyPattern == "" && input.Format == "pairs" {
+			console.note("the lines have two words and no time, so they were read as a key and an event; if they are log lines, give --format text")
+		}
 		return report.WriteTraining(cmd.OutOrStdout(), *path, trained, findings.Strangest)
 	})
 	return cmd

@@ -127,7 +127,7 @@ func readLine(r *wire.Reader, events int) *Line {
 }
 
 // Write stores how far the flow has come.
-func (f *Flow) Write(w *wire.Writer) { f.mark.write(w) }
+func (f *Flow) Write(w *wire.Writer) { f.write(w) }
 
 // Read takes up a stored flow.
 func (f *Flow) Read(r *wire.Reader) { *f = Flow{mark: readMark(r)} }

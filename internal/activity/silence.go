@@ -14,16 +14,18 @@ type presence struct {
 	heard   mark
 	heardAt int64
 	stream  uint64
-	// rests has the recent pauses. At dusk they grow bit by bit, and so does what is too long.
+	// rests has the recent pauses.
 	rests  rests
 	silent bool
 }
 
 func (s *source) hear(r *Record, flow *Flow) {
 	if rest := seconds(flow.clock - s.heard.clock); rest > 0 && !s.silent {
-		const memory = 6 * 3600
-		fade := memory / (memory + rest)
-		s.rests.longest, s.rests.sum, s.rests.squares = s.rests.longest*fade, s.rests.sum*fade, s.rests.squares*fade
+		// The longest pause is remembered for hours, and the usual one for a few of its length.
+		const longMemory, pauses = 6 * 3600, 10
+		shortMemory := pauses * max(s.rests.usual(), 1)
+		fade := shortMemory / (shortMemory + rest)
+		s.rests.longest, s.rests.sum, s.rests.squares = s.rests.longest*longMemory/(longMemory+rest), s.rests.sum*fade, s.rests.squares*fade
 		if flow.resumed.records < s.heard.records {
 			s.rests.add(s.heard, flow.mark) // it is the source's own, and no interruption of ours
 		}
@@ -38,6 +40,14 @@ func (s *source) usualRest() time.Duration {
 		rest = max(rest, s.usual.rests.usual())
 	}
 	return time.Duration(rest * float64(time.Second))
+}
+
+// tooLong returns the seconds from which a pause is a silence. As a source slows down, as
+// at dusk, its longest pauses stretch with its usual ones.
+func (s *source) tooLong() float64 {
+	stretched := s.usual.rests
+	stretched.longest *= max(1, s.rests.usual()/max(stretched.usual(), 0.5))
+	return max(stretched.tooLong(), s.rests.tooLong())
 }
 
 // isExpected reports whether the source has come here often enough to be missed.
@@ -72,7 +82,7 @@ func (w *Watcher) Tick() []Finding {
 		}
 		const leastMissed = 5
 		rest, missed := w.rest(s)
-		if !s.silent && (rest < max(s.usual.rests.tooLong(), s.rests.tooLong()) || missed < 2*s.usual.rests.missed+leastMissed || w.hearsOnlySome()) {
+		if !s.silent && (rest < s.tooLong() || missed < 2*s.usual.rests.missed+leastMissed || w.hearsOnlySome()) {
 			continue
 		}
 		s.silent = true

@@ -31,9 +31,9 @@ func TestOneSickPodAmongMany(t *testing.T) {
 	d := newDay(2, Options{})
 	d.partition = trainedOnWindows()
 	minute := func(sick ...fault) {
-		d.observe("pod-0", d.site.window(30, sick...))
+		d.observe("pod-0", d.window(30, sick...))
 		for pod := range 60 {
-			d.observe(fmt.Sprint("pod-", pod+1), d.site.window(30))
+			d.observe(fmt.Sprint("pod-", pod+1), d.window(30))
 		}
 		d.wait(time.Minute)
 	}
@@ -59,7 +59,7 @@ func TestWindowsThatCutRequestsGiveOneIncidentAndOneID(t *testing.T) {
 			for pod := range pods {
 				lines := 10 + d.IntN(60)
 				for len(pods[pod]) < lines {
-					pods[pod] = append(pods[pod], d.site.window(1, twoErrors)...)
+					pods[pod] = append(pods[pod], d.window(1, twoErrors)...)
 				}
 				d.observe(fmt.Sprint("pod-", pod), pods[pod][:lines])
 				pods[pod] = pods[pod][lines:]
@@ -77,7 +77,7 @@ func TestErrorsThatShareMostWindowsAreOneIncident(t *testing.T) {
 	d.partition = trainedOnWindows()
 	first, second := after("request received", "ERROR ledger is unreachable"), after("request received", "ERROR checkout failed")
 	for _, faults := range [][]fault{{first}, {first}, {second}, {first, second}, {first, second}, {second}, {first, second}, {first, second}, {first, second}} {
-		d.observe("pod", slices.Concat(d.site.window(30), d.site.window(3, faults...)))
+		d.observe("pod", slices.Concat(d.window(30), d.site.window(3, faults...)))
 		d.wait(time.Minute)
 	}
 	d.only(t)

@@ -7,9 +7,10 @@ import (
 )
 
 func TestParseLevel(t *testing.T) {
-	for text, want := range map[string]Level{" Warning ": Warn, "e": Error, "3": Error, "30": Info, "CRIT": Fatal, "ok": 0, "": 0, "8": 0} {
+	for text, want := range map[string]Level{"Warning": Warn, "e": Error, "3": Error, "30": Info, "CRIT": Fatal, "ok": 0, "": 0, "8": 0} {
 		assert.Equal(t, want, ParseLevel(text), text)
 	}
+	assert.Equal(t, Warn, ParseLevel(" Warning "))
 }
 
 func TestInfoSaysNothingAndElseTheGraverLevelWins(t *testing.T) {

@@ -114,10 +114,10 @@ func (p *place) amount(number float64) string {
 		return ""
 	}
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(number, 'e', 1, 64), 64)
-	switch plain := strconv.FormatFloat(rounded, 'f', -1, 64); {
-	case p.spread.unit == logtext.Bytes:
+	switch plain := strconv.FormatFloat(rounded, 'f', -1, 64); p.spread.unit {
+	case logtext.Bytes:
 		return plain + " bytes"
-	case p.spread.unit == logtext.Seconds:
+	case logtext.Seconds:
 		return durationOf(rounded).String()
 	default:
 		return plain

@@ -188,5 +188,5 @@ func (s *spread) nearZero() int {
 // same length. It allows for twice the load, and past the largest it falls as a heavy tail does.
 func (s *spread) expected(number float64) float64 {
 	largest := bucketStart(s.first + len(s.counts))
-	return float64(s.from(number/2)) + min(1, math.Pow(2*largest/number, 2))
+	return float64(s.from(number/2)) + min(1, 4*largest*largest/(number*number))
 }

@@ -58,7 +58,7 @@ func TestSummariesCountEachEventOnce(t *testing.T) {
 			requireWhole(t, shopModel(), lines, r.summaries())
 		})
 	}
-	run("a refused batch is retried here", func(t *testing.T, r *rig, lines []line) {
+	run("a refused batch is retried here", func(_ *testing.T, r *rig, lines []line) {
 		r.answer(refuse)
 		r.send(lines...)
 	})

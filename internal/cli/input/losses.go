@@ -77,10 +77,10 @@ func (r *reader) conclude() error {
 		r.KeyChosen(r.keyNote())
 	}
 	switch {
-	case r.keyless.count == 0:
+	case r.keyless.count == 0, !r.layout.namesKey(): // with no key named, many records have none
 	case !r.Keyless:
 		r.warn("skipped %d of %d records without a key (the first is at %s)", r.keyless.count, total, r.keyless.first)
-	case r.layout.namesKey():
+	default:
 		r.warn("%d of %d records have no key, and join no sequence (the first is at %s)", r.keyless.count, total, r.keyless.first)
 	}
 	if r.traced.count > 0 && r.layout.namesKey() {

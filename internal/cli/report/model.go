@@ -155,6 +155,15 @@ func WriteModelJSON(w io.Writer, m *model.Model) error {
 		Name string `json:"name"`
 		size
 	}
+	type watched struct {
+		Sources  []string `json:"sources"`
+		Records  int      `json:"records"`
+		Duration string   `json:"duration"`
+	}
+	var activity *watched
+	if names, records, covered := sourcesOf(m); records > 0 {
+		activity = &watched{names, records, covered.Round(time.Second).String()}
+	}
 	settings := m.Settings()
 	var partitions []partition
 	if settings.PartitionBy != "" {
@@ -178,12 +187,13 @@ func WriteModelJSON(w io.Writer, m *model.Model) error {
 		IgnoreFields []string    `json:"ignore_fields,omitempty"`
 		PartitionBy  string      `json:"partition_by,omitempty"`
 		Partitions   []partition `json:"parts,omitempty"`
+		Activity     *watched    `json:"activity,omitempty"`
 		Version      int         `json:"version"`
 		Checksum     string      `json:"checksum"`
 	}{
 		sizeOf(m.Partitions()...), settings.Input.Format, settings.Input.GroupBy, settings.Input.KeyPattern, settings.Input.MessageField,
 		settings.Input.TimeField, settings.Input.SourceField, settings.Input.StartPattern, window(settings),
-		settings.Event.Attribute, settings.Event.Masks, settings.Event.IgnoreFields, settings.PartitionBy, partitions, m.Version(), m.Checksum(),
+		settings.Event.Attribute, settings.Event.Masks, settings.Event.IgnoreFields, settings.PartitionBy, partitions, activity, m.Version(), m.Checksum(),
 	}, "  ")
 	return out.close()
 }

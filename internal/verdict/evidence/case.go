@@ -146,7 +146,7 @@ func (c *Case) AddEvent(f finding.Finding) {
 	}
 	list := c.Findings.List
 	if len(list) < MaxFindings {
-		c.Findings.List = append(list, f)
+		c.Findings.List = append(c.Findings.List, f)
 	} else if at := slices.IndexFunc(list, func(kept finding.Finding) bool { return kept.Severity < f.Severity }); at >= 0 {
 		list[at] = f
 	}
