@@ -32,11 +32,11 @@ func (c *calm) isUsedTo(pause time.Duration) bool { return pause <= c.longest*3/
 // patience is how long the incident must be calm to resolve: so long that its going on
 // at the same pace would be a surprise.
 func (c *calm) patience(resolveAfter time.Duration) time.Duration {
-	const surprise = 6 // in natural logarithms: 1 in 400
+	const surprise, mostSpans = 9, 6 // the first in natural logarithms: 1 in 8,000
 	// The source's usual pause stands in for the gaps that have not been seen yet.
 	span, hits := float64(c.activeAt.Sub(c.firstAt)+c.rest), float64(max(1, c.hits))
 	// After n hits at an unknown pace, a gap of x spans has the chance (1 + x)^-n. Each hit is such a chance.
-	spans := min(math.Expm1((surprise+math.Log(hits))/hits), surprise)
+	spans := min(math.Expm1((surprise+math.Log(hits))/hits), mostSpans)
 	byPace := time.Duration(min(span*spans, float64(staleAfter)))
 	return max(resolveAfter, min(max(byPace, c.longest*3/2, c.least), staleAfter))
 }
