@@ -1,6 +1,9 @@
 package logrecord
 
-import "strings"
+import (
+	"strings"
+	"sync/atomic"
+)
 
 // A tag is what a field can tell. The places of labels are tags too.
 const (
@@ -43,6 +46,27 @@ var tagNames = [noTag]struct{ sure, vague string }{
 	messageTag:    {"message msg body log line textPayload content _raw SyslogMessage", ""},
 }
 
+// mayNameTrace spares most lines a search for the trace id. Each of its names has "trace"
+// or "operation" in it, or ends in "tr".
+func mayNameTrace(line string) bool {
+	for _, r := range [...]byte{'r', 'R'} {
+		for at := 0; ; {
+			found := strings.IndexByte(line[at:], r)
+			if found < 0 {
+				break
+			}
+			if at += found + 1; at < 2 || at == len(line) {
+				continue
+			}
+			switch before, after := line[at-2]|0x20, line[at]; {
+			case before == 't' && (after|0x20 == 'a' || !isLetter(after)), before == 'e' && after|0x20 == 'a':
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // wrappers are the objects in which exports and loggers keep those fields.
 var wrappers = strings.Fields("resource resources resource.attributes resource.labels attributes labels jsonPayload Properties mdc")
 
@@ -76,6 +100,13 @@ type meaningTable struct {
 	byFolded map[string]*meaning
 	// ends has a bit for the last letter of each name, by its first two. It turns most other names away.
 	ends [32][32]uint32
+	// spelled saves folding the names that came first. A program has few.
+	spelled [256]atomic.Pointer[spelledMeaning]
+}
+
+type spelledMeaning struct {
+	name    string
+	meaning *meaning
 }
 
 func (t *meaningTable) add(name string, tag int, rank uint8) {
@@ -111,6 +142,12 @@ func meaningOf(parent, name string) *meaning {
 	if parent == "" {
 		if first, second := firstLetters(name); meanings.ends[first][second]&(1<<(name[len(name)-1]&31)) == 0 {
 			return nil
+		}
+		place := &meanings.spelled[(len(name)*31+int(name[0])*7+int(name[len(name)/2]))%len(meanings.spelled)]
+		if known := place.Load(); known == nil {
+			place.Store(&spelledMeaning{strings.Clone(name), meanings.byFolded[string(fold(nil, name))]})
+		} else if known.name == name {
+			return known.meaning
 		}
 	}
 	var buffer [maxFoldedBytes]byte

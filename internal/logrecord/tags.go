@@ -101,7 +101,7 @@ func (r Record) TraceID() string {
 	case t.traceID != "":
 	case body.Type() == pcommon.ValueTypeMap:
 		t.readMap("", body.Map())
-	default:
+	case mayNameTrace(body.Str()):
 		t.readFieldsIn(body.Str())
 	}
 	return t.traceID

@@ -45,13 +45,10 @@ func (r release) recipe(t *testing.T, name string) string {
 	return readFile(t, r.dir, "examples", name)
 }
 
-// fromEachRelease runs a test for all releases at once.
+// fromEachRelease runs a test for every release. Each should call t.Parallel.
 func fromEachRelease(t *testing.T, test func(*testing.T, release)) {
 	t.Parallel()
 	for _, old := range releases(t) {
-		t.Run(filepath.Base(old.dir), func(t *testing.T) {
-			t.Parallel()
-			test(t, old)
-		})
+		t.Run(filepath.Base(old.dir), func(t *testing.T) { test(t, old) })
 	}
 }

@@ -28,6 +28,7 @@ func TestUpgradeAcceptsEveryOldRecipe(t *testing.T) {
 }
 
 func acceptEveryRecipe(t *testing.T, old release) {
+	t.Parallel()
 	backend := startBackend(t)
 	for _, name := range recipeNames(t, old.dir) {
 		run(t, newCollector(t, built(t).collector, backend, old.recipe(t, name)).withEveryHost(backend).command("validate"))
@@ -92,6 +93,7 @@ func TestUpgradeKeepsANodesLearnedModelAndPlace(t *testing.T) {
 }
 
 func keepANodesModelAndPlace(t *testing.T, old release) {
+	t.Parallel()
 	backend := startBackend(t)
 	c := newCollector(t, old.collector, backend, old.recipe(t, "kubernetes.yaml"),
 		options(fmt.Sprintf("model: {learn: {sequences: %d}}, sequence: {%s}", trainingRequests, endsWithRequest)))
@@ -121,6 +123,7 @@ func TestUpgradeTeachesAnOldModel(t *testing.T) {
 }
 
 func teachAnOldModel(t *testing.T, old release) {
+	t.Parallel()
 	bin := built(t)
 	before := textModel(t, old.cli)
 	after := model{t, bin.cli, before.path}

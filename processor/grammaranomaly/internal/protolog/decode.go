@@ -83,6 +83,12 @@ func decodeMap(message string, tag uint64, size, spare int, m pcommon.Map) bool 
 
 // splitMember reports whether the member has nothing but a key and a value.
 func splitMember(member string) (key, value string, isPlain bool) {
+	// pdata writes the value and then the key, and both are mostly short.
+	if len(member) >= 4 && len(member) < 0x80 && member[0] == tagValue {
+		if end := 2 + int(member[1]); end+2 <= len(member) && member[end] == tagKey && end+2+int(member[end+1]) == len(member) {
+			return member[end+2:], member[2:end], true
+		}
+	}
 	f, isPlain := fields{rest: member}, true
 	for f.next() {
 		switch f.tag {
@@ -121,6 +127,10 @@ func decodeUnusualMap(message string, tag uint64, m pcommon.Map) bool {
 }
 
 func decodeValue(message string, to pcommon.Value) bool {
+	if len(message) >= 2 && message[0] == tagString && message[1] < 0x80 && int(message[1]) == len(message)-2 {
+		to.SetStr(message[2:]) // the commonest case by far
+		return true
+	}
 	f := fields{rest: message}
 	if !f.next() {
 		return !f.bad
