@@ -80,7 +80,8 @@ func newCollector(tb testing.TB, program string, backend *backend, configs ...st
 // path returns where the collector finds a file that its config names.
 func (c *collector) path(name string) string { return filepath.Join(c.dir, name) }
 
-var hostAndPort = regexp.MustCompile(`([\w.-]+):\d{4,5}\b`)
+// No host begins with a hyphen, but one follows it in ${env:NAME:-host:4318}.
+var hostAndPort = regexp.MustCompile(`(\w[\w.-]*):\d{4,5}\b`)
 
 func (c *collector) command(args ...string) *exec.Cmd {
 	c.tb.Helper()
