@@ -101,8 +101,11 @@ func (t *Tracker) regroup() {
 func (t *Tracker) split(i *incident, s *signal) {
 	i.release(s)
 	t.place(s)
+	if s.incident == nil || s.incident == i || i.isOver {
+		return // it has no place or its old one, or the incident had to make room for it
+	}
 	for _, other := range slices.Clone(i.members) {
-		if other != i.lead && other != i.members[0] && other.began-i.onset > s.began-other.began && s.incident != nil && t.tieOf(other, s.incident) > awaited {
+		if other != i.lead && other != i.members[0] && other.began-i.onset > s.began-other.began && t.tieOf(other, s.incident) > awaited {
 			if isLater := time.Duration(other.began-i.onset) > other.doubt(); isLater && (other.tie < sure || !i.isSharedBy(other, t.now)) {
 				i.release(other)
 				s.incident.add(other, t.now)

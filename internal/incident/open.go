@@ -91,7 +91,7 @@ func (i *incident) release(s *signal) {
 		i.Sequences, i.Records = max(0, i.Sequences-s.sequences), max(0, i.Records-s.records)
 	}
 	i.Examples = slices.DeleteFunc(i.Examples, func(key string) bool { return slices.ContainsFunc(s.latest, func(h hit) bool { return h.key == key }) })
-	if s == i.lead {
+	if s == i.lead && len(i.members) > 0 {
 		i.Kind = ""
 		i.follow(i.members[0])
 	}
