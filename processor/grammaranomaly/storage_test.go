@@ -285,8 +285,8 @@ func storedCheckout(key string) []line {
 // checkouts "held" and "summarized", a record without key, and the closed key "cut".
 // That of a released format must never be regenerated.
 func TestStoredFormats(t *testing.T) {
-	// Format 2 has the fingerprints that show the first records to be repeats.
-	for file, resumeAt := range map[string]int{"storage-format-1.json": 5, "storage-format-2.json": 3} {
+	// Formats 2 and 3 have the fingerprints that show the first records to be repeats.
+	for file, resumeAt := range map[string]int{"storage-format-1.json": 5, "storage-format-2.json": 3, "storage-format-3.json": 3} {
 		for key, withMode := range map[string]func(*Config){"held": func(*Config) {}, "summarized": withSummaries} {
 			bubble(t, file+" "+key, func(t *testing.T) {
 				disk := newDisk()

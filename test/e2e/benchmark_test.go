@@ -29,11 +29,6 @@ func BenchmarkBinaryCPU(b *testing.B) {
 	sink := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { _, _ = io.Copy(io.Discard, r.Body) }))
 	defer sink.Close()
 
-	const storage = `
-extensions: {file_storage: {directory: .}}
-processors: {grammar_anomaly: {storage: file_storage}}
-service: {extensions: [file_storage]}
-`
 	summary := options("mode: summary")
 	for _, source := range traffic.All {
 		b.Run(source.Name, func(b *testing.B) {
@@ -50,7 +45,7 @@ service: {extensions: [file_storage]}
 			collectors := map[string]*collector{
 				"without": start(bin, ours, "service: {pipelines: {logs: {processors: []}}}"),
 				"hold":    start(bin, ours), "summary": start(bin, ours, summary),
-				"hold+storage": start(bin, ours, storage), "summary+storage": start(bin, ours, summary, storage),
+				"hold+storage": start(bin, ours, fileStorage), "summary+storage": start(bin, ours, summary, fileStorage),
 				"last-hold": start(old.programs, theirs), "last-summary": start(old.programs, theirs, summary),
 			}
 			// Where the key is not the trace id, naming none leaves every record without one.

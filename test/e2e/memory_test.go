@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math/rand/v2"
 	"regexp"
@@ -39,13 +40,7 @@ func TestIncidentsWindowsAndRefreshStayUnderTheMemoryCap(t *testing.T) {
 		const pods = 2000
 		shop := healthyLog().Records
 		rng := rand.New(rand.NewPCG(1, 2))
-		word := func() string {
-			letters := make([]byte, 7)
-			for i := range letters {
-				letters[i] = "bdgklmnprstvaeiou"[[]int{rng.IntN(12), 12 + rng.IntN(5)}[i%2]]
-			}
-			return string(letters)
-		}
+		word := func() string { return madeUpWord(rng) }
 		line := func(id int, hostile bool) record {
 			usual := shop[id%len(shop)]
 			r := record{
@@ -88,6 +83,59 @@ func TestIncidentsWindowsAndRefreshStayUnderTheMemoryCap(t *testing.T) {
 		requireExactlyOnce(t, sent, got)
 	})
 }
+
+// The config has the three lines, refresh and storage. A thousand services write requests that
+// fill the buffer, lines outside any request, and errors that never repeat.
+func TestEverythingOnStaysUnderTheMemoryCap(t *testing.T) {
+	inBothModes(t, func(t *testing.T, bin programs, mode string) {
+		const services, learning = 1000, 100_000
+		sent := make([]record, sized(250_000, 2_000_000))
+		shop, rng := healthyLog().Records, rand.New(rand.NewPCG(1, 2))
+		for id := range sent {
+			usual := shop[id%len(shop)]
+			r := record{
+				ID: id, Service: fmt.Sprint("service-", id/20%services), Level: usual.Level, Body: usual.Message,
+				Time: pcommon.NewTimestampFromTime(noon.Add(time.Duration(id) * 10 * time.Millisecond)),
+			}
+			if id%10 > 1 {
+				binary.BigEndian.PutUint64(r.TraceID[8:], uint64(1+id/10))
+			}
+			if id >= learning && id%51 == 0 {
+				r.Level, r.Body = "ERROR", madeUpWord(rng)+" "+madeUpWord(rng)+" failed"
+			}
+			sent[id] = r
+		}
+		backend := startBackend(t)
+		c := newCollector(t, bin.collector, backend, otlpToOTLP, noQueue, fileStorage,
+			options("mode: "+mode+", incidents: {}, model: {learn: {sequences: 5000, refresh: 2s}}, sequence: {group_by: [], end_when: [], idle_timeout: 1s}"))
+		c.env = unboundedHeap
+		c.start().send(sent[:learning])
+		c.awaitModel()
+		c.stop()
+
+		c.configs = append(c.configs, noTimeouts) // from here on, only the limits release a request
+		c.start().send(sent[learning:])
+		c.waitFor("an incident", func() bool { return len(backend.opened()) > 0 })
+		c.awaitRefreshes(2)
+		c.requireUnderTheCap(len(sent))
+		c.closeByIdleTimeout()
+		requireExactlyOnce(t, sent, where(backend.all(), func(d delivery) bool { return d.ID >= 0 }))
+	})
+}
+
+func madeUpWord(rng *rand.Rand) string {
+	letters := make([]byte, 7)
+	for i := range letters {
+		letters[i] = "bdgklmnprstvaeiou"[[]int{rng.IntN(12), 12 + rng.IntN(5)}[i%2]]
+	}
+	return string(letters)
+}
+
+const fileStorage = `
+extensions: {file_storage: {directory: .}}
+processors: {grammar_anomaly: {storage: file_storage}}
+service: {extensions: [file_storage]}
+`
 
 var unboundedHeap = []string{"GOMEMLIMIT=off", "GOGC=100"}
 

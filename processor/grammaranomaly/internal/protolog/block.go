@@ -17,7 +17,7 @@ func (b *Block) Keep(record Record) Record {
 }
 
 // Memory estimates what a record takes of a block, whose size the allocator rounds up.
-func (r Record) Memory() int { return len(r) + len(r)/16 }
+func (r Record) Memory() int { return len(r) + len(r)/8 }
 
 // Size is what a record adds to a request.
 func (r Record) Size() int { return fieldSize(len(r)) }
