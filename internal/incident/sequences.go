@@ -177,6 +177,9 @@ func (t *Tracker) affect(o *Observation) (id string, kind Kind) {
 	var fault *incident
 	for _, s := range t.struck {
 		i := s.incident
+		if s.level == activity.First && s.tie < sure && Pages(i.Kind) && s.signal != i.lead {
+			continue // a single error that only came at the same time
+		}
 		if fault != nil && fault != i && s.signal != i.lead {
 			continue // a consequence that both can have
 		}

@@ -47,7 +47,7 @@ func TestBadConfigFailsValidateWithTheKey(t *testing.T) {
 	for _, test := range []struct{ key, options string }{
 		{"path", `model: {path: ""}`},
 		{"sequences", "model: {learn: {sequences: -1}}"},
-		{"group_by", "sequence: {group_by: []}"},
+		{"group_by", `sequence: {group_by: [""]}`},
 		{"key_pattern", "sequence: {key_pattern: req-.*}"},
 		{"key_pattern", "sequence: {group_by: [], key_pattern: 'req-('}"},
 		{"idle_timeout", "sequence: {idle_timeout: -1s}"},
