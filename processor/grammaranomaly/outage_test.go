@@ -125,10 +125,16 @@ func TestABatchThatTheNextConsumerSpoiled(t *testing.T) {
 		pass(backedOff)
 		requireEachOnce(t, lines, r.records())
 	})
-	bubble(t, "goes back to the sender if nothing warned of that", func(t *testing.T) {
-		r := start(t, newConfig(t))
-		r.answer(spoilAndRefuse)
-		requireRetryable(t, r.ConsumeLogs(t.Context(), logsOf([]line{keyless()})))
+	bubble(t, "also if nothing warned of that, and the call is still under way", func(t *testing.T) {
+		r, lines := start(t, newConfig(t)), withoutKeys(checkout(""))
+		r.answer(func(ctx context.Context, logs plog.Logs) error {
+			defer time.Sleep(time.Second)
+			return spoilAndRefuse(ctx, logs)
+		})
+		require.NoError(t, r.ConsumeLogs(t.Context(), logsOf(lines)))
+		r.answer(nil)
+		pass(backedOff)
+		requireEachOnce(t, lines, r.records())
 	})
 }
 

@@ -15,7 +15,7 @@ import (
 )
 
 // passOn forwards a batch whose records wait for no verdict. It goes out as it is, which
-// costs no copy and no storage. Only if the next consumer fails or is slow do we take it
+// costs no room and no storage. Only if the next consumer fails or is slow do we take it
 // into our care, since an SDK would soon drop it.
 func (p *logsProcessor) passOn(ctx context.Context, id tenant.ID, logs plog.Logs, state *modelsource.State) error {
 	records := logs.LogRecordCount()
@@ -26,11 +26,11 @@ func (p *logsProcessor) passOn(ctx context.Context, id tenant.ID, logs plog.Logs
 		return p.takeOver(ctx, id, logs, nil, state)
 	}
 
-	original := p.preserve(logs)
+	original := preserve(logs)
 	pref.RefLogs(logs) // the call may outlast the sender's, so a collector that pools batches must wait
 	call := p.outbox.Call(ctx, logs)
 	if !answersPromptly(call) || forward.IsRetryable(call.Err) {
-		// A consumer further on may have emptied the batch, though the next one changes nothing.
+		// pdata cannot decode a record that is nested very deeply. The sender then has to wait.
 		if kept := original(); kept.LogRecordCount() == records && p.takeOver(ctx, id, kept, call, state) == nil {
 			return nil
 		}
@@ -56,8 +56,11 @@ func answersPromptly(call *forward.Call) bool {
 }
 
 // preserve returns a way back to the batch as it is now. Encoding is the cheapest copy.
-func (p *logsProcessor) preserve(logs plog.Logs) func() plog.Logs {
-	if !p.next.Capabilities().MutatesData {
+//
+// Capabilities speaks only for the next consumer. One further on, such as batch behind
+// memory_limiter, may be changing the records at the very time when a slow call is taken over.
+func preserve(logs plog.Logs) func() plog.Logs {
+	if logs.IsReadOnly() {
 		return func() plog.Logs { return logs }
 	}
 	encoded, _ := (&plog.ProtoMarshaler{}).MarshalLogs(logs) // never fails

@@ -36,7 +36,6 @@ type logsProcessor struct {
 	factory *factory
 	id      component.ID
 	config  *Config
-	next    consumer.Logs
 	metrics *metrics.Metrics
 	// throttled is for what may happen with every batch.
 	logger, throttled *zap.Logger
@@ -73,7 +72,7 @@ func newProcessor(f *factory, settings processor.Settings, config *Config, next 
 	if err := config.Validate(); err != nil {
 		return nil, err
 	}
-	p := &logsProcessor{factory: f, id: settings.ID, config: config, next: next, logger: settings.Logger, throttled: throttle(settings.Logger)}
+	p := &logsProcessor{factory: f, id: settings.ID, config: config, logger: settings.Logger, throttled: throttle(settings.Logger)}
 	telemetry := settings.TelemetrySettings
 	telemetry.Logger = p.throttled
 	rules, err := config.Sequence.rules(telemetry)
