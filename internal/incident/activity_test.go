@@ -204,6 +204,41 @@ func TestThePageNamesTheDeadServiceFromItsFirstReport(t *testing.T) {
 	}
 }
 
+func TestAFaultAfterASilenceHasEndedIsAnotherIncident(t *testing.T) {
+	const back = onset + 50*time.Second
+	for seed := range uint64(5) {
+		l := newLogs(seed)
+		w := newWatch(shopModel(), Options{}).see(
+			without(l.shop(today, back+2*time.Minute), "pay", onset, back),
+			l.byChance(back+8*time.Second, back+time.Minute, steady(1), "web", "ERROR price is not set"))
+		require.Equal(t, []string{"silent pay", "fault web"}, w.told(), "seed %d", seed)
+		assert.True(t, w.opened[1].FirstTime.After(monday.Add(back)))
+	}
+}
+
+func TestAnotherCallersComplaintFindsTheDeadService(t *testing.T) {
+	for seed := range uint64(5) {
+		l := newLogs(seed)
+		w := newWatch(shopModel(), Options{}).see(
+			without(l.shop(today, onset+time.Minute), "pay", onset, end),
+			l.onTimer(onset, onset+time.Minute, time.Second/2, "web", "ERROR order failed"),
+			l.onTimer(onset+time.Second, onset+time.Minute, time.Second, "mailer", "WARN cannot poll: connection refused"))
+		assert.Equal(t, []string{"fault pay"}, w.told(), "seed %d", seed)
+	}
+}
+
+func TestAChangeGoesOnAfterAFaultHasInterruptedIt(t *testing.T) {
+	const down, up, last = onset + 3*time.Minute, onset + 4*time.Minute, onset + 5*time.Minute
+	for seed := range uint64(5) {
+		l := newLogs(seed)
+		points := without(l.byChance(onset, last, steady(2), "web", "loyalty points added"), "web", down, up)
+		w := newWatch(shopModel(), Options{}).see(l.shop(today, last), points, l.byChance(down, up, steady(2), "web", "ERROR order failed"))
+		require.Equal(t, []string{"change web", "fault web"}, w.told(), "seed %d", seed)
+		at := slices.IndexFunc(w.Standing(), func(r Report) bool { return r.Kind == Change })
+		assert.WithinDuration(t, monday.Add(last), w.Standing()[at].LastTime, 10*time.Second)
+	}
+}
+
 func TestIgnoringAKind(t *testing.T) {
 	l := newLogs(1)
 	w := newWatch(shopModel(), Options{Ignore: []string{"silent", "new_error"}})

@@ -12,9 +12,8 @@ import (
 
 // blame is what decides where an incident is.
 type blame struct {
-	// complains is set if the reason that was last looked at tells of a failure to reach something.
-	complains bool
-	lookedAt  string
+	// complainer is the member whose complaints are counted.
+	complainer *signal
 	// unanswered has a vote, for each second of complaints, for the source that was silent
 	// meanwhile, or else for the complainer.
 	unanswered []finding.Blame
@@ -37,11 +36,11 @@ func (t *Tracker) locate(i *incident) (isUnsure bool) {
 	if t.watcher == nil {
 		return false
 	}
-	if i.Reason != i.lookedAt {
-		i.lookedAt, i.complains, i.unanswered = i.Reason, lead.records > 0 && logtext.FailsToReach(i.Reason), nil
+	if complainer := i.findComplainer(); complainer != i.complainer {
+		i.complainer, i.unanswered = complainer, nil
 	}
-	if i.complains && i.Kind != Change {
-		silent, isSure := t.watcher.Unanswered(lead.complaint(i.Source))
+	if i.complainer != nil && i.Kind != Change {
+		silent, isSure := t.watcher.Unanswered(i.complainer.complaint())
 		switch isUnsure = silent != "" && !isSure; {
 		case isSure:
 			i.unanswered = cast(i.unanswered, finding.Vote(nil, silent, 1))
@@ -59,8 +58,31 @@ func (t *Tracker) locate(i *incident) (isUnsure bool) {
 	return isUnsure
 }
 
-func (s *signal) complaint(source string) activity.Complaint {
-	c := activity.Complaint{Source: source, Began: s.began, Count: s.hits, Keyed: s.isKeyed()}
+// findComplainer returns the member that tells of a failure to reach something, if there
+// is one. Where the lead does not say why it failed, one that began with it may.
+func (i *incident) findComplainer() *signal {
+	lead := i.lead
+	if lead.complains() {
+		return lead
+	}
+	for _, s := range i.members {
+		// A complaint that follows the lead in its own sequences is about the lead's source.
+		if s.complains() && lead.precedes(s) == 0 && time.Duration(s.began-lead.began).Abs() <= s.doubt()+lead.doubt() {
+			return s
+		}
+	}
+	return nil
+}
+
+func (s *signal) complains() bool {
+	if s.reason != s.readReason {
+		s.readReason, s.failsToReach = s.reason, logtext.FailsToReach(s.reason)
+	}
+	return s.records > 0 && s.failsToReach
+}
+
+func (s *signal) complaint() activity.Complaint {
+	c := activity.Complaint{Source: s.ownSource(), Began: s.began, Count: s.hits, Keyed: s.isKeyed()}
 	for _, h := range s.latest {
 		if h.after != nil {
 			c.After = append(c.After, h.after)

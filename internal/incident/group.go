@@ -153,7 +153,8 @@ func (t *Tracker) place(s *signal) {
 	}
 	const standsAlone = 4
 	home := s.home
-	if home != nil && !home.isOver && (best == nil || best == home) {
+	// A change is what a fault interrupts, and is still the same change afterwards.
+	if home != nil && !home.isOver && (best == nil || best == home || home.Kind == Change && s.kind() == Change) {
 		switch {
 		case s == home.lead:
 			best, how, home.onset, home.hasReturned = home, sure, s.began, true

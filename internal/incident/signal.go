@@ -17,6 +17,9 @@ type signal struct {
 	id           finding.Cause
 	name, reason string
 	split        []string // the words of the name
+	// failsToReach is what readReason was found to tell.
+	readReason   string
+	failsToReach bool
 	// rest is how long its source usually pauses.
 	rest time.Duration
 	test sequenceTest

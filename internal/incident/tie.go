@@ -12,6 +12,9 @@ import (
 
 // tieOf says how surely a signal belongs to an incident, which it may be in already.
 func (t *Tracker) tieOf(s *signal, i *incident) tie {
+	if i.wasOverBefore(s) {
+		return untied
+	}
 	if s.Kind.Vague() && s.records == 0 {
 		if shared, _ := s.overlap(t.now, i.members...); i.mayExplain(&s.Finding) && shared >= sameTraffic/2 {
 			return sure
@@ -109,6 +112,13 @@ func (s *signal) doubt() time.Duration {
 // isLive reports whether the incident is still having hits, rather than waiting to resolve.
 func (i *incident) isLive(now time.Time) bool {
 	return i.isUsedTo(now.Sub(i.activeAt)) || !finding.HasPaused(0, int64(i.activeAt.Sub(i.firstAt)), int64(now.Sub(i.firstAt)), i.hits)
+}
+
+// wasOverBefore reports whether the incident is a silence that ended before a signal
+// began. Unlike errors, which may only have paused, a silence has a known end.
+func (i *incident) wasOverBefore(s *signal) bool {
+	const tick = 2 * time.Second
+	return i.Kind == Silent && s.Kind != finding.Silence && time.Unix(0, s.began).Sub(i.LastTime) > tick
 }
 
 // specific returns the other members, but for those that other origins strike too.
