@@ -1,6 +1,8 @@
 package batch
 
 import (
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/grammaranomaly/grammaranomaly/internal/cli/input"
@@ -43,4 +45,23 @@ func (p *taughtPartition) Opens(draft template.ID) bool { return p.Partition.Ope
 
 func (p *taughtPartition) Leads(from, to template.ID) bool {
 	return p.Partition.Leads(p.events[from], p.events[to])
+}
+
+// newSources are the first few sources in taught logs that the model lacks.
+type newSources []string
+
+func (all *newSources) note(old *model.Model, record *input.Record) {
+	const most = 5
+	p := old.Partition(record.Partition)
+	if len(*all) < most && p != nil && p.Activity != nil && !p.Activity.HasSource(record.Source) && !slices.Contains(*all, record.Source) {
+		*all = append(*all, strings.Clone(record.Source))
+	}
+}
+
+// warn is for the user who saved a source's lines under another name, and so taught that source nothing.
+func (all newSources) warn() []string {
+	if len(all) == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("learned new sources %q; their lines do not become normal for the model's other sources, so keep the files' names if those are the sources", []string(all))}
 }

@@ -77,6 +77,7 @@ func (t Training) read() (*model.Trainer, []string, error) {
 		return nil, nil, err
 	}
 	taught := taughtPartitions{}
+	var newSources newSources
 	how.habits = taught.habits
 	var records groups[struct{}]
 	var arrivals Arrivals
@@ -105,6 +106,7 @@ func (t Training) read() (*model.Trainer, []string, error) {
 		step.Event = template.ID(draft)
 		if t.From != nil {
 			taught.note(t.From, record, step.Event)
+			newSources.note(t.From, record)
 		}
 		added := arrival{labels: arrivals.labelsOf(record, &step)}
 		if record.HasKey() {
@@ -139,5 +141,5 @@ func (t Training) read() (*model.Trainer, []string, error) {
 			trainer.Add(one.Partition, one.Key, one.Sequence)
 		}
 	}
-	return trainer, append(warnings, adviseOnKeys(sequences, *settings, t.From != nil)...), nil
+	return trainer, slices.Concat(warnings, newSources.warn(), adviseOnKeys(sequences, *settings, t.From != nil)), nil
 }

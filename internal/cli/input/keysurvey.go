@@ -313,7 +313,9 @@ func (c *candidate) measure(events []template.ID) {
 	}
 	slices.Sort(lengths)
 	c.sequences, c.usualLength = len(lengths), lengths[len(lengths)/2]
-	c.fit = float64(c.covered-c.sequences) / float64(len(events)) * marked / float64(2*c.sequences)
+	// The longest does not count: a date puts nearly every record in one sequence.
+	joined := c.covered - c.sequences - (lengths[len(lengths)-1] - 1)
+	c.fit = float64(joined) / float64(len(events)) * marked / float64(2*c.sequences)
 }
 
 // sample shows what the records hold, for when there is no key to suggest.
