@@ -208,7 +208,9 @@ func (all *Incidents) collect(sourceField string, reports func(*incident.Tracker
 				}
 			}
 		}
-		all.measure(t)
+		if all.measure(t); t.open == 0 {
+			clear(t.resources) // an incident that came to be ignored has ended unreported
+		}
 		if t.Idle() {
 			all.drop(t)
 		}
