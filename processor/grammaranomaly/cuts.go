@@ -57,17 +57,17 @@ func (w *cutWatch) observe(closed []*buffer.Sequence, logger *zap.Logger) {
 }
 
 func (w *cutWatch) count(s *buffer.Sequence) {
-	if s.Kind == buffer.Unscored || s.Cause == buffer.Late {
+	if s.Kind == buffer.Unscored || s.Ending == buffer.Late {
 		return
 	}
 	w.closed++
 	switch {
 	case !s.Cut.End:
-	case s.Cause == buffer.TooOld:
+	case s.Ending == buffer.TooOld:
 		w.byAge++
-	case s.Cause == buffer.TooLong:
+	case s.Ending == buffer.TooLong:
 		w.byLength++
-	case s.Cause == buffer.NoRoom:
+	case s.Ending == buffer.NoRoom:
 		w.byRoom++
 	}
 	if w.closed >= cutMemory {

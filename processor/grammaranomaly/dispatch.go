@@ -13,12 +13,12 @@ func (p *logsProcessor) dispatch(closed []*buffer.Sequence) {
 		return
 	}
 	p.cuts.observe(closed, p.logger)
-	var causes [buffer.Causes]int
+	var endings [buffer.Endings]int
 	var learned, unjudged []*buffer.Sequence
 	outgoing := closed[:0]
 	for _, s := range closed {
 		if s.Kind != buffer.Unscored {
-			causes[s.Cause]++
+			endings[s.Ending]++
 		}
 		switch {
 		case s.Kind == buffer.Learning:
@@ -29,8 +29,8 @@ func (p *logsProcessor) dispatch(closed []*buffer.Sequence) {
 			outgoing = append(outgoing, s)
 		}
 	}
-	for cause, count := range causes {
-		p.metrics.Closed(count, buffer.Cause(cause).String())
+	for ending, count := range endings {
+		p.metrics.Closed(count, buffer.Ending(ending).String())
 	}
 	p.score(outgoing)
 	p.learn(learned)

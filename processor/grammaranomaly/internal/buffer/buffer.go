@@ -229,7 +229,7 @@ func (b *Buffer) passThrough(owner *tenantState, chunk *Chunk) {
 	if o.Kind != Unscored {
 		o.arrange()
 	}
-	o.Cause, o.Cut = Late, sequence.BothEnds
+	o.Ending, o.Cut = Late, sequence.BothEnds
 	b.handOver(&o.Sequence)
 }
 

@@ -8,19 +8,19 @@ import (
 )
 
 // cut closes a key whose last sequence may have more to come.
-func (b *Buffer) cut(o *openKey, cause Cause) { b.closeKey(o, cause, true) }
+func (b *Buffer) cut(o *openKey, ending Ending) { b.closeKey(o, ending, true) }
 
 // close closes a key that has had all its records.
-func (b *Buffer) close(o *openKey, cause Cause) { b.closeKey(o, cause, false) }
+func (b *Buffer) close(o *openKey, ending Ending) { b.closeKey(o, ending, false) }
 
-func (b *Buffer) closeKey(o *openKey, cause Cause, early bool) {
+func (b *Buffer) closeKey(o *openKey, ending Ending, early bool) {
 	o.arrange()
 	from := b.closePieces(o, len(o.Steps), early)
 	if !o.isOpen {
 		return
 	}
 	s := b.take(o, from, len(o.Steps))
-	s.Cause, s.Cut.End = cause, early
+	s.Ending, s.Cut.End = ending, early
 	if splitter := b.splitter(o); (from > 0 || o.followsEnd) && splitter.IsTrail(&o.Steps[from]) {
 		s.Cut = sequence.BothEnds
 	}
@@ -83,9 +83,9 @@ func (b *Buffer) closePieces(o *openKey, lastBoundary int, early bool) (from int
 			break
 		}
 		s := b.take(o, from, from+piece.Length)
-		s.Cause, s.Doubt = NextStart, s.Doubt.Or(sequence.Cut{Start: early && b.openingVotes(o, from) <= 0, End: early})
+		s.Ending, s.Doubt = NextStart, s.Doubt.Or(sequence.Cut{Start: early && b.openingVotes(o, from) <= 0, End: early})
 		if piece.Ended {
-			s.Cause = Ended
+			s.Ending = Ended
 		}
 		if s.Kind == Learning && s.Round == b.round {
 			b.countOpeners(s, piece, from > 0 || o.followsEnd)
@@ -100,9 +100,9 @@ func (b *Buffer) closePieces(o *openKey, lastBoundary int, early bool) (from int
 }
 
 // releaseApart hands over steps that belong to none of the key's open sequences.
-func (b *Buffer) releaseApart(o *openKey, from, to int, cause Cause) {
+func (b *Buffer) releaseApart(o *openKey, from, to int, ending Ending) {
 	s := b.take(o, from, to)
-	s.Cause, s.Cut = cause, sequence.BothEnds
+	s.Ending, s.Cut = ending, sequence.BothEnds
 	b.handOver(s)
 }
 
@@ -174,13 +174,13 @@ func (b *Buffer) remove(o *openKey) {
 
 // finish hands a sequence over, and remembers its key.
 func (b *Buffer) finish(o *openKey, s *Sequence) {
-	if s.Kind == Learning && s.Doubt.End && s.Cause == Idle {
+	if s.Kind == Learning && s.Doubt.End && s.Ending == Idle {
 		s.Cut.End = true // there is no model to ask
 	}
 	s.Doubt = s.Doubt.Or(s.owner.flow.doubt(s, b.now))
 	s.closedKey = ClosedKey{
 		Hash: s.Hash ^ s.owner.salt, Closed: sequence.Close(s.Steps, b.outliers()),
-		Ended: s.Cause == Ended || s.Cause == NextStart, Cut: s.Cut.End,
+		Ended: s.Ending == Ended || s.Ending == NextStart, Cut: s.Cut.End,
 	}
 	if o.followsClosed {
 		previous, _ := b.closedKeys.find(s.closedKey.Hash, b.now)

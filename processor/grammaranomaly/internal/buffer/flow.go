@@ -46,7 +46,7 @@ func (f *flow) doubt(s *Sequence, now time.Time) sequence.Cut {
 		return sequence.Cut{}
 	}
 	var silent time.Duration
-	if s.Cause == Idle && f.lastArrival.Sub(f.firstArrival) >= minLiveFlow {
+	if s.Ending == Idle && f.lastArrival.Sub(f.firstArrival) >= minLiveFlow {
 		silent = now.Sub(f.lastArrival)
 	}
 	return f.Doubt(s.Steps, s.Partition, silent)

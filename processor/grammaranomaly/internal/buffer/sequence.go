@@ -24,12 +24,12 @@ const (
 // KeepsRecords reports whether the records themselves are in our care.
 func (k Kind) KeepsRecords() bool { return k == Held || k == Unscored }
 
-// Cause says why a sequence closed.
-type Cause uint8
+// An Ending says why a sequence closed.
+type Ending uint8
 
-// The causes of closing.
+// The ways in which a sequence closes.
 const (
-	Ended Cause = iota
+	Ended Ending = iota
 	Idle
 	TooOld
 	TooLong
@@ -44,12 +44,12 @@ const (
 	// NextStart means that a later record of the key met start_when.
 	NextStart
 	WindowOver
-	// Causes is the number of causes.
-	Causes
+	// Endings is the number of endings.
+	Endings
 )
 
-func (c Cause) String() string {
-	return [Causes]string{"end_when", "idle_timeout", "max_age", "limit", "limit", "late", "handover", "shutdown", "start_when", "window"}[c]
+func (e Ending) String() string {
+	return [Endings]string{"end_when", "idle_timeout", "max_age", "limit", "limit", "late", "handover", "shutdown", "start_when", "window"}[e]
 }
 
 // Identity says which sequence records belong to, and how to read their events.
@@ -99,7 +99,7 @@ type Sequence struct {
 	// Cut has the ends that may be missing. Doubt has those that count as such only
 	// if the sequence also looks to be without them.
 	Cut, Doubt sequence.Cut
-	Cause      Cause
+	Ending     Ending
 
 	closedKey ClosedKey
 	owner     *tenantState

@@ -110,7 +110,7 @@ func TestStartWhen(t *testing.T) {
 		r.send(sent[2])
 		r.pass(graced)
 		r.expect("begin read commit")
-		assert.Equal(t, NextStart, r.closed[0].Cause)
+		assert.Equal(t, NextStart, r.closed[0].Ending)
 	})
 	run(t, "a pause or a long life cuts nothing", func(_ *testing.T, r *rig) {
 		withStarts(r)

@@ -21,7 +21,7 @@ func TestWindows(t *testing.T) {
 		r.pass(2 * graced)
 		r.expect("open read")
 		assert.Equal(t, epoch.UnixNano(), r.closed[0].StartTime())
-		assert.Equal(t, WindowOver, r.closed[0].Cause)
+		assert.Equal(t, WindowOver, r.closed[0].Ending)
 	})
 	windowed("outlast idle_timeout and max_age", time.Hour, func(_ *testing.T, r *rig) {
 		for _, at := range []time.Duration{time.Minute, 21 * time.Minute, 41 * time.Minute} {

@@ -151,7 +151,7 @@ func (l *Learner) Add(sequences []*buffer.Sequence) {
 		if l.finished || s.Round != l.round {
 			continue
 		}
-		if s.Partial() || slices.ContainsFunc(s.Steps, isUndrafted) || (l.plan.NeedsEnd && s.Cause != buffer.Ended) {
+		if s.Partial() || slices.ContainsFunc(s.Steps, isUndrafted) || (l.plan.NeedsEnd && s.Ending != buffer.Ended) {
 			l.progress.Incomplete++
 			continue
 		}

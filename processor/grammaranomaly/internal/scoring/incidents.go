@@ -260,5 +260,5 @@ func (all *Incidents) Troubles() map[string][]finding.Cause {
 // isLeftover reports whether records are only the late rest of a sequence that has
 // been counted.
 func isLeftover(s *buffer.Sequence) bool {
-	return s.Cause == buffer.Late || s.Cause == buffer.Idle && s.Cut.Start && s.Cut.End
+	return s.Ending == buffer.Late || s.Ending == buffer.Idle && s.Cut.Start && s.Cut.End
 }
