@@ -4,9 +4,10 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math/rand/v2"
-	"regexp"
+	"os"
 	"runtime"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -114,10 +115,11 @@ func TestEverythingOnStaysUnderTheMemoryCap(t *testing.T) {
 		c.stop()
 
 		c.configs = append(c.configs, noTimeouts) // from here on, only the limits release a request
-		c.start().send(sent[learning:])
+		requireUnderTheCap := c.start().watchOwnMemory()
+		c.send(sent[learning:])
 		c.waitFor("an incident", func() bool { return len(backend.opened()) > 0 })
 		c.awaitRefreshes(2)
-		c.requireUnderTheCap(len(sent))
+		requireUnderTheCap(len(sent))
 		c.closeByIdleTimeout()
 		requireExactlyOnce(t, sent, where(backend.all(), func(d delivery) bool { return d.ID >= 0 }))
 	})
@@ -172,12 +174,49 @@ func (c *collector) requireUnderTheCap(records int) {
 		return
 	}
 	status := readFile(c.tb, "/proc", strconv.Itoa(c.cmd.Process.Pid), "status")
-	match := regexp.MustCompile(`VmHWM:\s*(\d+) kB`).FindStringSubmatch(status)
-	require.NotNil(c.tb, match, status)
-	kib, err := strconv.Atoi(match[1])
-	require.NoError(c.tb, err)
+	kib := kibOf("VmHWM", status)
+	require.Positive(c.tb, kib, status)
 	c.tb.Logf("%d records: peak resident memory %d MiB", records, kib>>10)
 	require.Less(c.tb, kib>>10, residentCapMiB)
+}
+
+// watchOwnMemory is requireUnderTheCap for file_storage, which maps its file into memory. Those pages
+// count as resident, but are the kernel's cache. No peak is kept without them, so it takes samples.
+func (c *collector) watchOwnMemory() (requireUnderTheCap func(records int)) {
+	if runtime.GOOS != "linux" {
+		return func(int) {}
+	}
+	path, done, peak := fmt.Sprint("/proc/", c.cmd.Process.Pid, "/status"), make(chan struct{}), make(chan int, 1)
+	program := kibOf("RssFile", readFile(c.tb, path))
+	go func() {
+		for most := 0; ; {
+			select {
+			case <-time.After(10 * time.Millisecond):
+				status, _ := os.ReadFile(path)
+				most = max(most, kibOf("RssAnon", string(status)))
+			case <-done:
+				peak <- most
+				return
+			case <-c.tb.Context().Done():
+				return
+			}
+		}
+	}()
+	return func(records int) {
+		c.tb.Helper()
+		close(done)
+		own := <-peak
+		require.Positive(c.tb, own)
+		c.tb.Logf("%d records: peak resident memory %d MiB, without the storage's file", records, (own+program)>>10)
+		require.Less(c.tb, (own+program)>>10, residentCapMiB)
+	}
+}
+
+// kibOf returns a figure of a process's status, or zero.
+func kibOf(name, status string) (kib int) {
+	_, rest, _ := strings.Cut(status, name+":")
+	_, _ = fmt.Sscan(rest, &kib)
+	return kib
 }
 
 func TestTricklingKeyIsFlushed(t *testing.T) {
