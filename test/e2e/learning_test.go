@@ -81,6 +81,8 @@ func TestLearningStaysUnderTheMemoryCap(t *testing.T) {
 	}
 	c.requireUnderTheCap(sent)
 	backend.failWith.Store(0)
+	// If learning has ended at its bound, records are held, and their grace waits for the refused sender.
+	c.send(batch())
 	c.waitFor("the backlog", func() bool { return c.ownMetric("records_out") == c.ownMetric("records_in") })
 	c.stop()
 
