@@ -77,7 +77,7 @@ func TestErrorsThatShareMostWindowsAreOneIncident(t *testing.T) {
 	d.partition = trainedOnWindows()
 	first, second := after("request received", "ERROR ledger is unreachable"), after("request received", "ERROR checkout failed")
 	for _, faults := range [][]fault{{first}, {first}, {second}, {first, second}, {first, second}, {second}, {first, second}, {first, second}, {first, second}} {
-		d.observe("pod", slices.Concat(d.window(30), d.site.window(3, faults...)))
+		d.observe("pod", slices.Concat(d.window(30), d.window(3, faults...)))
 		d.wait(time.Minute)
 	}
 	d.only(t)

@@ -36,7 +36,9 @@ func TestAWholeSessionAndItsProcessAreSuggested(t *testing.T) {
 
 func TestADateIsNoKey(t *testing.T) {
 	advice := adviceFor(t, func(i int) string {
-		line := func(text string) string { return fmt.Sprintf("2026-03-14 10:00:%02d %s order=o-%d\n", i/4, text, 7919*i) }
+		line := func(text string) string {
+			return fmt.Sprintf("2026-03-14 10:00:%02d %s order=o-%d\n", i/4, text, 7919*i)
+		}
 		text := line("order received") + line("stock reserved") + line("order saved")
 		if i%20 == 0 {
 			text += fmt.Sprintf("%d:C saving started\n%[1]d:C saving done\n", 4000+i)
