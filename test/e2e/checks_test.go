@@ -140,12 +140,6 @@ func someOf(reasons map[string]string) []string {
 	return slices.Collect(maps.Values(reasons))[:min(3, len(reasons))]
 }
 
-// requireEveryLine requires that each line of a file arrived, perhaps more than once.
-func requireEveryLine(tb testing.TB, want []string, got []delivery) {
-	tb.Helper()
-	require.Zero(tb, len(missingLines(want, got)), "of %d lines never arrived", len(want))
-}
-
 func missingLines(want []string, got []delivery) []string {
 	arrived := map[string]bool{}
 	for _, d := range got {

@@ -52,5 +52,5 @@ func TestAFailureInUnknownWordsStaysAFaultThroughRefreshes(t *testing.T) {
 		require.True(t, d.Detected)
 		require.Equal(t, faults[0].ID, d.IncidentID)
 	}
-	require.NotContains(t, string(readFile(t, c.path("checkout.model"))), "quorum")
+	require.NotContains(t, readFile(t, c.path("checkout.model")), "quorum")
 }
