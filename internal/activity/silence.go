@@ -46,7 +46,8 @@ func (s *source) usualRest() time.Duration {
 // at dusk, its longest pauses stretch with its usual ones.
 func (s *source) tooLong() float64 {
 	stretched := s.usual.rests
-	stretched.longest *= max(1, s.rests.usual()/max(stretched.usual(), 0.5))
+	lately := min(s.rests.usual(), s.rests.longest/2) // only the first has our own stalls in it
+	stretched.longest *= max(1, lately/max(stretched.usual(), 0.5))
 	return max(stretched.tooLong(), s.rests.tooLong())
 }
 
