@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
+	"slices"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -69,6 +71,136 @@ func TestASummaryGetsNoBacklogRefused(t *testing.T) {
 		})
 		assert.Len(t, r.records(), 200)
 		assert.Len(t, r.summaries(), 20)
+	})
+}
+
+// hoursOfLogs has a request a minute for six hours up to now, from two scopes, and lines
+// without a key. Some requests never end, and some take hours.
+func hoursOfLogs(rng *rand.Rand) (lines []line) {
+	began := time.Now().Add(-6 * time.Hour)
+	for minute := range 360 {
+		request, pause := checkout(fmt.Sprint("request-", minute)), time.Millisecond
+		switch rng.IntN(20) {
+		case 0:
+			request = without(request, "request done")
+		case 1:
+			pause = min(20*time.Minute, time.Duration(360-minute)*time.Minute/10)
+		case 2, 3, 4:
+			request = []line{keyless(), keyless()}
+		}
+		for i, l := range request {
+			l.at, l.scope = began.Add(time.Duration(minute)*time.Minute+time.Duration(i)*pause), fmt.Sprint("scope-", rng.IntN(2))
+			l.service = []string{"shop", "bank"}[rng.IntN(2)]
+			lines = append(lines, l)
+		}
+	}
+	slices.SortStableFunc(lines, func(a, b line) int { return a.at.Compare(b.at) })
+	return lines
+}
+
+// load sends lines as fast as a file is read, in batches of any size.
+func (r *rig) load(rng *rand.Rand, lines []line) {
+	for len(lines) > 0 {
+		n := min(len(lines), []int{1, 2, 100, 1500}[rng.IntN(4)])
+		r.send(lines[:n]...)
+		lines = lines[n:]
+	}
+}
+
+func TestHeldRecordsOfABacklogAreNotOvertaken(t *testing.T) {
+	for name, edit := range map[string]func(*Config){
+		"idle_timeout": func(*Config) {}, "end_when": withGrace, "no grace": withEndWhen,
+		"little room": func(c *Config) { withGrace(c); c.Limits.BufferedBytes = 1 << 17 },
+	} {
+		for seed := range uint64(4) {
+			bubble(t, fmt.Sprint(name, " ", seed), func(t *testing.T) {
+				rng := rand.New(rand.NewPCG(seed, 0))
+				lines := hoursOfLogs(rng)
+				r := start(t, newConfig(t, edit, withIncidents))
+				r.answer(orderedStreams())
+				r.load(rng, lines)
+				pass(idle)
+
+				requireEachOnce(t, lines, r.records())
+				assert.Zero(t, r.metric("records_refused"))
+				assert.Zero(t, r.metric("buffered_bytes"))
+			})
+		}
+	}
+}
+
+func TestABacklogScoresAsLiveLogsDo(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := start(t, newConfig(t))
+		slow := without(checkout("slow"), "card charged")
+		threeHoursOld(slow[:4])
+		r.send(slices.Concat(slow, without(checkout("quick"), "card charged"))...)
+		pass(idle)
+
+		require.Len(t, r.verdicts(), 18)
+		for _, record := range r.verdicts() {
+			assert.Equal(t, r.verdicts()[17].get("anomaly.info").Int(), record.get("anomaly.info").Int())
+			assert.False(t, record.has("anomaly.partial"))
+		}
+	})
+}
+
+func TestABacklogKeepsItsOrderAcrossARestart(t *testing.T) {
+	for seed := range uint64(4) {
+		bubble(t, fmt.Sprint(seed), func(t *testing.T) {
+			rng, stored, loki := rand.New(rand.NewPCG(seed, 0)), newDisk(), orderedStreams()
+			lines, config := hoursOfLogs(rng), newConfig(t, withGrace, withStorage)
+			before := startOn(t, config, stored)
+			before.answer(loki)
+			before.load(rng, lines[:len(lines)/2])
+			pass(graced)
+			require.NoError(t, before.Shutdown(t.Context()))
+
+			after := startOn(t, config, stored)
+			after.answer(loki)
+			after.load(rng, lines[len(lines)/2:])
+			pass(idle)
+			requireEachOnce(t, lines, append(before.records(), after.records()...))
+			keys, _ := stored.chunks()
+			assert.Empty(t, keys)
+		})
+	}
+}
+
+func TestLiveLinesDoNotOvertakeWhatWasStoredHoursAgo(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		stored, config := newDisk(), newConfig(t, withStorage)
+		before := startOn(t, config, stored)
+		before.send(checkout("stored")...)
+		require.NoError(t, before.Shutdown(t.Context()))
+		pass(2 * time.Hour)
+
+		after := startOn(t, config, stored)
+		after.answer(orderedStreams())
+		after.send(keyless())
+		pass(idle)
+		assert.Len(t, after.records(), 11)
+	})
+}
+
+func TestOnlyABacklogDelaysLinesWithoutAKey(t *testing.T) {
+	patient := func(c *Config) { c.Sequence.IdleTimeout, c.Sequence.MaxAge = 5*time.Hour, 10*time.Hour }
+	for name, edit := range map[string]func([]line) []line{"live": slices.Clone[[]line], "wrong clock": threeHoursOld} {
+		bubble(t, name, func(t *testing.T) {
+			r := start(t, newConfig(t, patient))
+			r.send(edit(checkout("job"))...)
+			for minutes := range 100 {
+				pass(time.Minute)
+				r.send(edit([]line{keyless()})...)
+				require.Len(t, r.records(), minutes+1)
+			}
+		})
+	}
+	bubble(t, "another service", func(t *testing.T) {
+		r := start(t, newConfig(t))
+		r.send(threeHoursOld(checkout("old"))...)
+		r.send(inService("bank", []line{keyless()})...)
+		assert.Len(t, r.records(), 1)
 	})
 }
 

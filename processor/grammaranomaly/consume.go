@@ -146,7 +146,10 @@ func (p *logsProcessor) admit(ctx context.Context, id tenant.ID, logs plog.Logs,
 
 // add reports false if Shutdown has frozen the buffer.
 func (p *logsProcessor) add(id tenant.ID, chunks []buffer.Chunk) bool {
-	return p.change(func() []*buffer.Sequence { return p.buffer.Add(id, chunks) })
+	return p.change(func() []*buffer.Sequence {
+		p.outbox.Expect(id, chunks)
+		return p.buffer.Add(id, chunks)
+	})
 }
 
 // change runs a change to the buffer and dispatches what that closes, unless the
@@ -156,6 +159,18 @@ func (p *logsProcessor) change(apply func() (closed []*buffer.Sequence)) bool {
 	defer p.changing.RUnlock()
 	if !p.frozen {
 		p.dispatch(apply())
+		p.unblockBacklogs()
 	}
 	return !p.frozen
+}
+
+// unblockBacklogs cuts the oldest sequences while what waits behind them takes their room.
+func (p *logsProcessor) unblockBacklogs() {
+	for waiting := p.outbox.WaitingBytes(); waiting > 0; waiting = p.outbox.WaitingBytes() {
+		closed := p.buffer.CutOldest(waiting)
+		if len(closed) == 0 {
+			return
+		}
+		p.dispatch(closed)
+	}
 }

@@ -22,7 +22,7 @@ func (p *logsProcessor) passOn(ctx context.Context, id tenant.ID, logs plog.Logs
 	if records == 0 {
 		return nil
 	}
-	if !p.outbox.MayCall(id) {
+	if !p.outbox.MayCall(id, logs) {
 		return p.takeOver(ctx, id, logs, nil, state)
 	}
 
@@ -88,6 +88,9 @@ func (p *logsProcessor) takeOver(ctx context.Context, id tenant.ID, logs plog.Lo
 		return forward.Busy(err)
 	}
 	if !p.change(func() []*buffer.Sequence {
+		if call == nil {
+			p.outbox.Expect(id, chunks)
+		}
 		closed := p.buffer.Add(id, chunks)
 		at := slices.IndexFunc(closed, func(s *buffer.Sequence) bool { return s.Kind == buffer.Unscored })
 		p.outbox.Push([]*forward.Parcel{{Tenant: id, Sequence: closed[at], Records: closed[at].Records, Call: call}})

@@ -96,6 +96,13 @@ func (p *logsProcessor) restore(contents journal.Contents) {
 	for _, key := range contents.ClosedKeys {
 		p.buffer.Remember(key.ClosedKey, key.Age)
 	}
+	byTenant := map[tenant.ID][]buffer.Chunk{}
+	for _, entry := range contents.Entries {
+		byTenant[entry.Tenant] = append(byTenant[entry.Tenant], *entry.Chunk)
+	}
+	for id, chunks := range byTenant {
+		p.outbox.Expect(id, chunks)
+	}
 	var closed []*buffer.Sequence
 	var useless []journal.Entry
 	var records, unscored int

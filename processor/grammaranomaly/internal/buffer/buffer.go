@@ -133,10 +133,22 @@ func (b *Buffer) Add(id tenant.ID, chunks []Chunk) []*Sequence {
 		if b.limits.EndGrace == 0 && (i+1 == len(chunks) || chunks[i+1].Hash != chunks[i].Hash) {
 			b.closeAfterGrace(owner, owner.clock.ticks)
 		}
-		// A quarter of the bytes is kept free for sequences on their way out.
-		for b.open > b.limits.Sequences || b.openLedger.bytes > b.room-b.room/4 {
+		for b.open > b.limits.Sequences || b.openLedger.bytes > b.openRoom() {
 			b.makeRoom()
 		}
+	}
+	return b.takeClosed()
+}
+
+// openRoom keeps a quarter of the bytes free for sequences on their way out.
+func (b *Buffer) openRoom() int { return b.room - b.room/4 }
+
+// CutOldest cuts one key, if the open ones have no room beside so many bytes that wait for them.
+func (b *Buffer) CutOldest(waitingBytes int) []*Sequence {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.now = time.Now(); b.open > 0 && b.openLedger.bytes+waitingBytes > b.openRoom() {
+		b.cut(b.byAge.oldest(), NoRoom)
 	}
 	return b.takeClosed()
 }

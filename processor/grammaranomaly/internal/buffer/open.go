@@ -18,7 +18,7 @@ const MaxSources = math.MaxUint8
 const (
 	openKeyBytes = 620 // with its entry in the tenant's map
 	stepBytes    = 48
-	recordBytes  = 24
+	recordBytes  = 32
 	entryBytes   = 4
 	unseenBytes  = 48
 	sourceBytes  = 16

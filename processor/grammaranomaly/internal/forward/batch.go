@@ -18,13 +18,20 @@ const MaxBatchBytes = 1_000_000
 // own, or none is.
 type batch []span
 
-// span is some neighbouring records of one origin in a parcel.
+// span is some neighbouring records of one group in a parcel.
 type span struct {
 	parcel   *Parcel
 	from, to int
 }
 
-func (s span) origin() *origin.Origin { return s.parcel.Records[s.from].Origin }
+// A group is the records that share a scope in a batch. Slots stay apart, since a backend
+// reads the scopes one after the other.
+type group struct {
+	origin *origin.Origin
+	slot   origin.Slot
+}
+
+func groupOf(record *origin.Record) group { return group{record.Origin, record.Slot} }
 
 func (b batch) records() (n int) {
 	for _, span := range b {
@@ -90,16 +97,17 @@ func (b batch) complete(done []*Parcel, delivered bool) []*Parcel {
 // consumer, and one further on may change or empty what it then refuses.
 func (b batch) logs() plog.Logs {
 	logs := plog.NewLogs()
-	scopes := map[*origin.Origin]plog.LogRecordSlice{}
+	scopes := map[group]plog.LogRecordSlice{}
 	for _, span := range b {
-		records, ok := scopes[span.origin()]
+		g := groupOf(&span.parcel.Records[span.from])
+		records, ok := scopes[g]
 		if !ok {
-			scope := span.origin().AppendTo(logs)
+			scope := g.origin.AppendTo(logs)
 			if span.parcel.Own {
 				claimScope(scope)
 			}
 			records = scope.LogRecords()
-			scopes[span.origin()] = records
+			scopes[g] = records
 		}
 		for position := span.from; position < span.to; position++ {
 			span.parcel.write(position, records.AppendEmpty())
@@ -121,7 +129,7 @@ func (all batches) joined() batch { return slices.Concat(all...) }
 
 // plan fills batches with the parcels' records, in order and up to the limits.
 func plan(parcels []*Parcel, maxRecords int) batches {
-	p := planner{maxRecords: maxRecords, origins: map[*origin.Origin]bool{}}
+	p := planner{maxRecords: maxRecords, groups: map[group]bool{}}
 	for _, parcel := range parcels {
 		for position := range parcel.Records {
 			p.add(parcel, position)
@@ -139,14 +147,14 @@ type planner struct {
 
 	filling        batch
 	records, bytes int
-	origins        map[*origin.Origin]bool
+	groups         map[group]bool
 }
 
 func (p *planner) add(parcel *Parcel, position int) {
 	const framingBytes = 16
 	record := &parcel.Records[position]
 	bytes := record.Log.Size() + parcel.AddedBytes
-	continues := position > 0 && parcel.Records[position-1].Origin == record.Origin
+	continues := position > 0 && groupOf(&parcel.Records[position-1]) == groupOf(record)
 	if continues && p.fits(bytes) {
 		p.filling[len(p.filling)-1].to++
 		p.records, p.bytes = p.records+1, p.bytes+bytes
@@ -156,10 +164,10 @@ func (p *planner) add(parcel *Parcel, position int) {
 	originBytes := len(record.Origin.Encoded()) + framingBytes
 	if p.records > 0 && !p.fits(bytes+originBytes) {
 		p.full, p.filling, p.records, p.bytes = append(p.full, p.filling), nil, 0, 0
-		clear(p.origins)
+		clear(p.groups)
 	}
-	if !p.origins[record.Origin] {
-		p.origins[record.Origin] = true
+	if !p.groups[groupOf(record)] {
+		p.groups[groupOf(record)] = true
 		bytes += originBytes
 	}
 	p.filling = append(p.filling, span{parcel, position, position + 1})

@@ -82,16 +82,16 @@ func (o *Outbox) resume(q *queue, parcel *Parcel) []batch {
 }
 
 // MayCall reports whether a tenant's batch can go out in a Call of its own, which it
-// cannot while it would overtake queued records that have no verdict either.
+// cannot while it would overtake queued records that have no verdict either, or a backlog.
 //
 // When the last of those are about to leave, it waits for them. Else busy senders
 // would keep the queue from ever running empty.
-func (o *Outbox) MayCall(id tenant.ID) bool {
+func (o *Outbox) MayCall(id tenant.ID, logs plog.Logs) bool {
 	o.mu.Lock()
-	q := o.queues[id]
-	if q == nil || q.plainParcels == 0 {
+	q, isHeldBack := o.queues[id], o.holdsBack(id, logs)
+	if isHeldBack || q == nil || q.goingFirst == 0 {
 		o.mu.Unlock()
-		return true
+		return !isHeldBack
 	}
 	caughtUp, soon := q.caughtUp, q.isPrompt && q.records <= o.BatchRecords
 	o.mu.Unlock()

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
+
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
 )
 
 // maxOvertaking is how far, in the logs' time, the calls that are under way together may
@@ -16,7 +18,7 @@ const maxOvertaking = pcommon.Timestamp(10 * time.Minute)
 type load struct {
 	parcels []*Parcel
 	records int
-	periods map[uint64]period // by resource; nil until they are needed
+	periods map[origin.Instance]period // nil until they are needed
 }
 
 type period struct{ first, last pcommon.Timestamp }
@@ -46,22 +48,22 @@ func (l *load) plan(maxRecords int) []batch {
 	return slices.Concat(plan(theirs, maxRecords), plan(ours, maxRecords))
 }
 
-// overtakes reports whether some resource's records are far ahead of those in an earlier load.
+// overtakes reports whether some instance's records are far ahead of those in an earlier load.
 func (l *load) overtakes(earlier *load) bool {
 	behind := earlier.measure()
-	for resource, ahead := range l.measure() {
-		if other, ok := behind[resource]; ok && ahead.last > other.first+maxOvertaking {
+	for instance, ahead := range l.measure() {
+		if other, ok := behind[instance]; ok && ahead.last > other.first+maxOvertaking {
 			return true
 		}
 	}
 	return false
 }
 
-func (l *load) measure() map[uint64]period {
+func (l *load) measure() map[origin.Instance]period {
 	if l.periods != nil {
 		return l.periods
 	}
-	l.periods = map[uint64]period{}
+	l.periods = map[origin.Instance]period{}
 	for _, parcel := range l.parcels {
 		if parcel.Own {
 			continue
@@ -73,8 +75,8 @@ func (l *load) measure() map[uint64]period {
 				continue
 			}
 			if at := parcel.stamp(i); at != 0 {
-				known := l.periods[record.Origin.ResourceHash()]
-				l.periods[record.Origin.ResourceHash()] = period{min(cmp.Or(known.first, at), at), max(known.last, at)}
+				known := l.periods[record.Origin.Instance()]
+				l.periods[record.Origin.Instance()] = period{min(cmp.Or(known.first, at), at), max(known.last, at)}
 			}
 		}
 	}

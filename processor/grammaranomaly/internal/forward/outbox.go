@@ -48,6 +48,8 @@ type Outbox struct {
 	pending      int       // records queued, being sent or given up on; our own do not count
 	suspectBytes int       // of all queues
 	partlySent   []*Parcel // that shutdown gave up on
+	backlogs     map[backlogKey]*backlog
+	waitingBytes int // of the parcels in them
 }
 
 type queue struct {
@@ -58,10 +60,10 @@ type queue struct {
 	senders int
 	loads   []*load // that the senders have
 
-	// plainParcels counts those without a verdict, here and in the loads. caughtUp is
-	// closed when the last has gone.
-	plainParcels int
-	caughtUp     chan struct{}
+	// goingFirst counts the parcels, here and in the loads, that no sender's own call may
+	// overtake. caughtUp is closed when the last has gone.
+	goingFirst int
+	caughtUp   chan struct{}
 
 	accepted int  // calls that the next consumer took records in
 	isPrompt bool // the last call succeeded within SenderWait
@@ -79,7 +81,7 @@ func New(settings Settings) *Outbox {
 	trying, giveUp := context.WithCancel(ctx)
 	return &Outbox{
 		Settings: settings, ctx: ctx, cancel: cancel, trying: trying, giveUp: giveUp,
-		stopping: make(chan struct{}), progress: make(chan struct{}, 1), queues: map[tenant.ID]*queue{},
+		stopping: make(chan struct{}), progress: make(chan struct{}, 1), queues: map[tenant.ID]*queue{}, backlogs: map[backlogKey]*backlog{},
 	}
 }
 
@@ -88,26 +90,30 @@ func (o *Outbox) Push(parcels []*Parcel) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	for _, parcel := range parcels {
-		q := o.queues[parcel.Tenant]
-		if q == nil {
-			q = &queue{id: parcel.Tenant, ctx: parcel.Tenant.Context(o.ctx)}
-			o.queues[q.id] = q
-		}
 		parcel.left = len(parcel.Records)
-		q.parcels, q.records = append(q.parcels, parcel), q.records+parcel.left
 		if !parcel.Own {
 			o.pending += parcel.left
 		}
-		if parcel.isPlain() {
-			if q.plainParcels++; q.plainParcels == 1 {
-				q.caughtUp = make(chan struct{})
-			}
+		o.queueInOrder(parcel)
+	}
+}
+
+func (o *Outbox) enqueue(parcel *Parcel) {
+	q := o.queues[parcel.Tenant]
+	if q == nil {
+		q = &queue{id: parcel.Tenant, ctx: parcel.Tenant.Context(o.ctx)}
+		o.queues[q.id] = q
+	}
+	q.parcels, q.records = append(q.parcels, parcel), q.records+parcel.left
+	if parcel.goesFirst() {
+		if q.goingFirst++; q.goingFirst == 1 {
+			q.caughtUp = make(chan struct{})
 		}
-		// One sender keeps the order; more help only with a backlog.
-		if q.senders == 0 || (q.records > q.senders*o.BatchRecords && q.senders < maxSenders) {
-			q.senders++
-			go o.drain(q)
-		}
+	}
+	// One sender keeps the order; more help only with a long queue.
+	if q.senders == 0 || (q.records > q.senders*o.BatchRecords && q.senders < maxSenders) {
+		q.senders++
+		go o.drain(q)
 	}
 }
 
@@ -148,8 +154,8 @@ func (o *Outbox) take(q *queue, last *load) *load {
 func (q *queue) unload(done *load) {
 	q.loads = slices.DeleteFunc(q.loads, func(l *load) bool { return l == done })
 	for _, parcel := range done.parcels {
-		if parcel.isPlain() {
-			if q.plainParcels--; q.plainParcels == 0 {
+		if parcel.goesFirst() {
+			if q.goingFirst--; q.goingFirst == 0 {
 				close(q.caughtUp)
 			}
 		}

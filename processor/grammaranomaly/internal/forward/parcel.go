@@ -32,8 +32,11 @@ type Parcel struct {
 	// unsent is what it gave up on, and someLeft is set if that may not be all.
 	unsent   batch
 	someLeft bool
-	// replaces is set for the refused part of a batch, which is finished with it.
+	// replaces is set for a piece of a parcel or the refused part of a batch, which is finished with it.
 	replaces batch
+
+	isOld        bool // some records are of a backlog, and far behind the clock
+	waitingBytes int  // the memory that it keeps while a backlog holds it back
 }
 
 // Writer fills in an outgoing record, anew for each attempt to send it.
@@ -47,7 +50,8 @@ func OwnRecord(id tenant.ID, from *origin.Origin, log plog.LogRecord) *Parcel {
 	return &Parcel{Tenant: id, Own: true, Records: []origin.Record{{Log: protolog.Of(log), Origin: from}}}
 }
 
-func (p *Parcel) isPlain() bool { return p.Writer == nil && !p.Own }
+// goesFirst reports whether a sender's own call must not overtake the parcel.
+func (p *Parcel) goesFirst() bool { return p.Writer == nil && !p.Own || p.isOld }
 
 func (p *Parcel) write(position int, empty plog.LogRecord) {
 	if p.Writer == nil {

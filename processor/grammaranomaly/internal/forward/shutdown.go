@@ -24,6 +24,7 @@ const (
 // keep going out. It returns the number of records that did not. Call it once.
 func (o *Outbox) Shutdown(ctx context.Context) (left int) {
 	close(o.stopping)
+	o.abandonWaiting()
 	patience := shutdownPatience
 	if o.Durable {
 		patience = durablePatience

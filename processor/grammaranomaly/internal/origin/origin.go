@@ -19,11 +19,12 @@ type Origin struct {
 	resource plog.ResourceLogs // has one scope and no records
 
 	hash, resourceHash uint64
+	instance           Instance
 }
 
 func newOrigin(encoded string, resource plog.ResourceLogs) *Origin {
 	resourceHash, hash := logrecord.HashOrigin(resource.Resource(), resource.ScopeLogs().At(0).Scope())
-	return &Origin{encoded: encoded, resource: resource, hash: hash, resourceHash: resourceHash}
+	return &Origin{encoded: encoded, resource: resource, hash: hash, resourceHash: resourceHash, instance: InstanceOf(resource.Resource())}
 }
 
 // Hash stands for the origin, whatever the order of its attributes.
@@ -31,6 +32,9 @@ func (o *Origin) Hash() uint64 { return o.hash }
 
 // ResourceHash is Hash without the scope.
 func (o *Origin) ResourceHash() uint64 { return o.resourceHash }
+
+// Instance returns the instance that the resource describes.
+func (o *Origin) Instance() Instance { return o.instance }
 
 // Encoded returns the origin as an OTLP request without records.
 func (o *Origin) Encoded() string { return o.encoded }

@@ -1,0 +1,174 @@
+package forward
+
+import (
+	"iter"
+	"time"
+
+	"go.opentelemetry.io/collector/pdata/pcommon"
+	"go.opentelemetry.io/collector/pdata/plog"
+
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/buffer"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/origin"
+	"github.com/grammaranomaly/grammaranomaly/processor/grammaranomaly/internal/tenant"
+)
+
+type backlogKey struct {
+	tenant   tenant.ID
+	instance origin.Instance
+}
+
+// Expect announces the chunks of one batch, all of whose records will be pushed. It gives
+// those in a backlog their slots, so that what comes after them does not get far ahead.
+func (o *Outbox) Expect(id tenant.ID, chunks []buffer.Chunk) {
+	now := time.Now()
+	old := slotOf(pcommon.NewTimestampFromTime(now.Add(-maxCatchingUp)), now)
+	o.mu.Lock()
+	defer o.mu.Unlock()
+
+	// A record that comes out of order joins the newest slot, and so holds back nothing more.
+	type place struct {
+		backlog *backlog
+		least   origin.Slot
+	}
+	places := map[origin.Instance]place{}
+	var last *origin.Origin
+	for item, kind := range itemsOf(chunks) {
+		if item.Origin == last {
+			continue
+		}
+		key := backlogKey{id, item.Origin.Instance()}
+		isOld := kind == buffer.Held && slotOf(stampOf(item, kind), now) < old
+		if !isOld && len(o.backlogs) == 0 {
+			continue
+		}
+		if isOld && o.backlogs[key] == nil {
+			o.backlogs[key] = &backlog{}
+		}
+		if b := o.backlogs[key]; b != nil {
+			places[key.instance], last = place{b, b.newest()}, item.Origin
+		}
+	}
+	if len(places) == 0 {
+		return
+	}
+	var at place
+	last = nil
+	for item, kind := range itemsOf(chunks) {
+		if item.Origin != last {
+			at, last = places[item.Origin.Instance()], item.Origin
+		}
+		if at.backlog != nil {
+			item.Slot = max(slotOf(stampOf(item, kind), now), at.least)
+			at.backlog.add(item.Slot, now)
+		}
+	}
+}
+
+// itemsOf yields the records that are to go out from the buffer.
+func itemsOf(chunks []buffer.Chunk) iter.Seq2[*buffer.Item, buffer.Kind] {
+	return func(yield func(*buffer.Item, buffer.Kind) bool) {
+		for i := range chunks {
+			if !chunks[i].Kind.KeepsRecords() {
+				continue
+			}
+			for _, item := range chunks[i].Items {
+				if !yield(item, chunks[i].Kind) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func stampOf(item *buffer.Item, kind buffer.Kind) pcommon.Timestamp {
+	if kind == buffer.Held {
+		return pcommon.Timestamp(item.Step.Stamp())
+	}
+	return item.Log.Stamp()
+}
+
+// holdsBack reports whether some record of a batch would get too far ahead of a held one.
+func (o *Outbox) holdsBack(id tenant.ID, logs plog.Logs) bool {
+	if len(o.backlogs) == 0 {
+		return false
+	}
+	now := time.Now()
+	for _, resource := range logs.ResourceLogs().All() {
+		b := o.backlogs[backlogKey{id, origin.InstanceOf(resource.Resource())}]
+		if b == nil {
+			continue
+		}
+		for _, scope := range resource.ScopeLogs().All() {
+			for _, record := range scope.LogRecords().All() {
+				stamp := record.Timestamp()
+				if stamp == 0 {
+					stamp = record.ObservedTimestamp()
+				}
+				if b.holdsBack(lagOf(slotOf(stamp, now), now)) {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}
+
+// WaitingBytes returns the memory of the parcels that wait for held records.
+func (o *Outbox) WaitingBytes() int {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.waitingBytes
+}
+
+// queueInOrder queues a parcel, or as much of it as a backlog allows, and all that waited for it.
+func (o *Outbox) queueInOrder(parcel *Parcel) {
+	todo := []*Parcel{parcel}
+	if o.blockedIn(parcel) != nil {
+		todo = parcel.bySlot()
+	}
+	for ; len(todo) > 0; todo = todo[1:] {
+		next := todo[0]
+		if s := o.blockedIn(next); s != nil {
+			s.waiting, o.waitingBytes = append(s.waiting, next), o.waitingBytes+next.waitingBytes
+			continue
+		}
+		for key, run := range next.slotRuns() {
+			b := o.backlogs[key]
+			s := b.slot(run[0].Slot)
+			next.isOld = next.isOld || s.lag > maxCatchingUp
+			for _, woken := range b.remove(s, len(run)) {
+				todo, o.waitingBytes = append(todo, woken), o.waitingBytes-woken.waitingBytes
+			}
+			if len(b.slots) == 0 {
+				delete(o.backlogs, key)
+			}
+		}
+		o.enqueue(next)
+	}
+}
+
+// blockedIn returns a slot of the parcel's that is held back, if there is one.
+func (o *Outbox) blockedIn(parcel *Parcel) *slot {
+	for key, run := range parcel.slotRuns() {
+		b := o.backlogs[key]
+		if s := b.slot(run[0].Slot); b.holdsBack(s.lag) {
+			return s
+		}
+	}
+	return nil
+}
+
+// abandonWaiting leaves to storage what waits for the held records that stay there.
+func (o *Outbox) abandonWaiting() {
+	var waiting []*Parcel
+	o.mu.Lock()
+	for _, b := range o.backlogs {
+		for _, s := range b.slots {
+			waiting, s.waiting = append(waiting, s.waiting...), nil
+		}
+	}
+	o.mu.Unlock()
+	for _, parcel := range waiting {
+		o.finish(plan([]*Parcel{parcel}, len(parcel.Records)).joined(), false)
+	}
+}
