@@ -184,18 +184,24 @@ func TestLiveLinesDoNotOvertakeWhatWasStoredHoursAgo(t *testing.T) {
 }
 
 func TestOnlyABacklogDelaysLinesWithoutAKey(t *testing.T) {
-	patient := func(c *Config) { c.Sequence.IdleTimeout, c.Sequence.MaxAge = 5*time.Hour, 10*time.Hour }
 	for name, edit := range map[string]func([]line) []line{"live": slices.Clone[[]line], "wrong clock": threeHoursOld} {
 		bubble(t, name, func(t *testing.T) {
-			r := start(t, newConfig(t, patient))
-			r.send(edit(checkout("job"))...)
-			for minutes := range 100 {
+			r := start(t, newConfig(t, func(c *Config) { c.Sequence.IdleTimeout, c.Sequence.MaxAge = 19*time.Minute, 20*time.Minute }))
+			for minute := range 100 {
+				r.send(edit(checkout(fmt.Sprint("job-", minute)))...)
 				pass(time.Minute)
-				r.send(edit([]line{keyless()})...)
-				require.Len(t, r.records(), minutes+1)
+				last := edit([]line{keyless()})[0]
+				r.send(last)
+				require.Equal(t, last.id, r.records()[len(r.records())-1].id())
 			}
 		})
 	}
+	bubble(t, "long holding", func(t *testing.T) {
+		r := start(t, newConfig(t, func(c *Config) { c.Sequence.MaxAge = time.Hour }))
+		r.send(threeHoursOld(checkout("old"))...)
+		r.send(keyless())
+		assert.Len(t, r.records(), 1)
+	})
 	bubble(t, "another service", func(t *testing.T) {
 		r := start(t, newConfig(t))
 		r.send(threeHoursOld(checkout("old"))...)

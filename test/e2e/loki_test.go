@@ -8,8 +8,10 @@ import (
 	"strings"
 	"testing"
 	"text/template"
+	"time"
 
 	"github.com/stretchr/testify/require"
+	"go.opentelemetry.io/collector/pdata/pcommon"
 	"sigs.k8s.io/yaml"
 
 	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
@@ -41,6 +43,38 @@ func TestLokiRecipeSendsWhatTheQueriesName(t *testing.T) {
 		require.NotEmpty(t, names, query)
 		require.Subset(t, labels, names)
 	}
+}
+
+// Three hours of logs come at once, with an early fault, requests that never end and lines without a key.
+func TestLokiRecipeKeepsABacklogWithinLokisHour(t *testing.T) {
+	inBothModes(t, func(t *testing.T, bin programs, mode string) {
+		backend := startBackend(t)
+		c := newCollector(t, bin.collector, backend, recipe(t, "loki/collector.yaml"), options("mode: "+mode), shortIdle).
+			withEveryHost(backend).withModel(shopModel(t, bin.cli))
+		sent := records(synthetic.Generate(synthetic.Options{Seed: 2, Requests: 1000, Outage: synthetic.Span{From: 100, To: 200}}), 0)
+		began := time.Now().Add(-3 * time.Hour)
+		for i := range sent {
+			sent[i].Time = pcommon.NewTimestampFromTime(began.Add(3 * time.Hour / time.Duration(len(sent)) * time.Duration(i)))
+			if i%50 == 0 {
+				sent[i].Key = ""
+			}
+		}
+
+		c.start().send(sent)
+		c.waitFor("the backlog", func() bool { return c.ownMetric("records_out") == len(sent) })
+		c.stop()
+
+		requireExactlyOnce(t, sent, where(backend.all(), func(d delivery) bool { return d.ID >= 0 }))
+		require.NotEmpty(t, backend.opened())
+		var newest time.Time
+		for _, d := range backend.all() {
+			if at := d.Time.AsTime(); at.After(newest) {
+				newest = at
+			} else if d.ID >= 0 {
+				require.Less(t, newest.Sub(at), time.Hour)
+			}
+		}
+	})
 }
 
 func logQLQueries(t *testing.T) []string {

@@ -12,9 +12,12 @@ import (
 
 const (
 	slotLength = 10 * time.Minute
-	// maxCatchingUp is how much less a record may lag behind the clock than a held one that it
-	// overtakes. With a slot, the default max_age and maxOvertaking, that is under Loki's hour.
-	maxCatchingUp = 2 * slotLength
+	// slotsAhead is how far a record may get ahead of a held one. With its own slot and
+	// maxOvertaking, that is well under Loki's hour.
+	slotsAhead = 2
+	// MaxOrderedHolding is the longest holding that keeps live logs within those slots. With
+	// more, they would wait as a backlog does, so no order is kept.
+	MaxOrderedHolding = slotsAhead * slotLength
 )
 
 // A backlog is an instance's records that have not been queued yet, from the time that an
@@ -25,7 +28,6 @@ type backlog struct {
 
 type slot struct {
 	number  origin.Slot
-	lag     time.Duration // behind the clock, when its first record came
 	records int
 	waiting []*Parcel
 }
@@ -36,9 +38,8 @@ func slotOf(stamp pcommon.Timestamp, now time.Time) origin.Slot {
 	return 1 + origin.Slot(min(cmp.Or(stamp, latest), latest)/pcommon.Timestamp(slotLength))
 }
 
-func lagOf(number origin.Slot, now time.Time) time.Duration {
-	return now.Sub(time.Unix(0, int64(number-1)*int64(slotLength)))
-}
+// isOld reports whether a record of a slot is so far behind the clock that it is not live.
+func isOld(number origin.Slot, now time.Time) bool { return number+slotsAhead < slotOf(0, now) }
 
 func (b *backlog) search(number origin.Slot) (int, bool) {
 	return slices.BinarySearchFunc(b.slots, number, func(s *slot, number origin.Slot) int { return cmp.Compare(s.number, number) })
@@ -50,10 +51,10 @@ func (b *backlog) slot(number origin.Slot) *slot {
 	return b.slots[at]
 }
 
-func (b *backlog) add(number origin.Slot, now time.Time) {
+func (b *backlog) add(number origin.Slot) {
 	at, ok := b.search(number)
 	if !ok {
-		b.slots = slices.Insert(b.slots, at, &slot{number: number, lag: lagOf(number, now)})
+		b.slots = slices.Insert(b.slots, at, &slot{number: number})
 	}
 	b.slots[at].records++
 }
@@ -65,8 +66,7 @@ func (b *backlog) newest() origin.Slot {
 	return b.slots[len(b.slots)-1].number
 }
 
-// holdsBack is never true of live logs, nor of those whose clock is merely wrong.
-func (b *backlog) holdsBack(lag time.Duration) bool { return b.slots[0].lag-lag > maxCatchingUp }
+func (b *backlog) holdsBack(number origin.Slot) bool { return number > b.slots[0].number+slotsAhead }
 
 // remove notes that some records are queued, and returns the parcels that waited for them.
 func (b *backlog) remove(from *slot, records int) (woken []*Parcel) {
@@ -77,7 +77,7 @@ func (b *backlog) remove(from *slot, records int) (woken []*Parcel) {
 		b.slots[0], b.slots = nil, b.slots[1:]
 	}
 	for _, s := range b.slots {
-		if b.holdsBack(s.lag) {
+		if b.holdsBack(s.number) {
 			break
 		}
 		woken, s.waiting = append(woken, s.waiting...), nil

@@ -1,6 +1,7 @@
 package forward
 
 import (
+	"cmp"
 	"iter"
 	"time"
 
@@ -20,8 +21,10 @@ type backlogKey struct {
 // Expect announces the chunks of one batch, all of whose records will be pushed. It gives
 // those in a backlog their slots, so that what comes after them does not get far ahead.
 func (o *Outbox) Expect(id tenant.ID, chunks []buffer.Chunk) {
+	if !o.OrdersBacklogs {
+		return
+	}
 	now := time.Now()
-	old := slotOf(pcommon.NewTimestampFromTime(now.Add(-maxCatchingUp)), now)
 	o.mu.Lock()
 	defer o.mu.Unlock()
 
@@ -37,11 +40,11 @@ func (o *Outbox) Expect(id tenant.ID, chunks []buffer.Chunk) {
 			continue
 		}
 		key := backlogKey{id, item.Origin.Instance()}
-		isOld := kind == buffer.Held && slotOf(stampOf(item, kind), now) < old
-		if !isOld && len(o.backlogs) == 0 {
+		begins := kind == buffer.Held && isOld(slotOf(stampOf(item, kind), now), now)
+		if !begins && len(o.backlogs) == 0 {
 			continue
 		}
-		if isOld && o.backlogs[key] == nil {
+		if begins && o.backlogs[key] == nil {
 			o.backlogs[key] = &backlog{}
 		}
 		if b := o.backlogs[key]; b != nil {
@@ -59,7 +62,7 @@ func (o *Outbox) Expect(id tenant.ID, chunks []buffer.Chunk) {
 		}
 		if at.backlog != nil {
 			item.Slot = max(slotOf(stampOf(item, kind), now), at.least)
-			at.backlog.add(item.Slot, now)
+			at.backlog.add(item.Slot)
 		}
 	}
 }
@@ -100,11 +103,7 @@ func (o *Outbox) holdsBack(id tenant.ID, logs plog.Logs) bool {
 		}
 		for _, scope := range resource.ScopeLogs().All() {
 			for _, record := range scope.LogRecords().All() {
-				stamp := record.Timestamp()
-				if stamp == 0 {
-					stamp = record.ObservedTimestamp()
-				}
-				if b.holdsBack(lagOf(slotOf(stamp, now), now)) {
+				if b.holdsBack(slotOf(cmp.Or(record.Timestamp(), record.ObservedTimestamp()), now)) {
 					return true
 				}
 			}
@@ -121,7 +120,7 @@ func (o *Outbox) WaitingBytes() int {
 }
 
 // queueInOrder queues a parcel, or as much of it as a backlog allows, and all that waited for it.
-func (o *Outbox) queueInOrder(parcel *Parcel) {
+func (o *Outbox) queueInOrder(parcel *Parcel, now time.Time) {
 	todo := []*Parcel{parcel}
 	if o.blockedIn(parcel) != nil {
 		todo = parcel.bySlot()
@@ -135,7 +134,7 @@ func (o *Outbox) queueInOrder(parcel *Parcel) {
 		for key, run := range next.slotRuns() {
 			b := o.backlogs[key]
 			s := b.slot(run[0].Slot)
-			next.isOld = next.isOld || s.lag > maxCatchingUp
+			next.isOld = next.isOld || isOld(s.number, now)
 			for _, woken := range b.remove(s, len(run)) {
 				todo, o.waitingBytes = append(todo, woken), o.waitingBytes-woken.waitingBytes
 			}
@@ -150,9 +149,8 @@ func (o *Outbox) queueInOrder(parcel *Parcel) {
 // blockedIn returns a slot of the parcel's that is held back, if there is one.
 func (o *Outbox) blockedIn(parcel *Parcel) *slot {
 	for key, run := range parcel.slotRuns() {
-		b := o.backlogs[key]
-		if s := b.slot(run[0].Slot); b.holdsBack(s.lag) {
-			return s
+		if b := o.backlogs[key]; b.holdsBack(run[0].Slot) {
+			return b.slot(run[0].Slot)
 		}
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"time"
 
 	"go.opentelemetry.io/collector/consumer"
 	"go.uber.org/zap"
@@ -28,6 +29,8 @@ type Settings struct {
 	SuspectBytes int
 	// Done acknowledges parcels that have left, or that shutdown gave up on.
 	Done func(parcels []*Parcel, delivered bool)
+	// OrdersBacklogs may be set if no record is held for over MaxOrderedHolding.
+	OrdersBacklogs bool
 	// Durable is set if storage keeps what shutdown gives up on.
 	Durable bool
 	Metrics *metrics.Metrics
@@ -87,6 +90,7 @@ func New(settings Settings) *Outbox {
 
 // Push queues parcels, and never waits.
 func (o *Outbox) Push(parcels []*Parcel) {
+	now := time.Now()
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	for _, parcel := range parcels {
@@ -94,7 +98,7 @@ func (o *Outbox) Push(parcels []*Parcel) {
 		if !parcel.Own {
 			o.pending += parcel.left
 		}
-		o.queueInOrder(parcel)
+		o.queueInOrder(parcel, now)
 	}
 }
 
