@@ -15,10 +15,19 @@ const MaxFileSize = 1 << 30
 var errFileTooLarge = fmt.Errorf("the file is larger than the limit of %d MiB", MaxFileSize>>20)
 
 // Load reads a model file. Its errors name the file and the cause.
-func Load(path string) (*Model, error) {
+func Load(path string) (*Model, error) { return Reload(path, nil) }
+
+// Reload is Load, but returns the model in use if that is what the file holds, since
+// a second copy would double its memory.
+func Reload(path string, inUse *Model) (*Model, error) {
 	data, err := readFile(path)
 	if err != nil {
 		return nil, fmt.Errorf("model %s: %w", path, withoutPath(err))
+	}
+	if inUse != nil {
+		if _, _, err := unframe(data); err == nil && checksumOf(data) == inUse.Checksum() {
+			return inUse, nil
+		}
 	}
 	m, err := Decode(data)
 	if err != nil {

@@ -114,3 +114,21 @@ func FuzzDecode(f *testing.F) {
 		require.NoError(t, err)
 	})
 }
+
+func TestReloadKeepsTheModelInUseOnlyIfTheFileHoldsIt(t *testing.T) {
+	path, inUse, other := filepath.Join(t.TempDir(), "shop.model"), shopModel(t, 20), shopModel(t, 30)
+	require.NoError(t, inUse.Save(path))
+	m, err := Reload(path, inUse)
+	require.NoError(t, err)
+	assert.Same(t, inUse, m)
+
+	m, err = Reload(path, other)
+	require.NoError(t, err)
+	assert.Equal(t, inUse.Checksum(), m.Checksum())
+
+	damaged := inUse.Encode()
+	damaged[len(damaged)/2]++
+	require.NoError(t, os.WriteFile(path, damaged, 0o600))
+	_, err = Reload(path, inUse)
+	assert.Error(t, err)
+}

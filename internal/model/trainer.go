@@ -182,7 +182,8 @@ func (a *addition) addWaiting() (first bool) {
 	return first
 }
 
-// Train makes the model. The function progress may be nil.
+// Train makes the model, and uses the trainer up: what it holds goes as the model grows, since
+// memory peaks here. The function progress may be nil.
 func (t *Trainer) Train(ctx context.Context, progress func(done, total int)) (*Model, Report, error) {
 	var partitions []*Partition
 	var report Report
@@ -202,6 +203,7 @@ func (t *Trainer) Train(ctx context.Context, progress func(done, total int)) (*M
 			}
 			taught = true
 		}
+		delete(t.additions, name)
 		if partition != nil {
 			partitions = append(partitions, partition)
 		}
@@ -247,6 +249,7 @@ func (a *addition) teach(ctx context.Context, name string, window time.Duration,
 		options.Order = append(options.Order, places[at])
 	}
 	options.Vocabulary, options.Owners = vocabulary, known.names()
+	a.miner, a.sequences = nil, corpus{}
 	detector, review, err := verdict.Train(ctx, earlier, all.samples, options)
 	if err != nil {
 		return nil, err

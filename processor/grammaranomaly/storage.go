@@ -96,23 +96,18 @@ func (p *logsProcessor) restore(contents journal.Contents) {
 	for _, key := range contents.ClosedKeys {
 		p.buffer.Remember(key.ClosedKey, key.Age)
 	}
-	byTenant := map[tenant.ID][]buffer.Chunk{}
-	for _, entry := range contents.Entries {
-		byTenant[entry.Tenant] = append(byTenant[entry.Tenant], *entry.Chunk)
-	}
-	for id, chunks := range byTenant {
-		p.outbox.Expect(id, chunks)
-	}
 	var closed []*buffer.Sequence
 	var useless []journal.Entry
-	var records, unscored int
+	var entries, records, unscored int
 	settings := p.readSettings(p.models.State())
-	for _, entry := range contents.Entries {
+	for entry := range contents.Entries {
+		entries++
 		chunk := entry.Chunk
+		p.outbox.Expect(entry.Tenant, []buffer.Chunk{*chunk})
 		if chunk.Kind != buffer.Unscored && !entry.Match(settings) {
 			unscored += len(chunk.Items)
 			if chunk.Kind == buffer.Summarized {
-				useless = append(useless, entry)
+				chunk.Items, useless = nil, append(useless, entry)
 				continue
 			}
 			chunk.Kind = buffer.Unscored
@@ -125,7 +120,7 @@ func (p *logsProcessor) restore(contents journal.Contents) {
 	p.buffer.EndRestoring()
 	p.journal.Erase(useless)
 	p.metrics.In(records)
-	if len(contents.Entries) > 0 {
+	if entries > 0 {
 		open, _ := p.buffer.Usage()
 		p.logger.Info("Restored from storage", zap.Int("records", records), zap.Int("open_sequences", open))
 	}

@@ -110,6 +110,11 @@ func (c *collector) command(args ...string) *exec.Cmd {
 func (c *collector) start() *collector {
 	c.tb.Helper()
 	c.process = startProcess(c.tb, c.command(c.flags...))
+	return c.awaitReady()
+}
+
+func (c *collector) awaitReady() *collector {
+	c.tb.Helper()
 	c.waitForOutput("Everything is ready")
 	// The Collector says so just before it asks for signals, and nothing shows when it has.
 	c.handlesSignals = time.Now().Add(time.Second)

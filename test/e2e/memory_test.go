@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"runtime"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -110,17 +109,24 @@ func TestEverythingOnStaysUnderTheMemoryCap(t *testing.T) {
 		c := newCollector(t, bin.collector, backend, otlpToOTLP, noQueue, fileStorage,
 			options("mode: "+mode+", incidents: {}, model: {learn: {sequences: 5000, refresh: 2s}}, sequence: {group_by: [], end_when: [], idle_timeout: 1s}"))
 		c.env = unboundedHeap
-		c.start().send(sent[:learning])
+		program := c.start().residentKiB("RssFile")
+		c.send(sent[:learning])
 		c.awaitModel()
 		c.stop()
 
 		c.configs = append(c.configs, noTimeouts) // from here on, only the limits release a request
-		requireUnderTheCap := c.start().watchOwnMemory()
+		requireUnderTheCap := c.startWatchingMemory(program)
 		c.send(sent[learning:])
 		c.waitFor("an incident", func() bool { return len(backend.opened()) > 0 })
 		c.awaitRefreshes(2)
-		requireUnderTheCap(len(sent))
-		c.closeByIdleTimeout()
+		requireUnderTheCap("the flood")
+		c.stop()
+
+		c.configs = append(c.configs, options("sequence: {idle_timeout: 1s}"))
+		requireUnderTheCap = c.startWatchingMemory(program)
+		c.waitFor("the stored requests to leave", c.drained)
+		requireUnderTheCap("a restart with full storage")
+		c.stop()
 		requireExactlyOnce(t, sent, where(backend.all(), func(d delivery) bool { return d.ID >= 0 }))
 	})
 }
@@ -173,27 +179,22 @@ func (c *collector) requireUnderTheCap(records int) {
 	if runtime.GOOS != "linux" {
 		return
 	}
-	status := readFile(c.tb, "/proc", strconv.Itoa(c.cmd.Process.Pid), "status")
-	kib := kibOf("VmHWM", status)
-	require.Positive(c.tb, kib, status)
+	kib := c.residentKiB("VmHWM")
+	require.Positive(c.tb, kib)
 	c.tb.Logf("%d records: peak resident memory %d MiB", records, kib>>10)
 	require.Less(c.tb, kib>>10, residentCapMiB)
 }
 
-// watchOwnMemory is requireUnderTheCap for file_storage, which maps its file into memory. Those pages
+// startWatchingMemory is start and requireUnderTheCap for file_storage, which maps its file into memory. Those pages
 // count as resident, but are the kernel's cache. No peak is kept without them, so it takes samples.
-func (c *collector) watchOwnMemory() (requireUnderTheCap func(records int)) {
-	if runtime.GOOS != "linux" {
-		return func(int) {}
-	}
-	path, done, peak := fmt.Sprint("/proc/", c.cmd.Process.Pid, "/status"), make(chan struct{}), make(chan int, 1)
-	program := kibOf("RssFile", readFile(c.tb, path))
+func (c *collector) startWatchingMemory(programKiB int) (requireUnderTheCap func(load string)) {
+	started := startProcess(c.tb, c.command(c.flags...))
+	done, peak := make(chan struct{}), make(chan int, 1)
 	go func() {
 		for most := 0; ; {
 			select {
 			case <-time.After(10 * time.Millisecond):
-				status, _ := os.ReadFile(path)
-				most = max(most, kibOf("RssAnon", string(status)))
+				most = max(most, started.residentKiB("RssAnon"))
 			case <-done:
 				peak <- most
 				return
@@ -202,19 +203,25 @@ func (c *collector) watchOwnMemory() (requireUnderTheCap func(records int)) {
 			}
 		}
 	}()
-	return func(records int) {
+	c.process = started
+	c.awaitReady()
+	return func(load string) {
 		c.tb.Helper()
 		close(done)
 		own := <-peak
+		if runtime.GOOS != "linux" {
+			return
+		}
 		require.Positive(c.tb, own)
-		c.tb.Logf("%d records: peak resident memory %d MiB, without the storage's file", records, (own+program)>>10)
-		require.Less(c.tb, (own+program)>>10, residentCapMiB)
+		c.tb.Logf("%s: peak resident memory %d MiB, without the storage's file", load, (own+programKiB)>>10)
+		require.Less(c.tb, (own+programKiB)>>10, residentCapMiB)
 	}
 }
 
-// kibOf returns a figure of a process's status, or zero.
-func kibOf(name, status string) (kib int) {
-	_, rest, _ := strings.Cut(status, name+":")
+// residentKiB returns a figure of the process's status, or zero.
+func (p *process) residentKiB(name string) (kib int) {
+	status, _ := os.ReadFile(fmt.Sprint("/proc/", p.cmd.Process.Pid, "/status"))
+	_, rest, _ := strings.Cut(string(status), name+":")
 	_, _ = fmt.Sscan(rest, &kib)
 	return kib
 }

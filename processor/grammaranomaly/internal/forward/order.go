@@ -61,7 +61,10 @@ func (o *Outbox) Expect(id tenant.ID, chunks []buffer.Chunk) {
 			at, last = places[item.Origin.Instance()], item.Origin
 		}
 		if at.backlog != nil {
-			item.Slot = max(slotOf(stampOf(item, kind), now), at.least)
+			item.Slot = slotOf(stampOf(item, kind), now)
+			if !chunks[0].Restored { // those come key by key, so their order says nothing
+				item.Slot = max(item.Slot, at.least)
+			}
 			at.backlog.add(item.Slot)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 	"time"
 
@@ -22,8 +23,17 @@ const blindSearch = 1 << 20
 
 // Contents is what the last run left, oldest first.
 type Contents struct {
-	Entries    []Entry
+	// Entries can be ranged over once. Each is decoded only then, because all of them
+	// together would take several times the buffer's memory.
+	Entries    iter.Seq[Entry]
 	ClosedKeys []AgedKey
+}
+
+// A storedEntry is known to be undamaged.
+type storedEntry struct {
+	id     buffer.EntryID
+	serial uint64
+	value  []byte
 }
 
 // AgedKey is a key with its age when the last sequence left. Downtime does not count.
@@ -41,7 +51,7 @@ func Open(ctx context.Context, client storage.Client, origins *origin.Cache, sou
 		return nil, Contents{}, err
 	}
 	if header == nil {
-		return j, Contents{}, nil
+		return j, Contents{Entries: j.decodeEntries(nil)}, nil
 	}
 
 	var lookAhead int
@@ -61,12 +71,26 @@ func Open(ctx context.Context, client storage.Client, origins *origin.Cache, sou
 	if err != nil {
 		return nil, Contents{}, err
 	}
+	contents := Contents{Entries: j.decodeEntries(entries), ClosedKeys: keys}
 	j.deleteDead()
-	return j, Contents{Entries: entries, ClosedKeys: keys}, nil
+	return j, contents, nil
 }
 
-func (j *Journal) readEntries(ctx context.Context, lookAhead int) ([]Entry, error) {
-	var entries []Entry
+func (j *Journal) decodeEntries(stored []storedEntry) iter.Seq[Entry] {
+	afterDamage := len(j.dead) > 0
+	return func(yield func(Entry) bool) {
+		for i := range stored {
+			entry, _ := decodeEntry(stored[i].value, j.origins, j.sourceField)
+			entry.Chunk.EntryID, entry.Chunk.AfterDamage, stored[i].value = stored[i].id, afterDamage, nil
+			if !yield(entry) {
+				return
+			}
+		}
+	}
+}
+
+func (j *Journal) readEntries(ctx context.Context, lookAhead int) ([]storedEntry, error) {
+	var entries []storedEntry
 	j.ids.grow(j.storedIDs)
 	for first, end := 0, j.storedIDs+lookAhead; first < end; first += minIDs {
 		values, err := j.get(ctx, minIDs, func(i int) string { return chunkKey(buffer.EntryID(first + i)) })
@@ -90,15 +114,11 @@ func (j *Journal) readEntries(ctx context.Context, lookAhead int) ([]Entry, erro
 				continue
 			}
 			j.ids.claim(id, len(entry.Chunk.Items))
-			entry.Chunk.EntryID = id
 			j.serial.Store(max(j.serial.Load(), entry.serial))
-			entries = append(entries, entry)
+			entries = append(entries, storedEntry{id, entry.serial, value.Value})
 		}
 	}
-	for _, entry := range entries {
-		entry.Chunk.AfterDamage = len(j.dead) > 0
-	}
-	slices.SortFunc(entries, func(a, b Entry) int { return cmp.Compare(a.serial, b.serial) })
+	slices.SortFunc(entries, func(a, b storedEntry) int { return cmp.Compare(a.serial, b.serial) })
 	return entries, nil
 }
 

@@ -49,7 +49,7 @@ type Learner struct {
 	ready  chan struct{}
 
 	mu       sync.Mutex
-	trainer  *model.Trainer
+	trainer  *model.Trainer // nil once Train has taken it
 	finished bool // the trainer takes no more
 	began    time.Time
 	distinct int      // sequences
@@ -200,12 +200,15 @@ func (l *Learner) finish() {
 // Ready is closed when the gathering has ended.
 func (l *Learner) Ready() <-chan struct{} { return l.ready }
 
-// Train makes the model, once Ready. Logs keep flowing meanwhile: nothing else
-// touches the trainer any more.
+// Train makes the model, once Ready. Logs keep flowing meanwhile. Call it once.
 func (l *Learner) Train(ctx context.Context) (*model.Model, model.Report, error) {
 	<-l.ready
 	if l.plan.HasKey && l.Progress().Learned == 0 {
 		return nil, model.Report{}, errors.New("there are no sequences to train on")
 	}
-	return l.trainer.Train(ctx, nil)
+	l.mu.Lock()
+	trainer := l.trainer
+	l.trainer = nil
+	l.mu.Unlock()
+	return trainer.Train(ctx, nil)
 }

@@ -74,11 +74,11 @@ func (l *Learner) Outlook() (done float64, left time.Duration) {
 	return done, time.Duration(min(float64(progress.Spent)*(1-done)/done, century))
 }
 
-// Save writes the progress to a file, once it has begun in this run. Logs keep flowing
-// meanwhile. It must not run beside Train.
+// Save writes the progress to a file, from when it has begun in this run until Train.
+// Logs keep flowing meanwhile. It must not run beside Train.
 func (l *Learner) Save(path string) error {
 	l.mu.Lock()
-	if l.began.IsZero() {
+	if l.began.IsZero() || l.trainer == nil {
 		l.mu.Unlock()
 		return nil
 	}

@@ -17,14 +17,16 @@ func (s *Source) load() error {
 	s.file, _ = os.Stat(s.Path)
 	had := s.fileChecksum
 	s.fileChecksum = ""
-	m, err := model.Load(s.Path)
+	var inUse *model.Model
+	if state := s.State(); state != nil {
+		inUse = state.Model
+	}
+	m, err := model.Reload(s.Path, inUse)
 	if err != nil {
 		return err
 	}
 	// A volume may write the same bytes again, which must not undo an unsaved refresh.
-	state := s.State()
-	isNew := m.Checksum() != had && (state == nil || state.Model == nil || state.Model.Checksum() != m.Checksum())
-	if isNew {
+	if m.Checksum() != had && m != inUse {
 		err = s.use(m)
 	}
 	if err != nil {
