@@ -107,6 +107,11 @@ func (r Record) TraceID() string {
 	return t.traceID
 }
 
+// MayHaveTraceID takes the record's tags, and spares most records that have none a second search.
+func (r Record) MayHaveTraceID(tags *Tags) bool {
+	return tags.traceID != "" || !r.Log.TraceID().IsEmpty() || mayNameTrace(r.Log.Body().Str())
+}
+
 // TraceID returns the trace id among the fields and the text that were read, or "".
 func (t *Tags) TraceID() string { return t.traceID }
 

@@ -131,10 +131,14 @@ func TestTraceID(t *testing.T) {
 		`{"trace_id":"undefined"}`:                        "",
 		`{"trace":"main.go:12"}`:                          "",
 	} {
-		assert.Equal(t, want, recordOf(t, "{}", "{}", body).TraceID(), body)
+		r := recordOf(t, `{"service.name":"shop"}`, "{}", body)
+		assert.Equal(t, want, r.TraceID(), body)
+		tags := r.Tags(new(SharedTags(r.Resource, r.Scope, "")))
+		assert.True(t, want == "" || r.MayHaveTraceID(&tags), body)
 	}
 	r := recordOf(t, "{}", `{"trace_id":"t1"}`, "")
 	assert.Equal(t, "t1", r.TraceID())
+	assert.True(t, r.MayHaveTraceID(new(r.Tags(&Tags{}))))
 	r.Log.SetTraceID(pcommon.TraceID{15: 1})
 	assert.Equal(t, strings.Repeat("0", 31)+"1", r.TraceID())
 }

@@ -63,9 +63,10 @@ func (s *scopeReader) arrive(message logtext.Message, tags *logrecord.Tags, step
 	return a
 }
 
-// repeatLast takes syslog's "last message repeated 3 times", if that message is in the batch.
+// repeatLast takes syslog's "last message repeated 3 times", if that message is shortly before it in the batch.
 func (s *scopeReader) repeatLast(tags *logrecord.Tags) {
-	for _, a := range slices.Backward(s.batch.Arrivals) {
+	const lookBack = 1000 // keeps a large batch from taking quadratic time
+	for _, a := range slices.Backward(s.batch.Arrivals[max(0, len(s.batch.Arrivals)-lookBack):]) {
 		if a.Labels != nil && a.Labels.Labels[logrecord.HostLabel] == tags.Labels[logrecord.HostLabel] {
 			a.Count, a.Fingerprint = tags.Count, 0
 			s.batch.Arrivals = append(s.batch.Arrivals, a)

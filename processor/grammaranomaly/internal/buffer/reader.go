@@ -27,6 +27,8 @@ type Rules struct {
 	StartWhen, EndWhen *condition.Condition  // optional
 }
 
+func (r *Rules) namesKey() bool { return len(r.GroupBy) > 0 || r.KeyPattern != nil }
+
 // Reader reads batches. It is safe for concurrent use.
 type Reader struct {
 	Rules
@@ -161,9 +163,16 @@ func (s *scopeReader) assign(record logrecord.Record, item *Item) (*group, Skip)
 	if record.IsOwn() {
 		return nil, OwnRecord
 	}
-	key := s.key(record)
-	if key == "" && !s.settings.Watches {
+	var key string
+	var tags logrecord.Tags
+	if s.settings.Watches {
+		if tags = s.tags(record); s.namesKey() || record.MayHaveTraceID(&tags) {
+			key = s.key(record)
+		}
+	} else if key = s.key(record); key == "" {
 		return nil, NoKey
+	} else {
+		tags = s.tags(record)
 	}
 	message, ok := record.Message(s.settings.EventAttribute)
 	if !ok && key == "" {
@@ -171,11 +180,6 @@ func (s *scopeReader) assign(record logrecord.Record, item *Item) (*group, Skip)
 	} else if !ok {
 		return nil, NoEvent
 	}
-	if s.from == nil {
-		s.from = s.Origins.Of(s.resource, s.scope)
-		s.sharedTags = logrecord.SharedTags(record.Resource, record.Scope, s.settings.SourceField)
-	}
-	tags := record.Tags(&s.sharedTags)
 	var partitionName string
 	if s.settings.PartitionBy != "" {
 		partitionName = record.Field(s.settings.PartitionBy)
@@ -208,6 +212,14 @@ func (s *scopeReader) assign(record logrecord.Record, item *Item) (*group, Skip)
 		}
 	}
 	return found, 0
+}
+
+func (s *scopeReader) tags(record logrecord.Record) logrecord.Tags {
+	if s.from == nil {
+		s.from = s.Origins.Of(s.resource, s.scope)
+		s.sharedTags = logrecord.SharedTags(record.Resource, record.Scope, s.settings.SourceField)
+	}
+	return record.Tags(&s.sharedTags)
 }
 
 // groupOf returns nil if the model lacks the partition.
