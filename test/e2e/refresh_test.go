@@ -1,11 +1,14 @@
 package e2e
 
 import (
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/grammaranomaly/grammaranomaly/evaluation/synthetic"
 )
 
 func TestAFailureInUnknownWordsStaysAFaultThroughRefreshes(t *testing.T) {
@@ -53,4 +56,33 @@ func TestAFailureInUnknownWordsStaysAFaultThroughRefreshes(t *testing.T) {
 		require.Equal(t, faults[0].ID, d.IncidentID)
 	}
 	require.NotContains(t, readFile(t, c.path("checkout.model")), "quorum")
+}
+
+func TestANewServiceIsAnnouncedLearnedAndThenScored(t *testing.T) {
+	t.Parallel()
+	bin, backend := built(t), startBackend(t)
+	c := newCollector(t, bin.collector, backend, otlpToOTLP,
+		options("model: {learn: {sequences: 1000, refresh: 2s, partition_by: service.name}}, incidents: {}, sequence: {end_grace: 100ms}"), shortIdle).start()
+	seed, sent, now := uint64(10), 0, noon
+	serve := func(log synthetic.Log, service string) []delivery {
+		all := startingAt(now, records(log, sent))
+		sent, now = sent+len(all), all[len(all)-1].Time.AsTime().Add(time.Millisecond)
+		for i := range all {
+			all[i].Service = service
+		}
+		c.send(all)
+		return backend.take(len(all))
+	}
+	serve(quietLog(seed, 1100), "checkout")
+	c.awaitModel()
+
+	c.waitFor("the new service to be scored", func() bool {
+		seed++
+		return slices.ContainsFunc(serve(quietLog(seed, 500), "outlet"), func(d delivery) bool { return d.Scored })
+	})
+	require.NotEmpty(t, where(backend.opened(), func(i incident) bool { return i.Kind == "change" && i.Reason == `new source "outlet"` }))
+	require.Empty(t, where(backend.opened(), func(i incident) bool { return i.Kind == "fault" }))
+
+	log := faultyLog(2, 1000)
+	requireFaultsFound(t, log, serve(log, "outlet"))
 }
