@@ -168,10 +168,12 @@ func (t *Tracker) place(s *signal) {
 		t.openFor(s)
 		return
 	}
-	if len(best.members) >= maxMembers || t.members() >= MaxSignals/2 {
+	// The lines of long tracebacks must leave room for the first line of the next.
+	if len(best.members) >= maxMembers || s.trails() && len(best.members) >= maxMembers/2 || t.members() >= MaxSignals/2 {
 		// With no room the incident covers the signal, unless that one says more.
 		if best.affect(s, s.last, t.now); s.gravity() <= best.lead.gravity() && rank(s.kind()) <= rank(best.Kind) {
 			t.drop(s)
+			s.home = best // for the signals that trail it
 			return
 		}
 	}

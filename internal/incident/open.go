@@ -22,8 +22,6 @@ type incident struct {
 	calm
 	blame
 
-	// writtenAt is the time of the latest record without a key that is surely its own.
-	writtenAt       int64
 	changed, isOver bool
 	// serial is that of the latest sequence, and steps counts the records of them all.
 	serial int64
@@ -113,6 +111,10 @@ func (i *incident) consider(s *signal) {
 	case s == lead:
 		if rank(s.kind()) > rank(i.Kind) {
 			i.follow(s)
+		}
+	case s.trails() && !lead.trails():
+		if rank(s.kind()) > rank(i.Kind) {
+			i.changed, i.Kind = true, s.kind()
 		}
 	case lead.incident != i:
 		if rank(s.kind()) >= rank(i.Kind) && s.Gravity() > lead.Gravity() {

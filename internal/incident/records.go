@@ -74,19 +74,13 @@ func (t *Tracker) take(f *activity.Finding, r *activity.Record) *signal {
 	}
 	if r != nil {
 		s.countLabels(f.Source, r.Labels)
+		t.statement.hear(s, f, r)
 	}
 	if s.hasRoomFor(t.now) {
 		if h.blames = finding.Vote(nil, f.Source, 1); r != nil {
 			h.key = keep(r.Key)
 		}
 		s.remember(h)
-	}
-	if i := s.incident; i != nil && r != nil && r.KeyHash == 0 && f.Time%int64(time.Second) != 0 {
-		if s.tie == sure {
-			i.writtenAt = f.Time
-		} else if f.Time == i.writtenAt {
-			s.joint++
-		}
 	}
 	if i := s.incident; i != nil && (f.Level > activity.Rising || t.isHigh(s)) {
 		i.affect(s, f.Time, t.now)

@@ -51,8 +51,10 @@ type spell struct {
 	// records counts those that activity found odd, and sequences those that had the finding.
 	records, sequences int
 	share              float64
-	// joint counts the hits that have the very time of another member's, as the lines of a traceback do.
-	joint int
+	// trailing counts the hits that went on with another signal's statement, less those that
+	// began one. Head began the latest that it went on with.
+	trailing int
+	head     *signal
 	// latest is a sample of the last hits, oldest first. Votes sums up the blames of earlier ones.
 	latest []hit
 	votes  []finding.Blame
@@ -157,6 +159,7 @@ func (s *signal) gravity() int {
 func moreTelling(a, b *signal) int {
 	return cmp.Or(
 		b.gravity()-a.gravity(),
+		trailingLast(a, b),
 		cmp.Compare(b.Delay-b.Limit, a.Delay-a.Limit),
 		b.precedes(a)-a.precedes(b),
 		cmp.Compare(a.began, b.began),

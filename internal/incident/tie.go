@@ -41,7 +41,7 @@ func (t *Tracker) tieOf(s *signal, i *incident) tie {
 	// A source that is failing has many ways to say so, and someone is looking at it.
 	isAmidFault := i.Kind == Fault && i.isLive(t.now) && s.ownSource() == i.ownSource()
 	switch {
-	case forth >= sameTraffic && (atOnce || i.Share < widespread && i.Kind != Change), back >= sameTraffic && atOnce, s.incident == i && 2*s.joint >= s.hits:
+	case forth >= sameTraffic && (atOnce || i.Share < widespread && i.Kind != Change), back >= sameTraffic && atOnce, s.trailsInto(i):
 		return sure
 	case (i.isLive(t.now) || s.IncidentKind() == Fault) && i.tellsCauseOf(s, together):
 		return sure

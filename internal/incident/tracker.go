@@ -23,6 +23,7 @@ type Tracker struct {
 	// watcher is nil until the first record, and watchedAt is when the latest came.
 	watcher   *activity.Watcher
 	watchedAt time.Time
+	statement statement
 
 	all      counter // every sequence
 	contexts map[finding.Cause]*counter
