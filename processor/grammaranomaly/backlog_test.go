@@ -16,6 +16,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/collector/consumer/consumererror"
 	"go.opentelemetry.io/collector/pdata/plog"
+
+	"github.com/grammaranomaly/grammaranomaly/internal/model"
 )
 
 // orderedStreams refuses for good what is an hour behind its service's newest line, as Loki does.
@@ -129,6 +131,35 @@ func TestHeldRecordsOfABacklogAreNotOvertaken(t *testing.T) {
 	}
 }
 
+func TestWhatWaitsInABacklogGetsNoSenderRefused(t *testing.T) {
+	agedBy := func(age time.Duration, service string, lines ...line) []line {
+		for i := range lines {
+			lines[i].at = lines[i].at.Add(-age)
+		}
+		return inService(service, lines)
+	}
+	for name, edit := range map[string]func(*Config){"one tenant": func(*Config) {}, "tenants": withTenants} {
+		bubble(t, name, func(t *testing.T) {
+			r := start(t, newConfig(t, edit, func(c *Config) { c.Limits.BufferedBytes = 1 << 20 }))
+			sent := slices.Concat(agedBy(5*time.Hour, "shop", checkout("old")...), agedBy(time.Hour, "bank", checkout("newer")...))
+			r.send(sent...)
+			// The bank's line of each batch can leave at once, and the shop's lines keep the batch in memory.
+			for range 100 {
+				var lines []line
+				for range 100 {
+					lines = append(lines, agedBy(3*time.Hour, "shop", keyless())...)
+				}
+				lines = append(lines, agedBy(time.Hour, "bank", keyless())...)
+				r.send(lines...)
+				sent = append(sent, lines...)
+			}
+			assert.Positive(t, r.closedBy("limit"))
+			pass(idle)
+			requireEachOnce(t, sent, r.records())
+		})
+	}
+}
+
 func TestABacklogScoresAsLiveLogsDo(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := start(t, newConfig(t))
@@ -199,6 +230,14 @@ func TestOnlyABacklogDelaysLinesWithoutAKey(t *testing.T) {
 	bubble(t, "long holding", func(t *testing.T) {
 		r := start(t, newConfig(t, func(c *Config) { c.Sequence.MaxAge = time.Hour }))
 		r.send(threeHoursOld(checkout("old"))...)
+		r.send(keyless())
+		assert.Len(t, r.records(), 1)
+	})
+	bubble(t, "long windows", func(t *testing.T) {
+		config := newConfig(t)
+		require.NoError(t, trainOn(model.Settings{Window: time.Hour}, traffic(1, 100)).Save(config.Model.Path))
+		r := start(t, config)
+		r.send(threeHoursOld(checkout("host"))...)
 		r.send(keyless())
 		assert.Len(t, r.records(), 1)
 	})

@@ -198,3 +198,18 @@ func TestTimeBehindABatchWithoutKeysIsNotIdleness(t *testing.T) {
 		requireWhole(t, shopModel(), lines, r.verdicts())
 	})
 }
+
+// Each refusal replaces a batch of many spans with another, so the chain must be walked only once.
+func TestABatchOfManyServicesOutlastsRefusalsInPart(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := start(t, newConfig(t))
+		r.answer(r.takeHalf)
+		var lines []line
+		for service := range 1000 {
+			lines = append(lines, inService(fmt.Sprint("service-", service), []line{keyless()})...)
+		}
+		r.send(lines...)
+		pass(time.Minute)
+		requireEachOnce(t, lines, r.records())
+	})
+}

@@ -111,12 +111,12 @@ func newProcessor(f *factory, settings processor.Settings, config *Config, next 
 		Next:         next,
 		BatchRecords: config.Limits.BatchRecords,
 		// Open sequences may take three quarters, and a tenant's backlog half of the rest.
-		SuspectBytes:   config.Limits.BufferedBytes / 10,
-		Done:           p.release,
-		OrdersBacklogs: config.Sequence.MaxAge <= forward.MaxOrderedHolding,
-		Durable:        config.Storage != nil,
-		Metrics:        p.metrics,
-		Logger:         p.throttled,
+		SuspectBytes: config.Limits.BufferedBytes / 10,
+		Done:         p.release,
+		MaxAge:       config.Sequence.MaxAge,
+		Durable:      config.Storage != nil,
+		Metrics:      p.metrics,
+		Logger:       p.throttled,
 	})
 	return p, nil
 }

@@ -147,6 +147,9 @@ func (b *Buffer) openRoom() int { return b.room - b.room/4 }
 func (b *Buffer) CutOldest(waitingBytes int) []*Sequence {
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	if b.limits.HasTenants {
+		waitingBytes *= 2 // as admission counts them
+	}
 	if b.now = time.Now(); b.open > 0 && b.openLedger.bytes+waitingBytes > b.openRoom() {
 		b.cut(b.byAge.oldest(), NoRoom)
 	}

@@ -15,9 +15,9 @@ const (
 	// slotsAhead is how far a record may get ahead of a held one. With its own slot and
 	// maxOvertaking, that is well under Loki's hour.
 	slotsAhead = 2
-	// MaxOrderedHolding is the longest holding that keeps live logs within those slots. With
+	// maxOrderedHolding is the longest holding that keeps live logs within those slots. With
 	// more, they would wait as a backlog does, so no order is kept.
-	MaxOrderedHolding = slotsAhead * slotLength
+	maxOrderedHolding = slotsAhead * slotLength
 )
 
 // A backlog is an instance's records that have not been queued yet, from the time that an

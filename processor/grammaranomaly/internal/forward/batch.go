@@ -67,7 +67,10 @@ func (b batch) note(delivered bool) {
 	for _, span := range b {
 		parcel := span.parcel
 		for ; parcel.replaces != nil; parcel = parcel.replaces[0].parcel {
-			parcel.replaces.note(true)
+			if !parcel.someLeft { // once is enough, and a long chain would take exponential time
+				parcel.someLeft = true
+				parcel.replaces.note(true)
+			}
 		}
 		if delivered {
 			parcel.someLeft = true

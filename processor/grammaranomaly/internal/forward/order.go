@@ -21,9 +21,6 @@ type backlogKey struct {
 // Expect announces the chunks of one batch, all of whose records will be pushed. It gives
 // those in a backlog their slots, so that what comes after them does not get far ahead.
 func (o *Outbox) Expect(id tenant.ID, chunks []buffer.Chunk) {
-	if !o.OrdersBacklogs {
-		return
-	}
 	now := time.Now()
 	o.mu.Lock()
 	defer o.mu.Unlock()
@@ -35,12 +32,12 @@ func (o *Outbox) Expect(id tenant.ID, chunks []buffer.Chunk) {
 	}
 	places := map[origin.Instance]place{}
 	var last *origin.Origin
-	for item, kind := range itemsOf(chunks) {
+	for item, chunk := range itemsOf(chunks) {
 		if item.Origin == last {
 			continue
 		}
 		key := backlogKey{id, item.Origin.Instance()}
-		begins := kind == buffer.Held && isOld(slotOf(stampOf(item, kind), now), now)
+		begins := chunk.Kind == buffer.Held && o.MaxAge <= maxOrderedHolding-chunk.Window.Length && isOld(slotOf(stampOf(item, chunk), now), now)
 		if !begins && len(o.backlogs) == 0 {
 			continue
 		}
@@ -56,13 +53,13 @@ func (o *Outbox) Expect(id tenant.ID, chunks []buffer.Chunk) {
 	}
 	var at place
 	last = nil
-	for item, kind := range itemsOf(chunks) {
+	for item, chunk := range itemsOf(chunks) {
 		if item.Origin != last {
 			at, last = places[item.Origin.Instance()], item.Origin
 		}
 		if at.backlog != nil {
-			item.Slot = slotOf(stampOf(item, kind), now)
-			if !chunks[0].Restored { // those come key by key, so their order says nothing
+			item.Slot = slotOf(stampOf(item, chunk), now)
+			if !chunk.Restored { // those come key by key, so their order says nothing
 				item.Slot = max(item.Slot, at.least)
 			}
 			at.backlog.add(item.Slot)
@@ -71,14 +68,14 @@ func (o *Outbox) Expect(id tenant.ID, chunks []buffer.Chunk) {
 }
 
 // itemsOf yields the records that are to go out from the buffer.
-func itemsOf(chunks []buffer.Chunk) iter.Seq2[*buffer.Item, buffer.Kind] {
-	return func(yield func(*buffer.Item, buffer.Kind) bool) {
+func itemsOf(chunks []buffer.Chunk) iter.Seq2[*buffer.Item, *buffer.Chunk] {
+	return func(yield func(*buffer.Item, *buffer.Chunk) bool) {
 		for i := range chunks {
 			if !chunks[i].Kind.KeepsRecords() {
 				continue
 			}
 			for _, item := range chunks[i].Items {
-				if !yield(item, chunks[i].Kind) {
+				if !yield(item, &chunks[i]) {
 					return
 				}
 			}
@@ -86,9 +83,9 @@ func itemsOf(chunks []buffer.Chunk) iter.Seq2[*buffer.Item, buffer.Kind] {
 	}
 }
 
-func stampOf(item *buffer.Item, kind buffer.Kind) pcommon.Timestamp {
-	if kind == buffer.Held {
-		return pcommon.Timestamp(item.Step.Stamp())
+func stampOf(item *buffer.Item, chunk *buffer.Chunk) pcommon.Timestamp {
+	if chunk.Kind == buffer.Held {
+		return pcommon.Timestamp(item.Stamp())
 	}
 	return item.Log.Stamp()
 }
@@ -131,15 +128,15 @@ func (o *Outbox) queueInOrder(parcel *Parcel, now time.Time) {
 	for ; len(todo) > 0; todo = todo[1:] {
 		next := todo[0]
 		if s := o.blockedIn(next); s != nil {
-			s.waiting, o.waitingBytes = append(s.waiting, next), o.waitingBytes+next.waitingBytes
+			s.waiting, o.waitingBytes = append(s.waiting, next), o.waitingBytes+next.noteWaiting(1)
 			continue
 		}
-		for key, run := range next.slotRuns() {
+		for key, run := range next.slotRuns(0) {
 			b := o.backlogs[key]
-			s := b.slot(run[0].Slot)
+			s := b.slot(run.slot())
 			next.isOld = next.isOld || isOld(s.number, now)
-			for _, woken := range b.remove(s, len(run)) {
-				todo, o.waitingBytes = append(todo, woken), o.waitingBytes-woken.waitingBytes
+			for _, woken := range b.remove(s, run.to-run.from) {
+				todo, o.waitingBytes = append(todo, woken), o.waitingBytes+woken.noteWaiting(-1)
 			}
 			if len(b.slots) == 0 {
 				delete(o.backlogs, key)
@@ -151,9 +148,10 @@ func (o *Outbox) queueInOrder(parcel *Parcel, now time.Time) {
 
 // blockedIn returns a slot of the parcel's that is held back, if there is one.
 func (o *Outbox) blockedIn(parcel *Parcel) *slot {
-	for key, run := range parcel.slotRuns() {
-		if b := o.backlogs[key]; b.holdsBack(run[0].Slot) {
-			return b.slot(run[0].Slot)
+	for key, run := range parcel.slotRuns(int(parcel.free)) {
+		if b := o.backlogs[key]; b.holdsBack(run.slot()) {
+			parcel.free = int32(run.from)
+			return b.slot(run.slot())
 		}
 	}
 	return nil

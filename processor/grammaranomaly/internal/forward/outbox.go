@@ -29,8 +29,8 @@ type Settings struct {
 	SuspectBytes int
 	// Done acknowledges parcels that have left, or that shutdown gave up on.
 	Done func(parcels []*Parcel, delivered bool)
-	// OrdersBacklogs may be set if no record is held for over MaxOrderedHolding.
-	OrdersBacklogs bool
+	// MaxAge is the longest that a record is held, beyond its window.
+	MaxAge time.Duration
 	// Durable is set if storage keeps what shutdown gives up on.
 	Durable bool
 	Metrics *metrics.Metrics

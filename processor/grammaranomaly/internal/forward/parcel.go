@@ -35,8 +35,10 @@ type Parcel struct {
 	// replaces is set for a piece of a parcel or the refused part of a batch, which is finished with it.
 	replaces batch
 
-	isOld        bool // some records are of a backlog, and far behind the clock
-	waitingBytes int  // the memory that it keeps while a backlog holds it back
+	// isOld is set if some records are of a backlog, and far behind the clock. The first
+	// so many are known to be free of it, and so many pieces are still held back.
+	isOld         bool
+	free, waiting int32
 }
 
 // Writer fills in an outgoing record, anew for each attempt to send it.

@@ -50,7 +50,7 @@ type Learner struct {
 
 	mu       sync.Mutex
 	trainer  *model.Trainer // nil once Train has taken it
-	finished bool // the trainer takes no more
+	finished bool           // the trainer takes no more
 	began    time.Time
 	distinct int      // sequences
 	events   int      // in the distinct sequences
