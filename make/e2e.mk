@@ -23,7 +23,7 @@ soak: build ## Run the long form of the load and crash tests
 	$(E2E) -timeout 20m -patience 5m -run 'UnderLoad|AcrossRestarts|Outage|Tenants|MemoryCap|ReadAgain|AgentsQueue|Alerting' -bin $(CURDIR)/bin -soak $(ARGS)
 
 bench-binary: build $(RELEASE_PROGRAMS) ## Measure the built programs' CPU time and memory, beside those of the releases
-	go -C test test ./e2e -run '^$$' -timeout 30m -bench Binary -benchtime 3x -bin $(CURDIR)/bin $(RELEASE_FLAGS) $(ARGS)
+	go -C test test ./e2e -run '^$$' -timeout 30m -bench Binary -benchtime 5x -bin $(CURDIR)/bin $(RELEASE_FLAGS) $(ARGS)
 
 install-check: dist $(TOOLS)/builder ## Install from a git URL and from the archive, and run the result
 	$(E2E) -run '^TestInstall' -builder $(TOOLS)/builder -archive $(CURDIR)/dist/$(RELEASE).tar.gz $(ARGS)
