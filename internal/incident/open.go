@@ -98,10 +98,15 @@ func (i *incident) release(s *signal) {
 // follow makes a member the lead.
 func (i *incident) follow(s *signal) {
 	i.lead, i.changed, i.Reason, i.lostEach = s, true, s.reason, s.lostEach()
-	if rank(s.kind()) > rank(i.Kind) {
-		i.Kind = s.kind()
-	}
+	i.raise(s.kind())
 	i.measure()
+}
+
+// raise gives the incident a kind, if that is graver than its own.
+func (i *incident) raise(kind Kind) {
+	if rank(kind) > rank(i.Kind) {
+		i.changed, i.Kind = true, kind
+	}
 }
 
 // consider lets a member raise the incident's kind, and take the lead if it says more.
@@ -113,15 +118,13 @@ func (i *incident) consider(s *signal) {
 			i.follow(s)
 		}
 	case s.trails() && !lead.trails():
-		if rank(s.kind()) > rank(i.Kind) {
-			i.changed, i.Kind = true, s.kind()
-		}
+		i.raise(s.kind())
 	case lead.incident != i:
 		if rank(s.kind()) >= rank(i.Kind) && s.Gravity() > lead.Gravity() {
 			i.follow(s)
 		}
 	case by > 0 && lead.kind() == NewError && s.kind() == Fault && lead.setOff(s):
-		i.changed, i.Kind = i.changed || i.Kind != Fault, Fault
+		i.raise(Fault)
 	case by > 0, by == 0 && (s.gravity() > lead.gravity() || s.gravity() == lead.gravity() && s.precedes(lead) > lead.precedes(s)):
 		i.follow(s)
 	}

@@ -45,7 +45,7 @@ func (m *Model) Encode() []byte {
 }
 
 func frame(version uint32, payload []byte) []byte {
-	data := append(make([]byte, 0, len(magic)+4+8+len(payload)+sha256.Size), magic...)
+	data := append(make([]byte, 0, headerSize+len(payload)+sha256.Size), magic...)
 	data = binary.LittleEndian.AppendUint32(data, version)
 	data = binary.LittleEndian.AppendUint64(data, uint64(len(payload)))
 	data = append(data, payload...)

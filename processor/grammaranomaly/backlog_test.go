@@ -40,12 +40,14 @@ func orderedStreams() func(context.Context, plog.Logs) error {
 	}
 }
 
-func threeHoursOld(lines []line) []line {
+func aged(age time.Duration, lines []line) []line {
 	for i := range lines {
-		lines[i].at = lines[i].at.Add(-3 * time.Hour)
+		lines[i].at = lines[i].at.Add(-age)
 	}
 	return lines
 }
+
+func threeHoursOld(lines []line) []line { return aged(3*time.Hour, lines) }
 
 func TestAnIncidentGetsNoBacklogRefused(t *testing.T) {
 	eachMode(t, func(t *testing.T, withMode func(*Config)) {
@@ -133,10 +135,7 @@ func TestHeldRecordsOfABacklogAreNotOvertaken(t *testing.T) {
 
 func TestWhatWaitsInABacklogGetsNoSenderRefused(t *testing.T) {
 	agedBy := func(age time.Duration, service string, lines ...line) []line {
-		for i := range lines {
-			lines[i].at = lines[i].at.Add(-age)
-		}
-		return inService(service, lines)
+		return inService(service, aged(age, lines))
 	}
 	for name, edit := range map[string]func(*Config){"one tenant": func(*Config) {}, "tenants": withTenants} {
 		bubble(t, name, func(t *testing.T) {

@@ -107,7 +107,8 @@ func (p *logsProcessor) restore(contents journal.Contents) {
 		if chunk.Kind != buffer.Unscored && !entry.Match(settings) {
 			unscored += len(chunk.Items)
 			if chunk.Kind == buffer.Summarized {
-				chunk.Items, useless = nil, append(useless, entry)
+				chunk.Items = nil // erasing needs only its id
+				useless = append(useless, entry)
 				continue
 			}
 			chunk.Kind = buffer.Unscored

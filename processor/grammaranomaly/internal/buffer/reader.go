@@ -27,8 +27,6 @@ type Rules struct {
 	StartWhen, EndWhen *condition.Condition  // optional
 }
 
-func (r *Rules) namesKey() bool { return len(r.GroupBy) > 0 || r.KeyPattern != nil }
-
 // Reader reads batches. It is safe for concurrent use.
 type Reader struct {
 	Rules
@@ -163,15 +161,16 @@ func (s *scopeReader) assign(record logrecord.Record, item *Item) (*group, Skip)
 	if record.IsOwn() {
 		return nil, OwnRecord
 	}
-	var key string
+	// Activity needs every record's tags. Without it, only a record with a key pays for them.
 	var tags logrecord.Tags
 	if s.settings.Watches {
-		if tags = s.tags(record); s.namesKey() || record.MayHaveTraceID(&tags) {
-			key = s.key(record)
+		tags = s.tags(record)
+	}
+	key := s.key(record, &tags)
+	if !s.settings.Watches {
+		if key == "" {
+			return nil, NoKey
 		}
-	} else if key = s.key(record); key == "" {
-		return nil, NoKey
-	} else {
 		tags = s.tags(record)
 	}
 	message, ok := record.Message(s.settings.EventAttribute)
@@ -255,17 +254,21 @@ func ReadStep(record logrecord.Record, from *origin.Origin) sequence.Step {
 	return step
 }
 
-func (s *scopeReader) key(record logrecord.Record) string {
+// key takes the record's tags, which have been read only if activity watches.
+func (s *scopeReader) key(record logrecord.Record, tags *logrecord.Tags) string {
 	if s.KeyPattern != nil {
 		return s.KeyPattern.Find(record.Body())
 	}
 	if id := record.Log.TraceID(); !id.IsEmpty() && (len(s.GroupBy) == 0 || len(s.GroupBy) == 1 && s.GroupBy[0] == "trace_id") {
 		return s.batch.traceKey(id)
 	}
-	if len(s.GroupBy) == 0 {
-		return record.TraceID()
+	if len(s.GroupBy) > 0 {
+		return record.Key(s.GroupBy)
 	}
-	return record.Key(s.GroupBy)
+	if s.settings.Watches && !record.MayHaveTraceID(tags) {
+		return ""
+	}
+	return record.TraceID()
 }
 
 // keptSource returns text that keeps no record alive.

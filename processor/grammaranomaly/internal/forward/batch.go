@@ -59,7 +59,7 @@ func (b batch) split(n int) (first, second batch) {
 func (b batch) replacedBy(part plog.Logs) batch {
 	parcel := &Parcel{Own: b[0].parcel.Own, Records: new(origin.Cache).Copy(part), replaces: b}
 	parcel.left = len(parcel.Records)
-	return plan([]*Parcel{parcel}, parcel.left).joined()
+	return parcel.asOneBatch()
 }
 
 // note keeps what Remainders needs to know of a batch that is finished.
@@ -126,12 +126,11 @@ func claimScope(scope plog.ScopeLogs) {
 	scope.SetSchemaUrl("")
 }
 
-type batches []batch
-
-func (all batches) joined() batch { return slices.Concat(all...) }
+// asOneBatch returns all the records, whatever the limits on a batch.
+func (p *Parcel) asOneBatch() batch { return slices.Concat(plan([]*Parcel{p}, len(p.Records))...) }
 
 // plan fills batches with the parcels' records, in order and up to the limits.
-func plan(parcels []*Parcel, maxRecords int) batches {
+func plan(parcels []*Parcel, maxRecords int) []batch {
 	p := planner{maxRecords: maxRecords, groups: map[group]bool{}}
 	for _, parcel := range parcels {
 		for position := range parcel.Records {

@@ -74,7 +74,7 @@ func (o *Outbox) reportOverdue(answered <-chan struct{}) {
 func (o *Outbox) resume(q *queue, parcel *Parcel) []batch {
 	defer context.AfterFunc(o.ctx, parcel.Call.Cancel)()
 	<-parcel.Call.Answered
-	rest := o.settle(q, plan([]*Parcel{parcel}, o.BatchRecords).joined(), parcel.Call.Err)
+	rest := o.settle(q, parcel.asOneBatch(), parcel.Call.Err)
 	if rest == nil {
 		return nil
 	}

@@ -24,35 +24,12 @@ func (o *Outbox) Expect(id tenant.ID, chunks []buffer.Chunk) {
 	now := time.Now()
 	o.mu.Lock()
 	defer o.mu.Unlock()
-
-	// A record that comes out of order joins the newest slot, and so holds back nothing more.
-	type place struct {
-		backlog *backlog
-		least   origin.Slot
-	}
-	places := map[origin.Instance]place{}
-	var last *origin.Origin
-	for item, chunk := range itemsOf(chunks) {
-		if item.Origin == last {
-			continue
-		}
-		key := backlogKey{id, item.Origin.Instance()}
-		begins := chunk.Kind == buffer.Held && o.MaxAge <= maxOrderedHolding-chunk.Window.Length && isOld(slotOf(stampOf(item, chunk), now), now)
-		if !begins && len(o.backlogs) == 0 {
-			continue
-		}
-		if begins && o.backlogs[key] == nil {
-			o.backlogs[key] = &backlog{}
-		}
-		if b := o.backlogs[key]; b != nil {
-			places[key.instance], last = place{b, b.newest()}, item.Origin
-		}
-	}
+	places := o.placesOf(id, chunks, now)
 	if len(places) == 0 {
 		return
 	}
 	var at place
-	last = nil
+	var last *origin.Origin
 	for item, chunk := range itemsOf(chunks) {
 		if item.Origin != last {
 			at, last = places[item.Origin.Instance()], item.Origin
@@ -65,6 +42,41 @@ func (o *Outbox) Expect(id tenant.ID, chunks []buffer.Chunk) {
 			at.backlog.add(item.Slot)
 		}
 	}
+}
+
+// A place is where a batch's records of one instance go. One that comes out of order joins
+// the slot that was the newest before the batch, and so holds back nothing more.
+type place struct {
+	backlog *backlog
+	least   origin.Slot
+}
+
+// placesOf has the chunks' instances that have a backlog, and begins one where an old record is held.
+func (o *Outbox) placesOf(id tenant.ID, chunks []buffer.Chunk, now time.Time) (places map[origin.Instance]place) {
+	var placed *origin.Origin
+	for item, chunk := range itemsOf(chunks) {
+		if item.Origin == placed {
+			continue
+		}
+		key := backlogKey{id, item.Origin.Instance()}
+		b := o.backlogs[key]
+		if b == nil {
+			if !o.beginsBacklog(item, chunk, now) {
+				continue
+			}
+			b = &backlog{}
+			o.backlogs[key] = b
+		}
+		if places == nil {
+			places = map[origin.Instance]place{}
+		}
+		places[key.instance], placed = place{b, b.newest()}, item.Origin
+	}
+	return places
+}
+
+func (o *Outbox) beginsBacklog(item *buffer.Item, chunk *buffer.Chunk, now time.Time) bool {
+	return chunk.Kind == buffer.Held && o.MaxAge <= maxOrderedHolding-chunk.Window.Length && isOld(slotOf(stampOf(item, chunk), now), now)
 }
 
 // itemsOf yields the records that are to go out from the buffer.
@@ -121,6 +133,10 @@ func (o *Outbox) WaitingBytes() int {
 
 // queueInOrder queues a parcel, or as much of it as a backlog allows, and all that waited for it.
 func (o *Outbox) queueInOrder(parcel *Parcel, now time.Time) {
+	if len(o.backlogs) == 0 { // so no record has a slot
+		o.enqueue(parcel)
+		return
+	}
 	todo := []*Parcel{parcel}
 	if o.blockedIn(parcel) != nil {
 		todo = parcel.bySlot()
@@ -154,6 +170,7 @@ func (o *Outbox) blockedIn(parcel *Parcel) *slot {
 			return b.slot(run.slot())
 		}
 	}
+	parcel.free = int32(len(parcel.Records))
 	return nil
 }
 
@@ -168,6 +185,6 @@ func (o *Outbox) abandonWaiting() {
 	}
 	o.mu.Unlock()
 	for _, parcel := range waiting {
-		o.finish(plan([]*Parcel{parcel}, len(parcel.Records)).joined(), false)
+		o.finish(parcel.asOneBatch(), false)
 	}
 }

@@ -35,10 +35,9 @@ type Parcel struct {
 	// replaces is set for a piece of a parcel or the refused part of a batch, which is finished with it.
 	replaces batch
 
-	// isOld is set if some records are of a backlog, and far behind the clock. The first
-	// so many are known to be free of it, and so many pieces are still held back.
-	isOld         bool
-	free, waiting int32
+	isOld   bool  // some records are of a backlog, and far behind the clock
+	free    int32 // no backlog holds back the records before this position
+	waiting int32 // pieces that a backlog holds back
 }
 
 // Writer fills in an outgoing record, anew for each attempt to send it.
